@@ -1,0 +1,1 @@
+//! Tokuda's two-phase solver.

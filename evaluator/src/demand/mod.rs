@@ -1,0 +1,1 @@
+//! The demand-driven engine for `.ag`.

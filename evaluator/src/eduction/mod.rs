@@ -1,0 +1,1 @@
+//! Eduction, for the indexical notations.

@@ -1,0 +1,1 @@
+//! Kennedy and Warren's treewalk evaluator.

@@ -1,0 +1,1 @@
+//! Generated assignment cases.

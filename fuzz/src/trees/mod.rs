@@ -1,0 +1,1 @@
+//! Enumerating, generating and shrinking trees.

@@ -1,0 +1,14 @@
+//! The Engine trait, and the laws that judge one case.
+//!
+//! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
+
+pub mod assignment;
+pub mod classical;
+pub mod indexical;
+pub mod typol;
+
+mod engine;
+mod law;
+
+pub use engine::{Engine, Failure, Run};
+pub use law::{Check, Law, Verdict};

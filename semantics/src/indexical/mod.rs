@@ -1,0 +1,1 @@
+//! Tao, *Indexical Attribute Grammars*.

@@ -1,0 +1,9 @@
+//! Five papers on attribute grammars, transcribed without optimization.
+//!
+//! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
+
+pub mod assignment;
+pub mod classical;
+pub mod indexical;
+pub mod saiga;
+pub mod typol;

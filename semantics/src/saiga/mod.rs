@@ -1,0 +1,1 @@
+//! Buckley and Sloane, *A Formalisation of Parameterised Reference Attribute Grammars*.

@@ -1,0 +1,8 @@
+//! The `.ag` notation: parameterised reference attribute grammars.
+
+pub mod ast;
+mod grammar;
+mod primitive;
+
+pub use grammar::*;
+pub use primitive::Primitive;

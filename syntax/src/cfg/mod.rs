@@ -1,0 +1,1 @@
+//! Parsing by a context-free grammar that a user wrote.

@@ -1,0 +1,1 @@
+//! An `.ag` grammar seen as a classical one, where it is one.

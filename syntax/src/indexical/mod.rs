@@ -1,0 +1,1 @@
+//! Tao's notations, `.ifadl` and `.iag`.

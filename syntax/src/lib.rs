@@ -1,0 +1,30 @@
+//! The notations, trees, values and outcomes of agoracle.
+//!
+//! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
+
+pub mod ag;
+pub mod assignment;
+mod case;
+pub mod cfg;
+pub mod classical;
+pub mod core;
+mod diagnostic;
+pub mod indexical;
+mod outcome;
+pub mod read;
+mod shape;
+mod source;
+pub mod template;
+mod tree;
+mod types;
+pub mod typol;
+mod value;
+
+pub use case::{Action, Case, Question};
+pub use diagnostic::{Diagnostic, Diagnostics};
+pub use outcome::{Budget, ErrorCode, Limits, Occurrence, Outcome};
+pub use shape::{Arity, Element, Field, Kind, KindId, Shape, Sort};
+pub use source::{Source, Span};
+pub use tree::{Edit, NodeId, Place, Position, Slot, Tree, TreeBuilder};
+pub use types::Type;
+pub use value::{GraftedNode, NodeRef, PathStep, Symbol, Value};
