@@ -1,1 +1,3 @@
-//! x
+//! A reference semantics and test oracle for attribute grammars.
+
+pub mod testing;

@@ -5,4 +5,5 @@
 pub mod assignment;
 pub mod demand;
 pub mod eduction;
+pub mod runtime;
 pub mod treewalk;

@@ -8,5 +8,6 @@ pub mod campaign;
 pub mod classical;
 pub mod equiv;
 pub mod indexical;
+pub mod planted;
 pub mod trees;
 pub mod typol;

@@ -4,6 +4,8 @@
 
 pub mod assignment;
 pub mod classical;
+pub mod explain;
+pub mod fast;
 pub mod indexical;
 pub mod typol;
 

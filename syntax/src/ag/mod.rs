@@ -3,6 +3,7 @@
 pub mod ast;
 mod grammar;
 mod primitive;
+pub mod print;
 
 pub use grammar::*;
 pub use primitive::Primitive;

@@ -1,0 +1,3 @@
+//! Benchmarks.
+
+pub const BENCHMARKS: &[crate::Benchmark] = &[];

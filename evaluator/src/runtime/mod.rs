@@ -1,0 +1,1 @@
+//! The values and primitives of the optimized engines.

@@ -1,0 +1,1 @@
+//! A plain evaluator with faults that real ones have had.

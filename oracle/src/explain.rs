@@ -1,0 +1,1 @@
+//! The demands behind an answer.

@@ -1,0 +1,1 @@
+//! The optimized evaluator as an engine.

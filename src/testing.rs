@@ -1,0 +1,1 @@
+//! Generated cases for the tests of an evaluator written in Rust.

@@ -1,0 +1,1 @@
+//! Trees, paths, values and scripts as text and as JSON.
