@@ -1,1 +1,50 @@
-//! Running many cases.
+//! Random search for any notation: seeds, threads, shards, shrinking, case files and reports.
+//!
+//! A notation implements [`Family`], and [`Campaign`] does the rest. Case number `i` depends only
+//! on the seed and on `i`, and every choice among failing cases is by size and number. So a
+//! report depends neither on the threads nor on how the numbers were dealt to shards.
+
+mod case_file;
+mod counters;
+mod family;
+mod merge;
+pub mod panics;
+mod plan;
+mod report;
+mod search;
+mod shrink;
+
+pub use case_file::CaseFile;
+pub use counters::Counters;
+pub use family::{Candidates, Family, Judgement, Shown, Sighting, Size};
+pub use merge::merge;
+pub use plan::{Control, Plan, Shard};
+pub use report::{Finding, LawCount, Report};
+pub use search::{bytes_of_case, nth_case};
+pub use shrink::{judge_guarded, shrink};
+
+use agoracle_syntax::Diagnostics;
+
+/// What can be done with any [`Family`], without naming the type of its cases.
+pub trait Campaign {
+    fn run(&self, plan: &Plan, control: &Control) -> Report;
+
+    /// Judges the case in a file. The generator plays no part.
+    fn replay(&self, file: &CaseFile) -> Result<Judgement, Diagnostics>;
+}
+
+impl<F: Family> Campaign for F {
+    fn run(&self, plan: &Plan, control: &Control) -> Report {
+        search::run(self, plan, control)
+    }
+
+    fn replay(&self, file: &CaseFile) -> Result<Judgement, Diagnostics> {
+        Ok(judge_guarded(self, &self.read(file)?, &mut Counters::default()))
+    }
+}
+
+/// A hash that is the same on every platform and in every release (FNV-1a).
+pub fn fingerprint(text: &str) -> String {
+    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    format!("{:016x}", text.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
+}

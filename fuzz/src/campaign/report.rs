@@ -1,0 +1,201 @@
+//! What a campaign covered and found. Its JSON form is the output of `fuzz --json`.
+
+use super::counters::Table;
+use super::{Plan, Shard, Shown, Size, fingerprint};
+use agoracle_syntax::{Diagnostic, Diagnostics, Source};
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// How many of the cases that show one symptom are shrunk.
+pub(super) const WITNESSES: usize = 4;
+
+/// It holds no times, so that equal runs give equal reports.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Report {
+    /// Always [`Report::FORMAT`].
+    pub format: String,
+    pub version: u64,
+    pub notation: String,
+    pub subject: String,
+    pub seed: u64,
+    /// The number of cases asked for, over all shards.
+    pub planned: Option<u64>,
+    pub shard: Option<Shard>,
+    pub interrupted: bool,
+    pub cases: u64,
+    /// Attempts that gave no case.
+    pub discarded: u64,
+    /// Cases that limits left mostly open.
+    pub limited: u64,
+    pub laws: BTreeMap<String, LawCount>,
+    pub counters: Table,
+    pub findings: Vec<Finding>,
+    /// Cycles and errors that were met and not denied.
+    pub sightings: Vec<Finding>,
+    /// What a merge needs. Only a shard's report keeps it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) symptoms: Vec<Symptom>,
+}
+
+/// Numbers of cases.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LawCount {
+    /// On which the law held or failed, as against being left open.
+    pub checked: u64,
+    pub failed: u64,
+}
+
+/// The smallest case found for one cause.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Finding {
+    pub law: String,
+    pub symptom: String,
+    pub detail: String,
+    pub term: String,
+    pub source: Option<String>,
+    pub definitions: usize,
+    pub nodes: usize,
+    pub questions: usize,
+    /// How many cases showed this law and symptom.
+    pub cases: u64,
+    /// The number of the first of them, counted from 0.
+    pub first: u64,
+    /// The path of the case file, once it is saved.
+    pub case: Option<String>,
+    /// The content of the case file. There is none if the generator itself panicked.
+    pub text: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Symptom {
+    pub law: String,
+    pub symptom: String,
+    pub denied: bool,
+    pub cases: u64,
+    pub first: u64,
+    pub witnesses: Vec<Witness>,
+}
+
+/// A shrunk case.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Witness {
+    pub number: u64,
+    pub found_size: Size,
+    pub size: Size,
+    pub traits: BTreeSet<String>,
+    pub detail: String,
+    pub shown: Shown,
+    pub text: Option<String>,
+}
+
+impl Report {
+    pub const FORMAT: &str = "agoracle-fuzz";
+    const VERSION: u64 = 1;
+
+    pub(super) fn new(notation: &str, subject: String, plan: &Plan) -> Report {
+        Report {
+            format: Self::FORMAT.into(),
+            version: Self::VERSION,
+            notation: notation.into(),
+            subject,
+            seed: plan.seed,
+            planned: plan.cases,
+            shard: plan.shard,
+            interrupted: false,
+            cases: 0,
+            discarded: 0,
+            limited: 0,
+            laws: BTreeMap::new(),
+            counters: Table::new(),
+            findings: vec![],
+            sightings: vec![],
+            symptoms: vec![],
+        }
+    }
+
+    pub fn from_json(source: &Source) -> Result<Report, Diagnostics> {
+        let problem = |cause: String| Diagnostic::plain(format!("{}: {cause}", source.name));
+        let malformed = |error| problem(format!("not a report of `fuzz --json`: {error}"));
+        let json: serde_json::Value = serde_json::from_str(&source.text).map_err(malformed)?;
+        if json["format"] != Self::FORMAT {
+            return Err(problem("not a report of `fuzz --json`".into()).into());
+        }
+        if let Some(version) = json["version"].as_u64().filter(|&v| v > Self::VERSION) {
+            let newest = Self::VERSION;
+            let cause =
+                format!("the report has version {version}; this agoracle reads up to {newest}");
+            return Err(problem(cause).with_help("upgrade agoracle").into());
+        }
+        Ok(serde_json::from_str(&source.text).map_err(malformed)?)
+    }
+
+    /// A count, or 0 if there is none under these names.
+    pub fn counter(&self, group: &str, name: &str) -> u64 {
+        self.counters.get(group).and_then(|group| group.get(name)).copied().unwrap_or(0)
+    }
+
+    /// Whether the search says too little for "no finding" to mean that the laws hold.
+    pub fn is_open(&self) -> bool {
+        let mut laws = self.laws.iter().filter(|(law, _)| *law != super::panics::NO_PANIC);
+        self.limited > self.cases / 2 || laws.all(|(_, count)| count.checked == 0)
+    }
+
+    pub(super) fn count_law(&mut self, law: &str, more: LawCount) {
+        let count = self.laws.entry(law.into()).or_default();
+        count.checked = count.checked.saturating_add(more.checked);
+        count.failed = count.failed.saturating_add(more.failed);
+    }
+
+    /// Draws the findings and sightings from the symptoms.
+    pub(super) fn conclude(mut self) -> Report {
+        let of = |denied: bool| {
+            let symptoms = self.symptoms.iter().filter(|symptom| symptom.denied == denied);
+            symptoms.flat_map(Symptom::causes).sorted_by_key(|one| one.nodes).collect()
+        };
+        (self.findings, self.sightings) = (of(true), of(false));
+        if self.shard.is_none() {
+            self.symptoms.clear();
+        }
+        self
+    }
+}
+
+impl Symptom {
+    /// The smallest witness, and each other that no smaller one explains.
+    fn causes(&self) -> Vec<Finding> {
+        let mut distinct: Vec<&Witness> = vec![];
+        for witness in self.witnesses.iter().sorted_by_key(|one| (one.size, one.number)) {
+            let related = |kept: &&Witness| {
+                kept.traits.is_subset(&witness.traits) || kept.traits.is_superset(&witness.traits)
+            };
+            if !distinct.iter().any(related) {
+                distinct.push(witness);
+            }
+        }
+        let finding = |witness: &Witness| Finding {
+            law: self.law.clone(),
+            symptom: self.symptom.clone(),
+            detail: witness.detail.clone(),
+            term: witness.shown.term.clone(),
+            source: witness.shown.source.clone(),
+            definitions: witness.size.definitions,
+            nodes: witness.size.nodes,
+            questions: witness.size.questions,
+            cases: self.cases,
+            first: self.first,
+            case: None,
+            text: witness.text.clone(),
+        };
+        distinct.into_iter().map(finding).collect()
+    }
+}
+
+impl Finding {
+    /// A name that depends on the content alone, so that runs and shards can share a folder.
+    pub fn file_name(&self) -> Option<String> {
+        // A merged report was read from a file, so its laws cannot be trusted with a path.
+        let law = self.law.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+        Some(format!("{law}-{}.case", &fingerprint(self.text.as_ref()?)[..10]))
+    }
+}

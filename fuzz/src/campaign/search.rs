@@ -1,0 +1,227 @@
+//! The campaign itself: judge numbered cases on several threads, then shrink the smallest failures.
+
+use super::report::{Symptom, WITNESSES, Witness};
+use super::shrink::{judge_guarded, panicked, shrink};
+use super::{Control, Counters, Family, Judgement, LawCount, Plan, Report, Shard, Sighting, Size};
+use super::{Shown, panics};
+use agoracle_oracle::{Law, Verdict};
+use arbitrary::Unstructured;
+use itertools::Itertools;
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+/// Plain evaluators recurse once for each demand. Only what is touched is ever resident.
+const STACK_BYTES: usize = 256 << 20;
+
+/// The random bytes from which a campaign builds the case with this number.
+pub fn bytes_of_case(seed: u64, number: u64, length: usize) -> Vec<u8> {
+    // The generator's state is a counter, so seeds are scrambled to keep the streams apart.
+    let scramble = |seed: u64| fastrand::Rng::with_seed(seed).u64(..);
+    let mut bytes = vec![0; length];
+    fastrand::Rng::with_seed(scramble(scramble(seed) ^ number)).fill(&mut bytes);
+    bytes
+}
+
+/// The case that a campaign with this seed tries under this number, unless it is discarded.
+pub fn nth_case<F: Family>(family: &F, seed: u64, number: u64) -> Option<F::Case> {
+    family.enumerated(number).or_else(|| {
+        let bytes = bytes_of_case(seed, number, family.entropy());
+        family.generate(&mut Unstructured::new(&bytes)).ok()
+    })
+}
+
+/// The cases in which one thing was seen.
+#[derive(Default)]
+struct Seen {
+    cases: u64,
+    first: Option<u64>,
+    /// By size, then number.
+    smallest: Vec<(Size, u64, Sighting)>,
+}
+
+impl Seen {
+    fn absorb(&mut self, other: Seen) {
+        self.cases += other.cases;
+        self.first = self.first.into_iter().chain(other.first).min();
+        self.smallest.extend(other.smallest);
+        self.smallest.sort_by_key(|&(size, number, _)| (size, number));
+        self.smallest.truncate(WITNESSES);
+    }
+}
+
+/// What one thread has met.
+#[derive(Default)]
+struct Tally {
+    cases: u64,
+    discarded: u64,
+    limited: u64,
+    laws: BTreeMap<Law, LawCount>,
+    counters: Counters,
+    seen: BTreeMap<(Law, String), Seen>,
+}
+
+impl Tally {
+    /// Returns whether the case is a finding.
+    fn try_case<F: Family>(&mut self, family: &F, seed: u64, number: u64) -> bool {
+        let (case, judgement) = match panics::catch(|| nth_case(family, seed, number)) {
+            Ok(None) => {
+                self.discarded += 1;
+                return false;
+            }
+            Ok(Some(case)) => {
+                let judgement = judge_guarded(family, &case, &mut self.counters);
+                (Some(case), judgement)
+            }
+            Err(panic) => (None, panicked(panic)),
+        };
+        self.count(&judgement);
+        let sightings = judgement.all_sightings();
+        let fails = sightings.iter().any(|sighting| sighting.denied);
+        let size = case.filter(|_| !sightings.is_empty()).map(|case| family.size(&case));
+        for sighting in sightings {
+            let seen = self.seen.entry((sighting.law, sighting.symptom.clone())).or_default();
+            let smallest = vec![(size.unwrap_or_default(), number, sighting)];
+            seen.absorb(Seen { cases: 1, first: Some(number), smallest });
+        }
+        fails
+    }
+
+    fn count(&mut self, judgement: &Judgement) {
+        self.cases += 1;
+        self.limited += u64::from(judgement.limited);
+        for law in judgement.checks.iter().map(|check| check.law).sorted().dedup() {
+            let checks = judgement.checks.iter().filter(|check| check.law == law);
+            let verdict = Verdict::of_all(checks.map(|check| check.verdict.clone()));
+            let count = self.laws.entry(law).or_default();
+            count.checked += u64::from(verdict != Verdict::Open);
+            count.failed += u64::from(matches!(verdict, Verdict::Fails(_)));
+        }
+    }
+}
+
+pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Report {
+    let mut report = Report::new(family.notation(), family.subject(), plan);
+    let mut seen: BTreeMap<(Law, String), Seen> = BTreeMap::new();
+    for tally in search(family, plan, control) {
+        report.cases += tally.cases;
+        report.discarded += tally.discarded;
+        report.limited += tally.limited;
+        tally.laws.into_iter().for_each(|(law, count)| report.count_law(law, count));
+        tally.counters.add_to(&mut report.counters);
+        tally.seen.into_iter().for_each(|(key, more)| seen.entry(key).or_default().absorb(more));
+    }
+    if plan.fail_fast {
+        seen.retain(|_, seen| seen.smallest[0].2.denied);
+    }
+
+    let chosen: Vec<_> = seen.values().flat_map(|seen| &seen.smallest).collect();
+    control.to_shrink.store(chosen.len() as u64, Relaxed);
+    let next = AtomicUsize::new(0);
+    let shrunk = on_threads(plan.jobs.min(chosen.len()), || {
+        let places = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+        let work = places.map_while(|place| Some((place, *chosen.get(place)?)));
+        let shrunk = work.map(|(place, (size, number, sighting))| {
+            let witness = witness(family, plan, control, *size, *number, sighting);
+            control.to_shrink.fetch_sub(1, Relaxed);
+            (place, witness)
+        });
+        shrunk.collect::<Vec<_>>()
+    });
+    let mut witnesses = shrunk.into_iter().flatten().sorted_by_key(|(place, _)| *place);
+
+    for ((law, symptom), seen) in seen {
+        report.symptoms.push(Symptom {
+            law: law.into(),
+            symptom,
+            denied: seen.smallest[0].2.denied,
+            cases: seen.cases,
+            first: seen.first.unwrap_or_default(),
+            witnesses: witnesses.by_ref().take(seen.smallest.len()).map(|(_, one)| one).collect(),
+        });
+    }
+    report.interrupted = control.search_is_stopped();
+    report.conclude()
+}
+
+fn search<F: Family>(family: &F, plan: &Plan, control: &Control) -> Vec<Tally> {
+    let started = Instant::now();
+    let shard = plan.shard.unwrap_or(Shard::WHOLE);
+    let next = AtomicU64::new(0);
+    let is_over = || {
+        control.search_is_stopped()
+            || plan.time.is_some_and(|time| started.elapsed() >= time)
+            || plan.fail_fast && control.failing_cases() > 0
+    };
+    on_threads(plan.jobs, || {
+        let mut tally = Tally::default();
+        while !is_over() {
+            let number = shard.nth(next.fetch_add(1, Relaxed));
+            if number >= plan.cases.unwrap_or(u64::MAX) {
+                break;
+            }
+            let fails = tally.try_case(family, plan.seed, number);
+            control.failing.fetch_add(fails.into(), Relaxed);
+            control.cases.fetch_add(1, Relaxed);
+        }
+        tally
+    })
+}
+
+/// Runs the work once on each of so many threads, or on as many as the system will start.
+fn on_threads<T: Send>(jobs: usize, work: impl Fn() -> T + Sync) -> Vec<T> {
+    std::thread::scope(|scope| {
+        let spawn =
+            |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work);
+        let threads: Vec<_> = (0..jobs).map(spawn).map_while(Result::ok).collect();
+        if threads.is_empty() {
+            return vec![work()];
+        }
+        let joined = threads.into_iter().map(|thread| thread.join());
+        joined
+            .map(|result| result.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    })
+}
+
+/// Builds the case again, shrinks it and writes it down.
+fn witness<F: Family>(
+    family: &F,
+    plan: &Plan,
+    control: &Control,
+    found_size: Size,
+    number: u64,
+    sighting: &Sighting,
+) -> Witness {
+    let bare = Witness {
+        number,
+        found_size,
+        size: found_size,
+        traits: Default::default(),
+        detail: sighting.detail.clone(),
+        shown: Shown::default(),
+        text: None,
+    };
+    let attempt = |mut attempts: usize| {
+        let may_go_on = || {
+            let some_left = attempts > 0;
+            attempts = attempts.saturating_sub(1);
+            some_left && !control.shrinking_is_stopped()
+        };
+        let case = nth_case(family, plan.seed, number)?;
+        let (case, sighting) = shrink(family, case, sighting.clone(), may_go_on);
+        let file =
+            family.write(&case).with_header("law", sighting.law).with_notes(&sighting.detail);
+        Some(Witness {
+            size: family.size(&case),
+            traits: family.traits(&case),
+            detail: sighting.detail,
+            shown: family.show(&case),
+            text: Some(file.to_string()),
+            ..bare.clone()
+        })
+    };
+    // A finding outlives a panic of the shrinker, and even of the generator.
+    let mut tries = [plan.shrink_attempts, 0].into_iter();
+    tries.find_map(|attempts| panics::catch(|| attempt(attempts)).ok()?).unwrap_or(bare)
+}
