@@ -1,0 +1,208 @@
+//! Generalized LR parsing: every action at once, on stacks that share what they have in common.
+//!
+//! A reduction pops one edge at a time, and two that reach the same place go on as one, which
+//! keeps the work cubic at worst. A reduction waits at a top of the stack for the edges that are
+//! still to come there, which is all that empty and cyclic rules need. Each path is thus followed
+//! exactly once, so whatever is reached twice has two derivations.
+
+use super::forest::{Forest, NOTHING, Part, PartId};
+use super::scanner::Tokens;
+use super::table::{Action, Table};
+use super::{Cfg, Failure, Step};
+use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
+
+/// How much work a parse may have done after so many tokens.
+pub(super) fn allowance(tokens: usize) -> usize {
+    2_000_000 + 150 * tokens
+}
+
+const NO_EDGE: u32 = u32::MAX;
+
+struct Vertex {
+    state: u32,
+    last_edge: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Edge {
+    below: u32,
+    part: PartId,
+    previous: u32,
+}
+
+/// A reduction that has got down to `vertex`, with so many items still to pop.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Reduction {
+    production: u32,
+    to_pop: u32,
+    vertex: u32,
+}
+
+struct Stacks<'a> {
+    cfg: &'a Cfg,
+    table: &'a Table,
+    tokens: &'a Tokens,
+    forest: Forest,
+    vertices: Vec<Vertex>,
+    edges: Vec<Edge>,
+    work: usize,
+    token: usize,
+    /// The vertices from here on are the tops: those made since the last shift.
+    first_top: usize,
+    /// These four hold for the current token only. A reduction comes with what it has popped.
+    pending: Vec<(Reduction, PartId)>,
+    waiting: Vec<(Reduction, PartId)>,
+    reached: FxHashMap<Reduction, PartId>,
+    top_edges: FxHashMap<(u32, u32), PartId>,
+}
+
+pub(super) fn parse(cfg: &Cfg, table: &Table, tokens: &Tokens) -> Result<Vec<Step>, Failure> {
+    let mut stacks = Stacks {
+        cfg,
+        table,
+        tokens,
+        forest: Forest::default(),
+        vertices: Vec::new(),
+        edges: Vec::new(),
+        work: 0,
+        token: 0,
+        first_top: 0,
+        pending: Vec::new(),
+        waiting: Vec::new(),
+        reached: FxHashMap::default(),
+        top_edges: FxHashMap::default(),
+    };
+    stacks.top(table.start);
+    loop {
+        stacks.reduce()?;
+        if let Some(root) = stacks.shift()? {
+            let too_costly = || Failure::TooCostly { token: stacks.token, example: None };
+            return match stacks.forest.fork([root]) {
+                None => stacks.forest.steps(root, None, tokens).ok_or_else(too_costly),
+                Some(fork) => Err(stacks
+                    .forest
+                    .both(fork, tokens)
+                    .map_or_else(too_costly, Failure::Ambiguous)),
+            };
+        }
+    }
+}
+
+impl<'a> Stacks<'a> {
+    fn actions(&self, state: u32) -> impl Iterator<Item = (Action, u32)> + use<'a> {
+        let table = self.table;
+        self.tokens.terminals(self.token).iter().flat_map(move |&terminal| {
+            table.actions(state, terminal).iter().map(move |&action| (action, terminal))
+        })
+    }
+
+    /// The top in this state. A new one starts its reductions.
+    fn top(&mut self, state: u32) -> u32 {
+        if let Some(known) = self.vertices[self.first_top..].iter().position(|it| it.state == state)
+        {
+            return (self.first_top + known) as u32;
+        }
+        let vertex = self.vertices.len() as u32;
+        self.vertices.push(Vertex { state, last_edge: NO_EDGE });
+        for (action, _) in self.actions(state) {
+            if let Action::Reduce(production) = action {
+                let to_pop = self.cfg.productions[production as usize].right.len() as u32;
+                let reduction = Reduction { production, to_pop, vertex };
+                if self.reached.insert(reduction, NOTHING).is_none() {
+                    self.pending.push((reduction, NOTHING));
+                }
+            }
+        }
+        vertex
+    }
+
+    fn push(&mut self, below: u32, state: u32, part: Part) {
+        let top = self.top(state);
+        let part = match self.top_edges.entry((top, below)) {
+            Entry::Occupied(known) => return self.forest.add_second(*known.get(), part),
+            Entry::Vacant(new) => *new.insert(self.forest.add(part)),
+        };
+        let last_edge = &mut self.vertices[top as usize].last_edge;
+        let edge =
+            Edge { below, part, previous: std::mem::replace(last_edge, self.edges.len() as u32) };
+        self.edges.push(edge);
+        for index in 0..self.waiting.len() {
+            let (reduction, popped) = self.waiting[index];
+            if reduction.vertex == top {
+                self.pop(reduction, popped, edge);
+            }
+        }
+    }
+
+    fn pop(&mut self, reduction: Reduction, popped: PartId, edge: Edge) {
+        self.work += 1;
+        let further = Reduction { to_pop: reduction.to_pop - 1, vertex: edge.below, ..reduction };
+        let items = Part::Items { first: edge.part, rest: popped };
+        match self.reached.entry(further) {
+            Entry::Occupied(known) => self.forest.add_second(*known.get(), items),
+            Entry::Vacant(new) => self.pending.push((further, *new.insert(self.forest.add(items)))),
+        }
+    }
+
+    fn reduce(&mut self) -> Result<(), Failure> {
+        while let Some((reduction, popped)) = self.pending.pop() {
+            self.work += 1;
+            if self.work > allowance(self.token) {
+                let fork = self.forest.fork(self.edges.iter().map(|edge| edge.part));
+                let example = fork.and_then(|fork| self.forest.both(fork, self.tokens));
+                return Err(Failure::TooCostly { token: self.token, example });
+            }
+            let Reduction { production, to_pop, vertex } = reduction;
+            let Vertex { state, last_edge: mut next } = self.vertices[vertex as usize];
+            if to_pop == 0 {
+                let target = self.table.goto(state, self.cfg.productions[production as usize].left);
+                self.push(vertex, target, Part::Nonterminal { production, right: popped });
+                continue;
+            }
+            if vertex as usize >= self.first_top {
+                self.waiting.push((reduction, popped));
+            }
+            while let Some(&edge) = self.edges.get(next as usize) {
+                self.pop(reduction, popped, edge);
+                next = edge.previous;
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves on by a token, or gives the root if that was the end of the text.
+    fn shift(&mut self) -> Result<Option<PartId>, Failure> {
+        let mut shifts = Vec::new();
+        for (vertex, top) in self.vertices.iter().enumerate().skip(self.first_top) {
+            for (action, terminal) in self.actions(top.state) {
+                match action {
+                    Action::Shift(target) => shifts.push((vertex as u32, target, terminal)),
+                    Action::Accept => return Ok(Some(self.edges[top.last_edge as usize].part)),
+                    Action::Reduce(_) => {}
+                }
+            }
+        }
+        if shifts.is_empty() {
+            let states = self.vertices[self.first_top..].iter().map(|top| top.state);
+            let states = states.filter(|&state| self.actions(state).next().is_none()).collect();
+            return Err(Failure::Stuck { token: self.token, states });
+        }
+        let token = self.token as u32;
+        self.token += 1;
+        self.first_top = self.vertices.len();
+        self.waiting.clear();
+        forget(&mut self.reached);
+        forget(&mut self.top_edges);
+        for (below, target, terminal) in shifts {
+            self.push(below, target, Part::Token { token, terminal });
+        }
+        Ok(None)
+    }
+}
+
+/// Clearing takes as long as a map is large, so one long reduction must not leave it so.
+fn forget<K: Eq + std::hash::Hash>(map: &mut FxHashMap<K, PartId>) {
+    map.clear();
+    map.shrink_to(256);
+}
