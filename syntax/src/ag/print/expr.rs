@@ -1,0 +1,213 @@
+//! Expressions, with the parentheses that they need.
+
+use super::Printer;
+use super::layout::{Doc, INDENT, concat, text};
+use crate::Span;
+use crate::ag::ast::{Expr, ExprKind, Operator};
+use crate::lexer::quote;
+
+/// How tightly an expression holds together, loosest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    /// `if` and `let`, which reach as far right as they can.
+    Open,
+    Or,
+    And,
+    Not,
+    Comparison,
+    Append,
+    Intersect,
+    Sum,
+    Product,
+    Negation,
+    Power,
+    Postfix,
+}
+
+/// An operator's spelling, its level, and the level of its right operand.
+fn notation(operator: Operator) -> (&'static str, Level, Level) {
+    use Level::*;
+    match operator {
+        Operator::Or => ("or", Or, And),
+        Operator::And => ("and", And, Not),
+        Operator::Equal => ("==", Comparison, Append),
+        Operator::NotEqual => ("!=", Comparison, Append),
+        Operator::Less => ("<", Comparison, Append),
+        Operator::LessOrEqual => ("<=", Comparison, Append),
+        Operator::Greater => (">", Comparison, Append),
+        Operator::GreaterOrEqual => (">=", Comparison, Append),
+        Operator::In => ("in", Comparison, Append),
+        Operator::Append => ("++", Append, Intersect),
+        Operator::Union => ("|", Append, Intersect),
+        Operator::Intersect => ("&", Intersect, Sum),
+        Operator::Add => ("+", Sum, Product),
+        Operator::Subtract => ("-", Sum, Product),
+        Operator::Multiply => ("*", Product, Negation),
+        Operator::Divide => ("/", Product, Negation),
+        Operator::Div => ("div", Product, Negation),
+        Operator::Mod => ("mod", Product, Negation),
+        Operator::Power => ("**", Power, Negation),
+    }
+}
+
+fn level(expr: &Expr) -> Level {
+    match &expr.kind {
+        ExprKind::If(..) | ExprKind::Let(..) => Level::Open,
+        ExprKind::Binary(operator, ..) => notation(*operator).1,
+        ExprKind::Not(_) => Level::Not,
+        ExprKind::Is(..) => Level::Comparison,
+        ExprKind::Negate(_) => Level::Negation,
+        _ => Level::Postfix,
+    }
+}
+
+impl Printer {
+    /// The expression, in parentheses if it is looser than `least`.
+    pub fn operand(&mut self, expr: &Expr, least: Level) -> Doc {
+        let doc = self.expr(expr);
+        if level(expr) < least { concat([text("("), doc.nest(1), text(")")]) } else { doc }
+    }
+
+    pub fn expr(&mut self, expr: &Expr) -> Doc {
+        stacker::maybe_grow(64 << 10, 1 << 20, || self.form(expr))
+    }
+
+    /// A space and the expression, or the expression indented on the next line.
+    pub fn hanging(&mut self, expr: &Expr) -> Doc {
+        self.line_before(&expr.span).append(self.expr(expr)).nest(INDENT).group()
+    }
+
+    fn form(&mut self, expr: &Expr) -> Doc {
+        let end = expr.span.bytes().end;
+        match &expr.kind {
+            ExprKind::Bool(truth) => text(truth),
+            ExprKind::Int(number) => text(number),
+            ExprKind::Str(content) => text(quote(content)),
+            ExprKind::Null => text("null"),
+            ExprKind::Var(name) => text(&name.name),
+            ExprKind::Call(name, args) => text(&name.name).append(self.exprs("()", args, end)),
+            ExprKind::Member(node, name, args) => concat([
+                self.operand(node, Level::Postfix),
+                text(format_args!(".{}", name.name)),
+                if args.is_empty() { Doc::nil() } else { self.exprs("()", args, end) },
+            ]),
+            ExprKind::Index(list, index) => {
+                concat([self.operand(list, Level::Postfix), text("["), self.expr(index), text("]")])
+            }
+            ExprKind::Project(tuple, part) => {
+                self.operand(tuple, Level::Postfix).append(format!(".{part}"))
+            }
+            ExprKind::Not(operand) => text("not ").append(self.operand(operand, Level::Not)),
+            ExprKind::Negate(operand) => text("-").append(self.operand(operand, Level::Negation)),
+            ExprKind::Binary(..) => self.chain(expr),
+            ExprKind::Is(node, sort) => {
+                self.operand(node, Level::Append).append(format!(" is {}", sort.name))
+            }
+            ExprKind::If(..) | ExprKind::Let(..) => self.steps(expr),
+            ExprKind::List(items) => self.exprs("[]", items, end),
+            ExprKind::Set(items) => self.exprs("{}", items, end),
+            ExprKind::Tuple(parts) => self.exprs("()", parts, end),
+            ExprKind::Map(entries) if entries.is_empty() => text("{:}"),
+            ExprKind::Map(entries) => self.enclosed(
+                "{}",
+                entries.iter().map(|entry| (&entry.0.span, entry)),
+                end,
+                |this, (key, value)| concat([this.expr(key), text(": "), this.expr(value)]),
+            ),
+            ExprKind::Comprehension { element, variable, source, filter } => {
+                let mut parts = vec![text("["), self.expr(element)];
+                parts.push(self.line_before(&variable.span));
+                parts.push(text(format_args!("for {} in ", variable.name)));
+                parts.push(self.operand(source, Level::Or));
+                if let Some(filter) = filter {
+                    parts.extend([self.line_before(&filter.span), text("if "), self.expr(filter)]);
+                }
+                concat(parts).nest(1).append("]").group()
+            }
+        }
+    }
+
+    /// `a + b - c`, broken before every operator or before none.
+    fn chain(&mut self, expr: &Expr) -> Doc {
+        let own = level(expr);
+        let (mut first, mut rest) = (expr, Vec::new());
+        let least = match own {
+            Level::Comparison => Level::Append,
+            Level::Power => Level::Postfix,
+            groups_left => groups_left,
+        };
+        while let ExprKind::Binary(operator, left, right) = &first.kind
+            && (rest.is_empty() || (level(first) == own && least == own))
+        {
+            rest.push((*operator, right));
+            first = left;
+        }
+        let first = self.operand(first, least);
+        let rest = rest.into_iter().rev().map(|(operator, right)| {
+            let (spelling, _, least) = notation(operator);
+            let line = self.line_before(&right.span);
+            concat([line, text(spelling), Doc::space(), self.operand(right, least)])
+        });
+        first.append(concat(rest).nest(INDENT)).group()
+    }
+
+    /// A run of `let ..;` and `if .. then .. else`, all on one line or each on its own.
+    fn steps(&mut self, mut expr: &Expr) -> Doc {
+        let mut parts = Vec::new();
+        loop {
+            match &expr.kind {
+                ExprKind::Let(variable, bound, body) => {
+                    parts.push(text(format_args!("let {} =", variable.name)));
+                    parts.extend([self.hanging(bound), text(";"), self.line_before(&body.span)]);
+                    expr = body;
+                }
+                ExprKind::If(condition, then, otherwise) => {
+                    parts.extend([text("if "), self.expr(condition), text(" then")]);
+                    parts.extend([self.hanging(then), self.line_before(&otherwise.span)]);
+                    if !matches!(otherwise.kind, ExprKind::If(..)) {
+                        parts.extend([text("else"), self.hanging(otherwise)]);
+                        break;
+                    }
+                    parts.push(text("else "));
+                    expr = otherwise;
+                }
+                _ => {
+                    parts.push(self.expr(expr));
+                    break;
+                }
+            }
+        }
+        concat(parts).group()
+    }
+
+    /// Expressions between two brackets such as `"()"`, which close before the offset `end`.
+    pub fn exprs(&mut self, brackets: &str, items: &[Expr], end: usize) -> Doc {
+        self.enclosed(brackets, items.iter().map(|item| (&item.span, item)), end, Self::expr)
+    }
+
+    /// Items with commas between two brackets, all on one line or each on its own.
+    pub fn enclosed<'a, T>(
+        &mut self,
+        brackets: &str,
+        items: impl IntoIterator<Item = (&'a Span, T)>,
+        end: usize,
+        mut print: impl FnMut(&mut Self, T) -> Doc,
+    ) -> Doc {
+        let mut inside = Vec::new();
+        for (span, item) in items {
+            inside.push(if inside.is_empty() {
+                self.break_before(span.bytes().start, Doc::line_())
+            } else {
+                text(",").append(self.line_before(span))
+            });
+            inside.push(print(self, item));
+        }
+        let last_break = match self.comments_before(end) {
+            Some(comments) => comments.doc.nest(INDENT).append(Doc::hardline()),
+            None if inside.is_empty() => Doc::nil(),
+            None => Doc::line_(),
+        };
+        let (open, close) = brackets.split_at(1);
+        concat([text(open), concat(inside).nest(INDENT), last_break, text(close)]).group()
+    }
+}
