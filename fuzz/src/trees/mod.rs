@@ -1,1 +1,59 @@
-//! Enumerating, generating and shrinking trees.
+//! The inputs of a [`Shape`]: counted, listed in order of size, drawn at random, changed and shrunk.
+//!
+//! Two trees that differ only by a renaming are one tree here. A name that a grammar spells is
+//! never renamed.
+
+mod census;
+mod change;
+pub(crate) mod draft;
+mod enumerate;
+mod mutate;
+mod random;
+mod scalars;
+mod shrink;
+mod sizes;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use census::{Counts, namings};
+pub(crate) use change::{name_sites, with_names};
+pub use random::Choices;
+pub use scalars::{Pool, Scalars};
+
+use agoracle_syntax::Shape;
+use agoracle_syntax::ag::Grammar;
+use census::Census;
+use sizes::Sizes;
+use std::sync::RwLock;
+
+/// The trees of a shape whose scalars come from given sets.
+#[derive(Debug)]
+pub struct Space {
+    pub shape: Shape,
+    pub scalars: Scalars,
+    pub(crate) sizes: Sizes,
+    /// Grown as larger sizes are asked about.
+    census: RwLock<Census>,
+}
+
+impl Space {
+    pub fn new(shape: &Shape, scalars: Scalars) -> Space {
+        Space { shape: shape.clone(), scalars, sizes: Sizes::of(shape), census: RwLock::default() }
+    }
+
+    /// The inputs of the first grammar, with the constants of all of them.
+    pub fn of_grammars(grammars: &[&Grammar]) -> Space {
+        Space::new(&grammars[0].shape, Scalars::of_grammars(grammars))
+    }
+
+    /// The size of the smallest input, or `None` if there is no finite one.
+    pub fn least_size(&self) -> Option<usize> {
+        self.sizes.least_of_sort(&self.shape.start).map(|(size, _)| size)
+    }
+
+    /// The size of the largest input, or `None` if there is no end to them.
+    pub fn most_size(&self) -> Option<usize> {
+        Some(self.sizes.most_of_sort(&self.shape.start)).filter(|&most| most < sizes::UNBOUNDED)
+    }
+}
