@@ -96,11 +96,29 @@ pub(super) fn scalars_in(slot: &Slot) -> &[Value] {
     }
 }
 
-/// Each occurrence of a name, in preorder.
-pub(crate) fn name_sites<'a>(shape: &'a Shape, tree: &'a Tree) -> impl Iterator<Item = &'a Value> {
-    let slots =
-        tree.nodes().flat_map(|n| shape.kind(tree.kind(n)).fields.iter().zip(tree.slots(n)));
-    slots.filter(|(field, _)| field.element == Element::Name).flat_map(|(_, slot)| scalars_in(slot))
+/// The fields that hold names, in the order in which a term shows them.
+fn name_fields(shape: &Shape, tree: &Tree) -> Vec<(NodeId, usize)> {
+    let mut found = Vec::new();
+    let mut pending = vec![(Tree::ROOT, 0)];
+    while let Some((node, index)) = pending.pop() {
+        let Some(field) = shape.kind(tree.kind(node)).fields.get(index) else { continue };
+        if field.element == Element::Name {
+            found.push((node, index));
+        }
+        pending.push((node, index + 1));
+        pending.extend(tree.slots(node)[index].children().iter().rev().map(|&child| (child, 0)));
+    }
+    found
+}
+
+/// Each occurrence of a name, from left to right.
+pub(crate) fn name_sites<'a>(
+    shape: &Shape,
+    tree: &'a Tree,
+) -> impl Iterator<Item = &'a Value> + use<'a> {
+    name_fields(shape, tree)
+        .into_iter()
+        .flat_map(|(node, field)| scalars_in(&tree.slots(node)[field]))
 }
 
 /// The tree with each of its [`name_sites`] given anew, from its number and its old name.
@@ -113,14 +131,11 @@ pub(crate) fn with_names(
     let root = builder.copy(tree, Tree::ROOT);
     let mut sites = 0..;
     let mut next = |name: &Value| rename(sites.next().expect("numbers do not end"), name);
-    for node in tree.nodes() {
-        let fields = shape.kind(tree.kind(node)).fields.iter().zip(builder.slots_mut(node));
-        for (_, slot) in fields.filter(|(field, _)| field.element == Element::Name) {
-            match slot {
-                Slot::Value(Value::List(names)) => *names = names.iter().map(&mut next).collect(),
-                Slot::Value(name) => *name = next(name),
-                _ => {}
-            }
+    for (node, field) in name_fields(shape, tree) {
+        match &mut builder.slots_mut(node)[field] {
+            Slot::Value(Value::List(names)) => *names = names.iter().map(&mut next).collect(),
+            Slot::Value(name) => *name = next(name),
+            _ => {}
         }
     }
     builder.finish(root)
