@@ -59,9 +59,7 @@ pub fn parse_input(
     match format {
         Format::Term => parse_term(&grammar.shape, source),
         Format::Json => parse_json_tree(&grammar.shape, source),
-        Format::Source => {
-            Err(crate::Diagnostic::plain("the grammar has no concrete syntax").into())
-        }
+        Format::Source => grammar.concrete.parse(&grammar.shape, source),
     }
 }
 

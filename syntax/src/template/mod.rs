@@ -1,14 +1,136 @@
 //! Source text for an `.ag` grammar: its templates as a parser and a printer.
 
+mod check;
+mod layout;
+mod parse;
+mod print;
+mod productions;
+mod scalar;
+
 use crate::ag::ast::Module;
-use crate::{Diagnostics, Shape};
+use crate::cfg::{Comment, Precedence};
+use crate::{Diagnostic, Diagnostics, KindId, Shape, Sort, Source, Symbol, Tree, Value};
+use layout::Spacing;
+use print::Bracketing;
+use productions::Compiled;
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+/// Every method takes the shape that this was checked against.
+#[derive(Debug)]
+pub struct ConcreteSyntax {
+    declared: Declared,
+    /// Most generated grammars never read or print a text.
+    compiled: OnceLock<Compiled>,
+}
+
+/// A tree as source text.
+#[derive(Clone, Debug)]
+pub struct Printed {
+    pub text: String,
+    /// The bytes of each node, by its id, without the brackets around it.
+    pub ranges: Vec<Range<usize>>,
+}
+
+/// The declarations, with their names resolved.
+#[derive(Debug, Default)]
+struct Declared {
+    /// These two are by kind.
+    templates: Vec<Option<Vec<Piece>>>,
+    precedence: Vec<Option<Precedence>>,
+    brackets: Vec<Brackets>,
+    regexes: FxHashMap<TokenOwner, Symbol>,
+    comments: Vec<Comment>,
+}
 
 #[derive(Debug)]
-pub struct ConcreteSyntax {}
+enum Piece {
+    Word(Symbol),
+    Field { field: usize, separator: Option<Symbol> },
+    Optional(Vec<Piece>),
+}
+
+#[derive(Debug)]
+struct Brackets {
+    sort: Sort,
+    open: Symbol,
+    close: Symbol,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum TokenOwner {
+    Int,
+    Str,
+    Name,
+    Field(KindId, usize),
+}
+
+impl Declared {
+    /// The brackets that may stand where a child of this sort is wanted.
+    fn brackets_within<'a>(&'a self, sort: &Sort) -> impl Iterator<Item = &'a Brackets> {
+        self.brackets.iter().filter(|brackets| is_within(&brackets.sort, sort))
+    }
+}
+
+fn is_within(inner: &Sort, outer: &Sort) -> bool {
+    inner.kinds.iter().all(|&kind| outer.contains(kind))
+}
 
 impl ConcreteSyntax {
     /// Checks the templates and the `precedence`, `brackets`, `token` and `comment` declarations.
-    pub(crate) fn check(_shape: &Shape, _module: &Module) -> Result<Self, Diagnostics> {
-        Ok(Self {})
+    pub(crate) fn check(shape: &Shape, module: &Module) -> Result<Self, Diagnostics> {
+        Ok(Self { declared: check::declarations(shape, module)?, compiled: OnceLock::new() })
+    }
+
+    /// Whether any input can be written as source text.
+    pub fn exists(&self, shape: &Shape) -> bool {
+        shape.start.kinds.iter().any(|&kind| self.declared.templates[kind as usize].is_some())
+    }
+
+    pub fn parse(&self, shape: &Shape, source: &Arc<Source>) -> Result<Tree, Diagnostics> {
+        if !self.exists(shape) {
+            let (name, start) = (&source.name, &shape.start.name);
+            let message = format!("cannot read {name} as source text: `{start}` has no template");
+            let help = "give the tree in a .term or .json file, or add `= template` to the nodes";
+            return Err(Diagnostic::plain(message).with_help(help).into());
+        }
+        Ok(parse::tree(shape, self.compiled(shape), source)?)
+    }
+
+    /// A text that parses back to this tree, if one is found.
+    pub fn print(&self, shape: &Shape, tree: &Tree) -> Option<Printed> {
+        if !self.exists(shape) {
+            return None;
+        }
+        let compiled = self.compiled(shape);
+        let reads_back = |printed: &Printed| {
+            let source = Source::new("printed", printed.text.as_str());
+            parse::tree(shape, compiled, &source).is_ok_and(|parsed| parsed == *tree)
+        };
+        [Bracketing::ByPrecedence, Bracketing::Everywhere].into_iter().find_map(|bracketing| {
+            let marks = print::marks(shape, &self.declared, compiled, tree, bracketing)?;
+            let spacings = [compiled.usual_spacing(), Spacing::Wide].into_iter();
+            spacings
+                .map(|spacing| layout::lay_out(&marks, tree.nodes().len(), spacing))
+                .find(reads_back)
+        })
+    }
+
+    /// Whether source text can have this scalar in this field. So it can wherever the syntax has
+    /// no say: in a kind that no text holds.
+    pub fn can_spell(&self, shape: &Shape, kind: KindId, field: usize, value: &Value) -> bool {
+        if !self.exists(shape) {
+            return true;
+        }
+        let compiled = self.compiled(shape);
+        compiled.terminals.get(&(kind, field)).is_none_or(|&terminal| {
+            let text = compiled.spelling(terminal).and_then(|spelling| spelling.write(value));
+            text.is_some_and(|text| compiled.parser.is_token(&text, terminal))
+        })
+    }
+
+    fn compiled(&self, shape: &Shape) -> &Compiled {
+        self.compiled.get_or_init(|| Compiled::new(shape, &self.declared))
     }
 }
