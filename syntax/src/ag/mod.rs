@@ -1,9 +1,38 @@
 //! The `.ag` notation: parameterised reference attribute grammars.
 
 pub mod ast;
+mod check;
 mod grammar;
+mod imports;
+pub mod parser;
 mod primitive;
 pub mod print;
 
+pub use check::{check, check_expr};
 pub use grammar::*;
+pub use imports::resolve_imports;
+pub use parser::{parse, parse_expr};
 pub use primitive::Primitive;
+
+use crate::{Diagnostics, Source, Span};
+use std::path::Path;
+use std::sync::Arc;
+
+/// Reads a grammar with the files that it imports, and checks it.
+pub fn load(path: &Path) -> Result<Grammar, Diagnostics> {
+    let source = crate::read::read(path)?;
+    check(resolve_imports(parse(&source)?, path)?).map_err(|errors| placed(errors, &source))
+}
+
+/// Checks a grammar that imports nothing. Messages call it by the name.
+pub fn from_text(name: &str, text: &str) -> Result<Grammar, Diagnostics> {
+    let source = Source::new(name, text);
+    check(parse(&source)?).map_err(|errors| placed(errors, &source))
+}
+
+/// What is missing from a grammar is shown at its top.
+fn placed(mut errors: Diagnostics, source: &Arc<Source>) -> Diagnostics {
+    let placeless = errors.0.iter_mut().filter(|error| error.span.source().is_none());
+    placeless.for_each(|error| error.span = Span::new(source, 0..0));
+    errors
+}

@@ -1,0 +1,224 @@
+//! Expressions, by precedence climbing.
+
+use super::tokens::*;
+use crate::ag::ast::{Expr, ExprKind, Operator};
+use crate::lexer::Token;
+use crate::{Diagnostic, Span};
+use winnow::Parser;
+use winnow::combinator::{delimited, opt, preceded, separated_pair, terminated};
+
+/// The greatest height of an expression, a type or a template. All that walks them recurses.
+pub const MOST_NESTED: usize = 1_000;
+
+/// How tightly an operator binds, loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Or,
+    And,
+    Not,
+    Comparison,
+    Append,
+    Intersect,
+    Sum,
+    Product,
+    Negation,
+    Power,
+    Postfix,
+}
+
+/// The operator with its own level and that of its right operand.
+fn infix(text: &str) -> Option<(Operator, Level, Level)> {
+    use {Level as L, Operator::*};
+    let comparison = |operator| (operator, L::Comparison, L::Append);
+    Some(match text {
+        "or" => (Or, L::Or, L::And),
+        "and" => (And, L::And, L::Not),
+        "==" => comparison(Equal),
+        "!=" => comparison(NotEqual),
+        "<" => comparison(Less),
+        "<=" => comparison(LessOrEqual),
+        ">" => comparison(Greater),
+        ">=" => comparison(GreaterOrEqual),
+        "in" => comparison(In),
+        "++" => (Append, L::Append, L::Intersect),
+        "|" => (Union, L::Append, L::Intersect),
+        "&" => (Intersect, L::Intersect, L::Sum),
+        "+" => (Add, L::Sum, L::Product),
+        "-" => (Subtract, L::Sum, L::Product),
+        "*" => (Multiply, L::Product, L::Negation),
+        "/" => (Divide, L::Product, L::Negation),
+        "div" => (Div, L::Product, L::Negation),
+        "mod" => (Mod, L::Product, L::Negation),
+        "**" => (Power, L::Power, L::Negation),
+        _ => return None,
+    })
+}
+
+fn level_of(text: &str) -> Option<Level> {
+    match text {
+        "." | "[" => Some(Level::Postfix),
+        "is" => Some(Level::Comparison),
+        _ => infix(text).map(|(_, level, _)| level),
+    }
+}
+
+pub fn expr(input: &mut Input) -> Parsed<Expr> {
+    binding_at(input, Level::Or)
+}
+
+/// An expression that could stand beside a comparison.
+pub fn operand(input: &mut Input) -> Parsed<Expr> {
+    binding_at(input, Level::Append)
+}
+
+/// Runs a parser one level further in.
+pub(super) fn nested<T>(
+    input: &mut Input,
+    parser: impl FnOnce(&mut Input) -> Parsed<T>,
+) -> Parsed<T> {
+    let outside = input.state.deepest;
+    input.state.deepest = input.state.depth;
+    input.state.depth += 1;
+    deepen(input)?;
+    let parsed = stacker::maybe_grow(128 << 10, 4 << 20, || parser(input));
+    input.state.depth -= 1;
+    input.state.deepest = input.state.deepest.max(outside);
+    parsed
+}
+
+/// Notes that all of the operand so far has become part of a larger one.
+fn deepen(input: &mut Input) -> Parsed<()> {
+    input.state.deepest += 1;
+    if input.state.deepest <= MOST_NESTED {
+        return Ok(());
+    }
+    let error = Diagnostic::new(&here(input), format!("this is nested more than {MOST_NESTED} deep"));
+    Err(error.with_help("move a part of it into a `fun`").into())
+}
+
+fn binding_at(input: &mut Input, loosest: Level) -> Parsed<Expr> {
+    nested(input, |input| {
+        let start = here(input);
+        let mut left = prefixed(input)?;
+        let mut previous = None;
+        while let Some(level) = level_of(peek(input, 0)).filter(|&level| level >= loosest) {
+            if level == Level::Comparison && previous == Some(level) {
+                let error = Diagnostic::new(&here(input), "comparisons do not chain");
+                return Err(error.with_help("join them with `and`").into());
+            }
+            deepen(input)?;
+            left = Expr { kind: extended(input, Box::new(left))?, span: since(input, &start) };
+            previous = Some(level);
+        }
+        Ok(left)
+    })
+}
+
+/// What an infix or postfix operator makes of the expression before it.
+fn extended(input: &mut Input, left: Box<Expr>) -> Parsed<ExprKind> {
+    let text = peek(input, 0);
+    winnow::token::any.parse_next(input)?;
+    Ok(match (text, infix(text)) {
+        (_, Some((operator, _, right))) => {
+            ExprKind::Binary(operator, left, Box::new(binding_at(input, right)?))
+        }
+        ("is", _) => ExprKind::Is(left, name(input)?),
+        ("[", _) => ExprKind::Index(left, terminated(boxed, need("]")).parse_next(input)?),
+        _ if peek_token(input) == Some(Token::Int) => ExprKind::Project(left, number(input)?),
+        _ => ExprKind::Member(left, name(input)?, arguments(input)?.unwrap_or_default()),
+    })
+}
+
+fn boxed(input: &mut Input) -> Parsed<Box<Expr>> {
+    expr(input).map(Box::new)
+}
+
+fn arguments(input: &mut Input) -> Parsed<Option<Vec<Expr>>> {
+    opt(preceded(token("("), commas_until(")", expr))).parse_next(input)
+}
+
+fn prefixed(input: &mut Input) -> Parsed<Expr> {
+    let start: Span = here(input);
+    let kind = if eat(input, "not") {
+        ExprKind::Not(Box::new(binding_at(input, Level::Not)?))
+    } else if eat(input, "-") {
+        ExprKind::Negate(Box::new(binding_at(input, Level::Negation)?))
+    } else if eat(input, "if") {
+        let parts = (boxed, delimited(need("then"), boxed, need("else")), boxed).parse_next(input)?;
+        ExprKind::If(parts.0, parts.1, parts.2)
+    } else if eat(input, "let") {
+        let parts = (name, delimited(need("="), boxed, need(";")), boxed).parse_next(input)?;
+        ExprKind::Let(parts.0, parts.1, parts.2)
+    } else if eat(input, "(") {
+        let mut parts = with_rest(expr(input)?, input, ")", expr)?;
+        if parts.len() == 1 { parts.remove(0).kind } else { ExprKind::Tuple(parts) }
+    } else if eat(input, "[") {
+        list(input)?
+    } else if eat(input, "{") {
+        set_or_map(input)?
+    } else {
+        atom(input)?
+    };
+    Ok(Expr { kind, span: since(input, &start) })
+}
+
+fn atom(input: &mut Input) -> Parsed<ExprKind> {
+    match peek_token(input) {
+        Some(Token::Int) => number(input).map(ExprKind::Int),
+        Some(Token::Str) => string(input).map(ExprKind::Str),
+        Some(Token::Word) => {
+            let word = name(input)?;
+            Ok(match &*word.name {
+                "true" => ExprKind::Bool(true),
+                "false" => ExprKind::Bool(false),
+                "null" => ExprKind::Null,
+                _ => match arguments(input)? {
+                    Some(args) => ExprKind::Call(word, args),
+                    None => ExprKind::Var(word),
+                },
+            })
+        }
+        _ => Err(expected(input, "an expression")),
+    }
+}
+
+fn list(input: &mut Input) -> Parsed<ExprKind> {
+    if eat(input, "]") {
+        return Ok(ExprKind::List(Vec::new()));
+    }
+    let first = expr(input)?;
+    if !eat(input, "for") {
+        return with_rest(first, input, "]", expr).map(ExprKind::List);
+    }
+    let (variable, source) = separated_pair(name, need("in"), boxed).parse_next(input)?;
+    let filter = terminated(opt(preceded(token("if"), boxed)), need("]")).parse_next(input)?;
+    Ok(ExprKind::Comprehension { element: Box::new(first), variable, source, filter })
+}
+
+fn set_or_map(input: &mut Input) -> Parsed<ExprKind> {
+    if eat(input, "}") {
+        return Ok(ExprKind::Set(Vec::new()));
+    }
+    if eat(input, ":") {
+        return need("}").value(ExprKind::Map(Vec::new())).parse_next(input);
+    }
+    let first = expr(input)?;
+    if !eat(input, ":") {
+        return with_rest(first, input, "}", expr).map(ExprKind::Set);
+    }
+    let entry = separated_pair(expr, need(":"), expr);
+    with_rest((first, expr(input)?), input, "}", entry).map(ExprKind::Map)
+}
+
+/// An item that is already parsed, and those after it up to the closing bracket.
+fn with_rest<'s, T>(
+    first: T,
+    input: &mut Input<'s>,
+    close: &'static str,
+    item: impl Parser<Input<'s>, T, Stop>,
+) -> Parsed<Vec<T>> {
+    if !eat(input, ",") && peek(input, 0) != close {
+        return Err(expected(input, &format!("`,` or `{close}`")));
+    }
+    Ok(std::iter::once(first).chain(commas_until(close, item).parse_next(input)?).collect())
+}

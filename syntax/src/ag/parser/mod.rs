@@ -1,0 +1,22 @@
+//! From the text of an `.ag` file to its syntax tree. Other notations reuse the pieces.
+
+mod declarations;
+mod expressions;
+mod tokens;
+
+pub use declarations::{DECLARATION_KEYWORDS, declaration, parameters, ty};
+pub use expressions::{MOST_NESTED, expr, operand};
+pub use tokens::*;
+
+use super::ast::{Expr, Module};
+use crate::{Diagnostics, Source};
+use std::sync::Arc;
+
+pub fn parse(source: &Arc<Source>) -> Result<Module, Diagnostics> {
+    Ok(Module { decls: items(source, DECLARATION_KEYWORDS, declaration)? })
+}
+
+/// A source that is one expression.
+pub fn parse_expr(source: &Arc<Source>) -> Result<Expr, Diagnostics> {
+    whole(source, expr)
+}
