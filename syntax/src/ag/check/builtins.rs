@@ -12,7 +12,13 @@ pub(super) const NAMES: &[&str] = &[
 ];
 
 impl Typer<'_> {
-    pub fn builtin(&mut self, name: &Ident, args: &[ast::Expr], hint: Option<&Type>, span: &Span) -> Checked<Expr> {
+    pub fn builtin(
+        &mut self,
+        name: &Ident,
+        args: &[ast::Expr],
+        hint: Option<&Type>,
+        span: &Span,
+    ) -> Checked<Expr> {
         let takes = if matches!(&*name.name, "get" | "put") { 3 } else { 1 };
         arity(name, takes, args.len()).map_err(|error| match &*name.name {
             over @ ("min" | "max" | "sum" | "all" | "any" | "concat" | "union" | "set") => {
@@ -34,7 +40,8 @@ impl Typer<'_> {
             "map" => map_of(operand, span),
             "sorted" => sorted(operand, span),
             unary => {
-                let (primitive, ty) = signature(unary, &operand.ty, hint).map_err(|wanted| mismatch(&operand, wanted))?;
+                let (primitive, ty) = signature(unary, &operand.ty, hint)
+                    .map_err(|wanted| mismatch(&operand, wanted))?;
                 if matches!(primitive, Primitive::Min | Primitive::Max) {
                     ordered(&ty, span)?;
                 }
@@ -63,7 +70,11 @@ impl Typer<'_> {
         let body = conditional([has, found, local(2)], ty.clone(), span);
         Ok(bound.into_iter().enumerate().rfold(body, |body, (k, bound)| {
             let variable = format!("get_{}", first + k as u32).into();
-            typed(ExprKind::Let { variable, bound: bound.into(), body: body.into() }, ty.clone(), span)
+            typed(
+                ExprKind::Let { variable, bound: bound.into(), body: body.into() },
+                ty.clone(),
+                span,
+            )
         }))
     }
 
@@ -78,7 +89,11 @@ impl Typer<'_> {
 }
 
 /// The primitive and its result for an operand of this type, or what it takes.
-fn signature(name: &str, operand: &Type, hint: Option<&Type>) -> Result<(Primitive, Type), &'static str> {
+fn signature(
+    name: &str,
+    operand: &Type,
+    hint: Option<&Type>,
+) -> Result<(Primitive, Type), &'static str> {
     use {Primitive as P, Type::*};
     let item = match operand {
         List(item) => Some((**item).clone()),
@@ -166,7 +181,11 @@ fn sorted(collection: Expr, span: &Span) -> Checked<Expr> {
 /// The list that a comprehension goes through.
 pub(super) fn in_order(source: Expr) -> Checked<Expr> {
     let span = source.span.clone();
-    if matches!(source.ty, Type::List(_) | Type::Never) { Ok(source) } else { sorted(source, &span) }
+    if matches!(source.ty, Type::List(_) | Type::Never) {
+        Ok(source)
+    } else {
+        sorted(source, &span)
+    }
 }
 
 pub(super) fn comparable(ty: &Type, span: &Span) -> Checked<()> {
@@ -178,11 +197,15 @@ pub(super) fn comparable(ty: &Type, span: &Span) -> Checked<()> {
 
 pub(super) fn ordered(ty: &Type, span: &Span) -> Checked<()> {
     let help = match ty.mentions(&Type::Name) {
-        true => "a renaming must change nothing, so use Str where the order matters, or keep a list",
+        true => {
+            "a renaming must change nothing, so use Str where the order matters, or keep a list"
+        }
         false => "only Booleans, numbers, strings, and lists and tuples of them have an order",
     };
     match ty.is_ordered() {
         true => Ok(()),
-        false => Err(Diagnostic::new(span, format!("values of type {ty} have no order")).with_help(help)),
+        false => {
+            Err(Diagnostic::new(span, format!("values of type {ty} have no order")).with_help(help))
+        }
     }
 }

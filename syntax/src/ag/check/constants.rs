@@ -25,7 +25,9 @@ fn node(shape: &Shape, builder: &mut TreeBuilder, term: &Expr) -> Checked<NodeId
         let mut child = |term| super::with_stack(|| node(shape, builder, term));
         let slot = match (field.sort(), &arg.kind) {
             (Some(_), ExprKind::Null) => Slot::Child(None),
-            (Some(_), ExprKind::List(items)) => Slot::Children(items.iter().map(child).try_collect()?),
+            (Some(_), ExprKind::List(items)) => {
+                Slot::Children(items.iter().map(child).try_collect()?)
+            }
             (Some(_), _) => Slot::Child(Some(child(arg)?)),
             (None, _) => Slot::Value(constant(&[], arg, &field.ty())?),
         };

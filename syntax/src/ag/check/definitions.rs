@@ -92,7 +92,8 @@ impl Definer<'_> {
 
     fn forbid_terms(&mut self, name: &Ident, ty: &Type) {
         if ty.mentions(&Type::Term) {
-            let error = Diagnostic::new(&name.span, "an attribute neither takes nor gives a `Term`");
+            let error =
+                Diagnostic::new(&name.span, "an attribute neither takes nor gives a `Term`");
             self.errors.add(error.with_help("one that builds a tree is `Node grafted`"));
         }
     }
@@ -122,7 +123,9 @@ impl Definer<'_> {
         wanted: &Type,
     ) -> Checked<Arm> {
         let misplaced = match (keyword, &binds) {
-            (AttrKeyword::Syn, Binds::Parent(_)) => Some("a `syn` has only kind arms, such as `Kind`"),
+            (AttrKeyword::Syn, Binds::Parent(_)) => {
+                Some("a `syn` has only kind arms, such as `Kind`")
+            }
             (AttrKeyword::Inh, Binds::Node) => {
                 Some("an `inh` has only position arms, such as `Kind.field`")
             }
@@ -162,7 +165,11 @@ impl Definer<'_> {
             kinds,
             value: typer.against(&decl.value, element)?,
             target: typer.against(&decl.target, &Type::Node)?,
-            condition: decl.condition.as_ref().map(|c| typer.against(c, &Type::Bool)).transpose()?,
+            condition: decl
+                .condition
+                .as_ref()
+                .map(|c| typer.against(c, &Type::Bool))
+                .transpose()?,
             span: decl.span.clone(),
         })
     }
@@ -172,8 +179,9 @@ impl Definer<'_> {
         for pattern in patterns {
             match pattern {
                 Pattern::Any => selectors.extend(self.names.shape.kind_ids().map(Selector::Kind)),
-                Pattern::Named(name) => selectors
-                    .extend(shape::sort(self.names.shape, name)?.kinds.into_iter().map(Selector::Kind)),
+                Pattern::Named(name) => selectors.extend(
+                    shape::sort(self.names.shape, name)?.kinds.into_iter().map(Selector::Kind),
+                ),
                 Pattern::Position { parent, field, index } => {
                     selectors.extend(self.positions(parent, field, index.as_ref())?)
                 }
@@ -182,10 +190,16 @@ impl Definer<'_> {
         Ok(selectors.into_iter().unique().collect())
     }
 
-    fn positions(&self, parent: &Ident, name: &Ident, index: Option<&Ident>) -> Checked<Vec<Selector>> {
+    fn positions(
+        &self,
+        parent: &Ident,
+        name: &Ident,
+        index: Option<&Ident>,
+    ) -> Checked<Vec<Selector>> {
         let shape = self.names.shape;
         let kinds = shape::sort(shape, parent)?.kinds;
-        let wrong = |problem: &str| Diagnostic::new(&name.span, format!("`{}` {problem}", name.name));
+        let wrong =
+            |problem: &str| Diagnostic::new(&name.span, format!("`{}` {problem}", name.name));
         if let Some((id, signature)) = self.names.attribute(&name.name) {
             return match (signature.is_grafted, index) {
                 (true, None) => Ok(kinds.iter().map(|&kind| Selector::Graft(kind, id)).collect()),

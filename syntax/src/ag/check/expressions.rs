@@ -21,7 +21,12 @@ pub(super) fn typed(kind: ExprKind, ty: Type, span: &Span) -> Expr {
     Expr { kind, ty, span: span.clone() }
 }
 
-pub(super) fn apply(primitive: Primitive, args: impl Into<Vec<Expr>>, ty: Type, span: &Span) -> Expr {
+pub(super) fn apply(
+    primitive: Primitive,
+    args: impl Into<Vec<Expr>>,
+    ty: Type,
+    span: &Span,
+) -> Expr {
     typed(ExprKind::Apply(primitive, args.into()), ty, span)
 }
 
@@ -32,7 +37,9 @@ pub(super) fn conditional([condition, then, otherwise]: [Expr; 3], ty: Type, spa
 pub(super) fn mismatch(found: &Expr, wanted: impl std::fmt::Display) -> Diagnostic {
     let error = Diagnostic::new(&found.span, format!("expected {wanted}, found {}", found.ty));
     match (&found.ty, &*wanted.to_string()) {
-        (Type::Rat, "Int") => error.with_help("`/` and `**` give a Rat; `div` and `floor` give an Int"),
+        (Type::Rat, "Int") => {
+            error.with_help("`/` and `**` give a Rat; `div` and `floor` give an Int")
+        }
         (Type::Term, "Node") => error.with_help("only a `grafted` attribute makes nodes of a term"),
         (Type::Name, _) => error.with_help("a Name can only be compared for equality or be a key"),
         _ => error,
@@ -84,10 +91,17 @@ impl Typer<'_> {
                 let ty = operand.ty.clone();
                 Ok(apply(Primitive::Negate, [operand], ty, span))
             }
-            Written::Binary(operator, left, right) => self.binary(*operator, left, right, hint, span),
+            Written::Binary(operator, left, right) => {
+                self.binary(*operator, left, right, hint, span)
+            }
             Written::Is(node, sort) => {
                 let node = self.against(node, &Type::Node)?;
-                Ok(apply(Primitive::Is(shape::sort(self.names.shape, sort)?), [node], Type::Bool, span))
+                Ok(apply(
+                    Primitive::Is(shape::sort(self.names.shape, sort)?),
+                    [node],
+                    Type::Bool,
+                    span,
+                ))
             }
             Written::If(condition, then, otherwise) => {
                 let condition = self.against(condition, &Type::Bool)?;
@@ -95,13 +109,19 @@ impl Typer<'_> {
                 Ok(conditional([condition, then, otherwise], ty, span))
             }
             Written::Let(name, bound, body) => {
-                let bound = self.infer(bound, None)?;
+                let bound = of_modest_type(self.infer(bound, None)?)?;
                 let body = self.binding(&name.name, &bound.ty, |typer| typer.infer(body, hint))?;
                 let (variable, ty) = (name.name.clone(), body.ty.clone());
-                Ok(typed(ExprKind::Let { variable, bound: bound.into(), body: body.into() }, ty, span))
+                Ok(typed(
+                    ExprKind::Let { variable, bound: bound.into(), body: body.into() },
+                    ty,
+                    span,
+                ))
             }
             Written::List(items) => self.list(items, element_of(hint), span),
-            Written::Set(items) => builtins::set_of(self.list(items, element_of(hint), span)?, span),
+            Written::Set(items) => {
+                builtins::set_of(self.list(items, element_of(hint), span)?, span)
+            }
             Written::Map(entries) => {
                 let (keys, values): (Vec<_>, Vec<_>) = entries.iter().map(|(k, v)| (k, v)).unzip();
                 self.map(&keys, &values, hint, span)
@@ -115,7 +135,7 @@ impl Typer<'_> {
                 Ok(tuple(parts.try_collect()?, span))
             }
             Written::Comprehension { element, variable, source, filter } => {
-                let source = builtins::in_order(self.infer(source, None)?)?;
+                let source = builtins::in_order(of_modest_type(self.infer(source, None)?)?)?;
                 let item = element_of(Some(&source.ty)).unwrap_or(&Type::Never);
                 let (filter, element) = self.binding(&variable.name, item, |typer| {
                     let filter = filter.as_ref().map(|filter| typer.against(filter, &Type::Bool));
@@ -143,13 +163,13 @@ impl Typer<'_> {
         let span = &e.span.clone();
         match (&e.ty, wanted, &e.kind) {
             (Type::Node, Type::Term, _) => apply(Primitive::Copy, [e], Type::Term, span),
-            (Type::List(have), Type::List(want), _) if (&**have, &**want) == (&Type::Node, &Type::Term) => {
+            (Type::List(have), Type::List(want), _)
+                if (&**have, &**want) == (&Type::Node, &Type::Term) =>
+            {
                 let child = typed(ExprKind::Local(self.locals.len() as u32), Type::Node, span);
                 comprehension(&"child".into(), e, None, self.adapt(child, want), span)
             }
-            (_, Type::Map(..), ExprKind::Apply(Primitive::Set, list))
-                if matches!(&list[0].kind, ExprKind::Apply(Primitive::List, none) if none.is_empty()) =>
-            {
+            (_, Type::Map(..), ExprKind::Apply(Primitive::Set, list)) if matches!(&list[0].kind, ExprKind::Apply(Primitive::List, none) if none.is_empty()) => {
                 apply(Primitive::Map, list.clone(), Type::map(Type::Never, Type::Never), span)
             }
             _ => e,
@@ -166,7 +186,8 @@ impl Typer<'_> {
         for e in all {
             let next = self.infer(e, hint.or(Some(&common)))?;
             if common.join(&next.ty).is_none() {
-                checked = checked.into_iter().map(|earlier| self.adapt(earlier, &next.ty)).collect();
+                checked =
+                    checked.into_iter().map(|earlier| self.adapt(earlier, &next.ty)).collect();
                 let adapted = checked.iter().try_fold(Type::Never, |all, one| all.join(&one.ty));
                 common = adapted.unwrap_or(common);
             }
@@ -241,8 +262,11 @@ impl Typer<'_> {
 
     fn this(&self, ident: &Ident) -> Checked<Expr> {
         let none = || {
-            Diagnostic::new(&ident.span, format!("`{}` needs a node, and there is no `self` here", ident.name))
-                .with_help("pass the node as a parameter")
+            Diagnostic::new(
+                &ident.span,
+                format!("`{}` needs a node, and there is no `self` here", ident.name),
+            )
+            .with_help("pass the node as a parameter")
         };
         self.this.as_ref().map(|_| typed(ExprKind::This, Type::Node, &ident.span)).ok_or_else(none)
     }
@@ -262,11 +286,21 @@ impl Typer<'_> {
         Ok(member)
     }
 
-    fn member(&mut self, node: Expr, ident: &Ident, args: &[ast::Expr], span: &Span) -> Checked<Expr> {
+    fn member(
+        &mut self,
+        node: Expr,
+        ident: &Ident,
+        args: &[ast::Expr],
+        span: &Span,
+    ) -> Checked<Expr> {
         let (names, name) = (self.names, &*ident.name);
         if let Some((id, signature)) = names.attribute(name) {
             let args = self.arguments(ident, args, &signature.params)?;
-            return Ok(typed(ExprKind::Attribute(node.into(), id, args), signature.ty.clone(), span));
+            return Ok(typed(
+                ExprKind::Attribute(node.into(), id, args),
+                signature.ty.clone(),
+                span,
+            ));
         }
         let (intrinsic, ty) = names.intrinsic(name).ok_or_else(|| {
             Diagnostic::new(&ident.span, format!("unknown field or attribute `{name}`"))
@@ -276,12 +310,23 @@ impl Typer<'_> {
         Ok(typed(ExprKind::Intrinsic(node.into(), intrinsic), ty, span))
     }
 
-    fn arguments(&mut self, name: &Ident, args: &[ast::Expr], params: &[Type]) -> Checked<Vec<Expr>> {
+    fn arguments(
+        &mut self,
+        name: &Ident,
+        args: &[ast::Expr],
+        params: &[Type],
+    ) -> Checked<Vec<Expr>> {
         arity(name, params.len(), args.len())?;
         args.iter().zip(params).map(|(arg, param)| self.against(arg, param)).collect()
     }
 
-    fn call(&mut self, ident: &Ident, args: &[ast::Expr], hint: Option<&Type>, span: &Span) -> Checked<Expr> {
+    fn call(
+        &mut self,
+        ident: &Ident,
+        args: &[ast::Expr],
+        hint: Option<&Type>,
+        span: &Span,
+    ) -> Checked<Expr> {
         let (names, name) = (self.names, &*ident.name);
         if let Some((id, signature)) = names.function(name) {
             let args = self.arguments(ident, args, &signature.params)?;
@@ -289,7 +334,10 @@ impl Typer<'_> {
         }
         // An attribute `min` leaves `min([..])` its meaning.
         let is_builtin = builtins::NAMES.contains(&name);
-        if names.attribute(name).is_some_and(|(_, own)| !is_builtin || own.params.len() == args.len()) {
+        if names
+            .attribute(name)
+            .is_some_and(|(_, own)| !is_builtin || own.params.len() == args.len())
+        {
             return self.own_member(ident, args, span);
         }
         if is_builtin {
@@ -298,8 +346,11 @@ impl Typer<'_> {
         let Some(kind) = names.shape.kind_named(name) else {
             let declared = names.functions.iter().chain(&names.attributes).map(|one| &*one.name);
             let kinds = names.shape.kinds.iter().map(|kind| &*kind.name);
-            return Err(Diagnostic::new(&ident.span, format!("unknown function or attribute `{name}`"))
-                .suggesting(name, declared.chain(kinds).chain(builtins::NAMES.iter().copied())));
+            return Err(Diagnostic::new(
+                &ident.span,
+                format!("unknown function or attribute `{name}`"),
+            )
+            .suggesting(name, declared.chain(kinds).chain(builtins::NAMES.iter().copied())));
         };
         let fields = names.shape.kind(kind).fields.iter().map(|field| match field.sort() {
             Some(_) if field.arity.is_list() => Type::list(Type::Term),
@@ -318,12 +369,33 @@ pub(super) fn element_of(collection: Option<&Type>) -> Option<&Type> {
     }
 }
 
+/// Each variable could double the type of the one before.
+fn of_modest_type(bound: Expr) -> Checked<Expr> {
+    let mut pending = vec![&bound.ty];
+    for _ in 0..crate::ag::parser::MOST_NESTED {
+        match pending.pop() {
+            None => return Ok(bound),
+            Some(Type::List(item) | Type::Set(item)) => pending.push(item),
+            Some(Type::Map(key, value)) => pending.extend([&**key, value]),
+            Some(Type::Tuple(parts)) => pending.extend(&**parts),
+            Some(_) => {}
+        }
+    }
+    Err(Diagnostic::new(&bound.span, "the type of this is too large"))
+}
+
 fn tuple(parts: Vec<Expr>, span: &Span) -> Expr {
     let ty = Type::tuple(parts.iter().map(|part| part.ty.clone()));
     apply(Primitive::Tuple, parts, ty, span)
 }
 
-fn comprehension(name: &Symbol, source: Expr, filter: Option<Expr>, element: Expr, span: &Span) -> Expr {
+fn comprehension(
+    name: &Symbol,
+    source: Expr,
+    filter: Option<Expr>,
+    element: Expr,
+    span: &Span,
+) -> Expr {
     let (variable, ty) = (name.clone(), Type::list(element.ty.clone()));
     let (source, filter, element) = (source.into(), filter.map(Box::new), element.into());
     typed(ExprKind::Comprehension { variable, source, filter, element }, ty, span)

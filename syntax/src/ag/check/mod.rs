@@ -107,7 +107,8 @@ impl Errors {
         let mut first = std::collections::HashMap::new();
         for ident in names {
             if let Some(earlier) = first.insert(&ident.name, &ident.span) {
-                let error = Diagnostic::new(&ident.span, format!("`{}` is declared twice", ident.name));
+                let error =
+                    Diagnostic::new(&ident.span, format!("`{}` is declared twice", ident.name));
                 self.add(error.with_help(format!("it is also declared at {earlier}")));
             }
         }

@@ -45,7 +45,8 @@ impl<'g> Names<'g> {
 
     pub fn declared(shape: &'g Shape, module: &Module, errors: &mut Errors) -> Self {
         let fields = field_types(shape);
-        let mut names = Names { shape, fields, attributes: vec![], functions: vec![], trees: vec![] };
+        let mut names =
+            Names { shape, fields, attributes: vec![], functions: vec![], trees: vec![] };
         let signature = |name: &Ident, params: &[Param], ty: &Type, is_grafted| Signature {
             name: name.name.clone(),
             params: params.iter().map(|param| param.ty.clone()).collect(),
@@ -58,7 +59,12 @@ impl<'g> Names<'g> {
             match &decl.kind {
                 DeclKind::Attr(attr) => {
                     let is_grafted = attr.modifier == Modifier::Grafted;
-                    names.attributes.push(signature(&attr.name, &attr.params, &attr.ty, is_grafted));
+                    names.attributes.push(signature(
+                        &attr.name,
+                        &attr.params,
+                        &attr.ty,
+                        is_grafted,
+                    ));
                     bare.push(&attr.name);
                     called.push(&attr.name);
                 }

@@ -26,7 +26,8 @@ impl Typer<'_> {
         let not = |e| apply(P::Not, [e], Type::Bool, span);
         Ok(match operator {
             O::And | O::Or => {
-                let (left, right) = (self.against(left, &Type::Bool)?, self.against(right, &Type::Bool)?);
+                let (left, right) =
+                    (self.against(left, &Type::Bool)?, self.against(right, &Type::Bool)?);
                 let parts = match operator {
                     O::And => [left, right, truth(false)],
                     _ => [left, truth(true), right],
@@ -40,7 +41,9 @@ impl Typer<'_> {
             O::Greater => not(self.comparison(P::LessOrEqual, left, right, span)?),
             O::GreaterOrEqual => not(self.comparison(P::Less, left, right, span)?),
             O::In => self.membership(left, right, span)?,
-            O::Divide => apply(P::Divide, [self.number(left)?, self.number(right)?], Type::Rat, span),
+            O::Divide => {
+                apply(P::Divide, [self.number(left)?, self.number(right)?], Type::Rat, span)
+            }
             O::Power => apply(P::Power, [self.number(left)?, self.number(right)?], Type::Rat, span),
             O::Div | O::Mod => {
                 let operands = [self.against(left, &Type::Int)?, self.against(right, &Type::Int)?];
@@ -56,13 +59,24 @@ impl Typer<'_> {
         })
     }
 
-    fn comparison(&mut self, test: Primitive, left: &ast::Expr, right: &ast::Expr, span: &Span) -> Checked<Expr> {
+    fn comparison(
+        &mut self,
+        test: Primitive,
+        left: &ast::Expr,
+        right: &ast::Expr,
+        span: &Span,
+    ) -> Checked<Expr> {
         let (operands, ty) = self.pair(left, right, None)?;
         if test == Primitive::Equal { comparable(&ty, span) } else { ordered(&ty, span) }?;
         Ok(apply(test, operands, Type::Bool, span))
     }
 
-    fn membership(&mut self, item: &ast::Expr, collection: &ast::Expr, span: &Span) -> Checked<Expr> {
+    fn membership(
+        &mut self,
+        item: &ast::Expr,
+        collection: &ast::Expr,
+        span: &Span,
+    ) -> Checked<Expr> {
         let collection = self.infer(collection, None)?;
         let element = match &collection.ty {
             Type::List(element) | Type::Set(element) | Type::Map(element, _) => element,

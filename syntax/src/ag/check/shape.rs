@@ -14,7 +14,9 @@ pub(super) fn of(module: &Module, errors: &mut Errors) -> Shape {
             DeclKind::Node(node) => nodes.push(node),
             DeclKind::Sort { name, members } => sorts.push((name, &members[..])),
             DeclKind::Start(start) => starts.push(start),
-            DeclKind::Import(_) => errors.add(Diagnostic::new(&decl.span, "only a file can import")),
+            DeclKind::Import(_) => {
+                errors.add(Diagnostic::new(&decl.span, "only a file can import"))
+            }
             _ => {}
         }
     }
@@ -33,7 +35,10 @@ pub(super) fn of(module: &Module, errors: &mut Errors) -> Shape {
     }
     match starts[..] {
         [start] => shape.start = errors.keep(sort(&shape, start)).unwrap_or(shape.start),
-        [] => errors.add(Diagnostic::plain("the grammar has no `start`").with_help("name the sort or kind of the root, as in `start Program;`")),
+        [] => errors.add(
+            Diagnostic::plain("the grammar has no `start`")
+                .with_help("name the sort or kind of the root, as in `start Program;`"),
+        ),
         [_, second, ..] => errors.add(Diagnostic::new(&second.span, "a grammar has one `start`")),
     }
     shape
@@ -48,7 +53,11 @@ pub(super) fn sort(shape: &Shape, ident: &Ident) -> Checked<Sort> {
     single.or_else(declared).ok_or_else(|| unknown(shape, ident, known))
 }
 
-fn unknown<'a>(shape: &'a Shape, ident: &Ident, others: impl Iterator<Item = &'a str>) -> Diagnostic {
+fn unknown<'a>(
+    shape: &'a Shape,
+    ident: &Ident,
+    others: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
     Diagnostic::new(&ident.span, format!("unknown sort or kind `{}`", ident.name))
         .suggesting(&ident.name, shape.kinds.iter().map(|kind| &*kind.name).chain(others))
 }
@@ -60,15 +69,18 @@ fn spell_out(shape: &Shape, declared: &[(&Ident, &[Ident])], errors: &mut Errors
     let mut sorts = Vec::new();
     for (outer, direct) in declared.iter().sorted_by_key(|(sort, _)| &sort.name) {
         if scalar(&outer.name).is_some() {
-            errors.add(Diagnostic::new(&outer.span, format!("`{}` is a built-in type", outer.name)));
+            errors
+                .add(Diagnostic::new(&outer.span, format!("`{}` is a built-in type", outer.name)));
         }
         let (mut kinds, mut seen) = (Vec::new(), std::collections::BTreeSet::new());
         let mut pending: Vec<&Ident> = direct.iter().collect();
         while let Some(member) = pending.pop() {
             match (shape.kind_named(&member.name), members.get(&member.name)) {
                 (Some(kind), _) => kinds.push(kind),
-                _ if member.name == outer.name => errors
-                    .add(Diagnostic::new(&member.span, format!("`{}` contains itself", outer.name))),
+                _ if member.name == outer.name => errors.add(Diagnostic::new(
+                    &member.span,
+                    format!("`{}` contains itself", outer.name),
+                )),
                 (_, Some(inner)) if seen.insert(&member.name) => pending.extend(*inner),
                 (_, Some(_)) => {}
                 _ => errors.add(unknown(shape, member, members.keys().map(|name| &***name))),

@@ -6,11 +6,25 @@ use crate::ag::ast::*;
 use crate::lexer::Token;
 use crate::{Arity, Diagnostic, Type};
 use winnow::Parser;
-use winnow::combinator::{alt, delimited, opt, preceded, repeat, separated, separated_pair, terminated};
+use winnow::combinator::{
+    alt, delimited, opt, preceded, repeat, separated, separated_pair, terminated,
+};
 
 pub const DECLARATION_KEYWORDS: &[&str] = &[
-    "import", "start", "node", "sort", "tree", "attr", "syn", "inh", "coll", "fun", "precedence",
-    "brackets", "token", "comment",
+    "import",
+    "start",
+    "node",
+    "sort",
+    "tree",
+    "attr",
+    "syn",
+    "inh",
+    "coll",
+    "fun",
+    "precedence",
+    "brackets",
+    "token",
+    "comment",
 ];
 
 /// A mismatch if no declaration starts here.
@@ -50,7 +64,8 @@ fn one_line(input: &mut Input, keyword: &str) -> Parsed<DeclKind> {
         }
         "fun" => {
             let body = preceded(need("="), expr);
-            let (name, params, ty, body) = (name, parameters, annotation, body).parse_next(input)?;
+            let (name, params, ty, body) =
+                (name, parameters, annotation, body).parse_next(input)?;
             DeclKind::Fun(FunDecl { name, params, ty, body })
         }
         "brackets" => {
@@ -104,7 +119,8 @@ fn template_item(input: &mut Input) -> Parsed<TemplateItem> {
             Ok(TemplateItem::Field { name, separator })
         }
         _ => {
-            let items = delimited(token("("), template, (need(")"), need("?"))).parse_next(input)?;
+            let items =
+                delimited(token("("), template, (need(")"), need("?"))).parse_next(input)?;
             Ok(TemplateItem::Optional(items, since(input, &start)))
         }
     }

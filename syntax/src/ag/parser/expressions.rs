@@ -6,6 +6,7 @@ use crate::lexer::Token;
 use crate::{Diagnostic, Span};
 use winnow::Parser;
 use winnow::combinator::{delimited, opt, preceded, separated_pair, terminated};
+use winnow::stream::Stream;
 
 /// The greatest height of an expression, a type or a template. All that walks them recurses.
 pub const MOST_NESTED: usize = 1_000;
@@ -92,7 +93,8 @@ fn deepen(input: &mut Input) -> Parsed<()> {
     if input.state.deepest <= MOST_NESTED {
         return Ok(());
     }
-    let error = Diagnostic::new(&here(input), format!("this is nested more than {MOST_NESTED} deep"));
+    let error =
+        Diagnostic::new(&here(input), format!("this is nested more than {MOST_NESTED} deep"));
     Err(error.with_help("move a part of it into a `fun`").into())
 }
 
@@ -117,7 +119,7 @@ fn binding_at(input: &mut Input, loosest: Level) -> Parsed<Expr> {
 /// What an infix or postfix operator makes of the expression before it.
 fn extended(input: &mut Input, left: Box<Expr>) -> Parsed<ExprKind> {
     let text = peek(input, 0);
-    winnow::token::any.parse_next(input)?;
+    input.next_token();
     Ok(match (text, infix(text)) {
         (_, Some((operator, _, right))) => {
             ExprKind::Binary(operator, left, Box::new(binding_at(input, right)?))
@@ -144,7 +146,8 @@ fn prefixed(input: &mut Input) -> Parsed<Expr> {
     } else if eat(input, "-") {
         ExprKind::Negate(Box::new(binding_at(input, Level::Negation)?))
     } else if eat(input, "if") {
-        let parts = (boxed, delimited(need("then"), boxed, need("else")), boxed).parse_next(input)?;
+        let parts =
+            (boxed, delimited(need("then"), boxed, need("else")), boxed).parse_next(input)?;
         ExprKind::If(parts.0, parts.1, parts.2)
     } else if eat(input, "let") {
         let parts = (name, delimited(need("="), boxed, need(";")), boxed).parse_next(input)?;

@@ -180,7 +180,9 @@ pub fn need<'s>(text: &'static str) -> impl Parser<Input<'s>, (), Stop> {
 pub fn semicolon(input: &mut Input) -> Parsed<()> {
     if peek(input, 0) != ";" && starts_line(input) {
         let end = end_of_previous(input);
-        return Err(Diagnostic::new(&Span::new(input.state.source, end..end), "expected `;`").into());
+        return Err(
+            Diagnostic::new(&Span::new(input.state.source, end..end), "expected `;`").into()
+        );
     }
     need(";").parse_next(input)
 }
