@@ -5,5 +5,6 @@
 pub mod assignment;
 pub mod classical;
 pub mod indexical;
+pub mod relational;
 pub mod saiga;
 pub mod typol;

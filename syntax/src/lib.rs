@@ -16,6 +16,7 @@ pub mod indexical;
 pub mod lexer;
 mod outcome;
 pub mod read;
+pub mod relational;
 mod shape;
 mod source;
 pub mod template;

@@ -1,0 +1,1 @@
+//! What TYPOL and assignment systems share.
