@@ -1,0 +1,153 @@
+//! The attributes that a list's productions need in order to pass dependencies along it.
+//!
+//! An equation such as `xs[i - 1].out` reads a neighbour directly. In the productions `one` and
+//! `more`, the neighbour is some steps away, and a chain of copy rules leads there.
+
+use super::productions::{Content, relative};
+use super::{Classical, Direction, Form, Occ, Place, Production, Productions};
+use super::{Site, Slot, Target, Which};
+use crate::ag::AttrId;
+use crate::{Arity, Shape};
+use std::collections::BTreeSet;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Carrier {
+    /// Down the list: what its elements read in the production of the list's owner.
+    Outer(Place, AttrId),
+    /// Down: of the element this many places before the first.
+    Before(u32, AttrId),
+    /// Up: of every element.
+    Every(AttrId),
+    Nth(u32, AttrId),
+    Last(AttrId),
+}
+
+impl Carrier {
+    /// What the owner of a list reads.
+    pub(super) fn up(which: Which, attr: AttrId) -> Carrier {
+        match which {
+            Which::Nth(index) => Carrier::Nth(index, attr),
+            Which::Last => Carrier::Last(attr),
+            Which::All | Which::Offset(_) => Carrier::Every(attr),
+        }
+    }
+
+    /// This, and those that it is copied from.
+    fn chain(self) -> Vec<Carrier> {
+        match self {
+            Carrier::Before(far, attr) => (1..=far).map(|k| Carrier::Before(k, attr)).collect(),
+            Carrier::Nth(far, attr) => (0..=far).map(|k| Carrier::Nth(k, attr)).collect(),
+            _ => vec![self],
+        }
+    }
+}
+
+/// Where an element's equation finds what it reads: the position in `more`, and the slot there.
+fn seen_from_element(place: Place, attr: AttrId) -> (usize, Content) {
+    match place {
+        Place::Child(_, Which::Offset(0)) => (1, Content::Declared(attr)),
+        Place::Child(_, Which::Offset(by @ 1..)) => {
+            (2, Content::Carried(Carrier::Nth(by as u32 - 1, attr)))
+        }
+        Place::Child(_, Which::Offset(by)) => {
+            (0, Content::Carried(Carrier::Before(by.unsigned_abs(), attr)))
+        }
+        _ => (0, Content::Carried(Carrier::Outer(place, attr))),
+    }
+}
+
+pub(super) fn read_by_element(
+    grammar: &Productions,
+    p: &Production,
+    place: Place,
+    attr: AttrId,
+) -> Option<Occ> {
+    let (position, content) = seen_from_element(place, attr);
+    (position < p.symbols.len()).then(|| grammar.find(p, position, content))?
+}
+
+/// The attributes of the nonterminal for a list or optional field.
+pub(super) fn slots(classical: &Classical, site: Site, field: u32) -> Vec<Slot> {
+    let shape = &classical.grammar.shape;
+    let mut carriers = BTreeSet::new();
+    for equation in classical.equations(site) {
+        for &(place, attr) in &equation.reads {
+            let place = relative(shape, site, equation, place);
+            if equation.target == Target::Child(field)
+                && let (_, Content::Carried(carrier)) = seen_from_element(place, attr)
+            {
+                carriers.extend(carrier.chain());
+            }
+            if let Place::Child(read, which) = place
+                && read == field
+                && !matches!(which, Which::Offset(_))
+            {
+                carriers.extend(Carrier::up(which, attr).chain());
+            }
+        }
+    }
+    carriers.into_iter().map(|carrier| slot(classical, site, carrier)).collect()
+}
+
+fn slot(classical: &Classical, site: Site, carrier: Carrier) -> Slot {
+    use Direction::*;
+    let named = |attr| &classical.grammar.attribute(attr).name;
+    let (name, direction) = match carrier {
+        Carrier::Outer(place, attr) => {
+            let place = place.describe(&classical.grammar.shape, site);
+            (format!("outer({place}.{})", named(attr)), Inherited)
+        }
+        Carrier::Before(far, attr) => (format!("before{far}({})", named(attr)), Inherited),
+        Carrier::Every(attr) => (format!("every({})", named(attr)), Synthesized),
+        Carrier::Nth(index, attr) => (format!("at{index}({})", named(attr)), Synthesized),
+        Carrier::Last(attr) => (format!("last({})", named(attr)), Synthesized),
+    };
+    Slot { name, direction, content: Content::Carried(carrier) }
+}
+
+/// What the rule for a carrier uses in a production.
+pub(super) fn carried_from(
+    grammar: &Productions,
+    shape: &Shape,
+    p: &Production,
+    carrier: Carrier,
+) -> Vec<Occ> {
+    let of_item = |attr| grammar.find(p, 1, Content::Declared(attr));
+    let at = |position, carrier| grammar.find(p, position, Content::Carried(carrier));
+    let uses = match (p.form, carrier) {
+        (Form::Node(_), Carrier::Outer(place, attr)) => {
+            vec![grammar.occurrence_of(shape, p, place, attr)]
+        }
+        (Form::Node(_) | Form::Empty, _) | (Form::One, Carrier::Nth(1.., _)) => vec![],
+        (Form::More, Carrier::Outer(..)) => vec![at(0, carrier)],
+        (Form::More, Carrier::Before(far @ 2.., attr)) => {
+            vec![at(0, Carrier::Before(far - 1, attr))]
+        }
+        (Form::More, Carrier::Every(attr)) => vec![of_item(attr), at(2, carrier)],
+        (Form::More, Carrier::Nth(index @ 1.., attr)) => vec![at(2, Carrier::Nth(index - 1, attr))],
+        (Form::More, Carrier::Last(_)) => vec![at(2, carrier)],
+        (_, Carrier::Outer(..)) => unreachable!("`one` has no rest to pass anything down to"),
+        (_, Carrier::Before(_, attr) | Carrier::Nth(_, attr))
+        | (_, Carrier::Every(attr) | Carrier::Last(attr)) => vec![of_item(attr)],
+    };
+    uses.into_iter().flatten().collect()
+}
+
+impl Place {
+    /// `self`, `left`, `items[i - 1]` or `items[*]`
+    pub fn describe(self, shape: &Shape, site: Site) -> String {
+        let Place::Child(field, which) = self else { return "self".into() };
+        let children = site.children(shape);
+        let field = children.iter().find(|child| child.index == field).expect("it is a child");
+        let name = field.name;
+        match which {
+            _ if matches!(field.arity, Arity::One | Arity::Optional) => name.into(),
+            Which::All => format!("{name}[*]"),
+            Which::Nth(index) => format!("{name}[{index}]"),
+            Which::Last => format!("{name}[len({name}) - 1]"),
+            Which::Offset(0) => format!("{name}[i]"),
+            Which::Offset(by @ 1..) => format!("{name}[i + {by}]"),
+            Which::Offset(by) => format!("{name}[i - {}]", -by),
+        }
+    }
+}
