@@ -4,12 +4,16 @@ mod comments;
 mod decl;
 mod expr;
 mod layout;
+#[cfg(test)]
+mod tests;
 
 pub use comments::{Gap, Printer};
 pub use expr::Level;
 pub use layout::{Doc, concat, render, text};
 
 use super::ast::{Expr, Module};
+use crate::{Diagnostics, Source, lexer};
+use std::sync::Arc;
 
 /// A whole file, without comments.
 pub fn module(module: &Module) -> String {
@@ -20,6 +24,15 @@ pub fn module(module: &Module) -> String {
 
 pub fn expr(expr: &Expr) -> String {
     render(&Printer::default().expr(expr))
+}
+
+/// A file in the standard layout, with all its comments and its blank lines between groups.
+/// Formatting the result changes nothing.
+pub fn format(source: &Arc<Source>) -> Result<String, Diagnostics> {
+    let module = super::parse(source)?;
+    let mut printer = Printer::with_comments(lexer::comments(source));
+    let decls = printer.decls(&module.decls, true);
+    Ok(printer.file(decls))
 }
 
 impl Printer {
