@@ -5,16 +5,22 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The largest file that is read.
 pub const MOST_BYTES: u64 = 256 << 20;
 
 /// Reads and decodes a file, or standard input for `-`.
 pub fn read(path: &Path) -> Result<Arc<Source>, Diagnostics> {
+    read_with_bytes(path).map(|(source, _)| source)
+}
+
+/// As [`read`], with the bytes as they were saved.
+pub fn read_with_bytes(path: &Path) -> Result<(Arc<Source>, Vec<u8>), Diagnostics> {
     let name = if is_standard_input(path) { "<stdin>".into() } else { path.display().to_string() };
     let bytes = read_bytes(path)
         .map_err(|error| Diagnostic::plain(format!("cannot read {name}: {error}")))?;
-    decode(&name, &bytes)
+    Ok((decode(&name, &bytes)?, bytes))
 }
 
 pub fn is_standard_input(path: &Path) -> bool {
@@ -27,9 +33,13 @@ pub fn extension(path: &Path) -> String {
 }
 
 /// The content of a file, or of standard input for `-`, unless it is too large.
-pub fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
+fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
     let too_large = || std::io::Error::other(format!("it is larger than {} MiB", MOST_BYTES >> 20));
     let input: Box<dyn Read> = if is_standard_input(path) {
+        static IS_USED_UP: AtomicBool = AtomicBool::new(false);
+        if IS_USED_UP.swap(true, Ordering::Relaxed) {
+            return Err(std::io::Error::other("`-` can stand for only one file"));
+        }
         Box::new(std::io::stdin())
     } else {
         let file = std::fs::File::open(path)?;
@@ -81,6 +91,21 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>, Diagnostics> {
             "the file is damaged or cut short"
         })
         .into())
+}
+
+/// A text in the encoding, and with the byte-order mark and line ends, of a saved file.
+pub fn encode_like(saved: &[u8], text: &str) -> Vec<u8> {
+    let (encoding, mark) = encoding_of(saved);
+    let has_crlf = encoding.decode_without_bom_handling(saved).0.contains("\r\n");
+    let text = text.replace('\n', if has_crlf { "\r\n" } else { "\n" });
+    let mut bytes = saved[..mark].to_vec();
+    if encoding == UTF_8 {
+        bytes.extend(text.bytes());
+    } else {
+        let unit = if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+        bytes.extend(text.encode_utf16().flat_map(unit));
+    }
+    bytes
 }
 
 /// The encoding, and the length of its byte-order mark.

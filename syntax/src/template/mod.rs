@@ -6,13 +6,17 @@ mod parse;
 mod print;
 mod productions;
 mod scalar;
+#[cfg(test)]
+mod tests;
+
+pub use productions::{Build, Compiled};
+pub use scalar::Spelling;
 
 use crate::ag::ast::Module;
 use crate::cfg::{Comment, Precedence};
 use crate::{Diagnostic, Diagnostics, KindId, Shape, Sort, Source, Symbol, Tree, Value};
 use layout::Spacing;
 use print::Bracketing;
-use productions::Compiled;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -95,7 +99,7 @@ impl ConcreteSyntax {
             let help = "give the tree in a .term or .json file, or add `= template` to the nodes";
             return Err(Diagnostic::plain(message).with_help(help).into());
         }
-        Ok(parse::tree(shape, self.compiled(shape), source)?)
+        Ok(parse::tree(shape, self.lowered(shape), source)?)
     }
 
     /// A text that parses back to this tree, if one is found.
@@ -103,7 +107,7 @@ impl ConcreteSyntax {
         if !self.exists(shape) {
             return None;
         }
-        let compiled = self.compiled(shape);
+        let compiled = self.lowered(shape);
         let reads_back = |printed: &Printed| {
             let source = Source::new("printed", printed.text.as_str());
             parse::tree(shape, compiled, &source).is_ok_and(|parsed| parsed == *tree)
@@ -123,14 +127,15 @@ impl ConcreteSyntax {
         if !self.exists(shape) {
             return true;
         }
-        let compiled = self.compiled(shape);
+        let compiled = self.lowered(shape);
         compiled.terminals.get(&(kind, field)).is_none_or(|&terminal| {
             let text = compiled.spelling(terminal).and_then(|spelling| spelling.write(value));
             text.is_some_and(|text| compiled.parser.is_token(&text, terminal))
         })
     }
 
-    fn compiled(&self, shape: &Shape) -> &Compiled {
+    /// The templates as a context-free grammar.
+    pub fn lowered(&self, shape: &Shape) -> &Compiled {
         self.compiled.get_or_init(|| Compiled::new(shape, &self.declared))
     }
 }

@@ -8,7 +8,7 @@ use crate::{Arity, Element, KindId, Shape, Sort, Symbol};
 use rustc_hash::FxHashMap;
 
 #[derive(Debug)]
-pub(super) struct Compiled {
+pub struct Compiled {
     pub parser: Parser,
     /// By production.
     pub builds: Vec<Build>,
@@ -17,8 +17,8 @@ pub(super) struct Compiled {
     spellings: FxHashMap<usize, Spelling>,
 }
 
-#[derive(Debug)]
-pub(super) enum Build {
+#[derive(Clone, Debug)]
+pub enum Build {
     /// With the field that each item fills, if it fills one itself.
     Node(KindId, Vec<Option<usize>>),
     /// An optional part, whose fields are those of the node around it.
@@ -32,7 +32,7 @@ pub(super) enum Build {
 }
 
 impl Compiled {
-    pub fn new(shape: &Shape, declared: &Declared) -> Self {
+    pub(super) fn new(shape: &Shape, declared: &Declared) -> Self {
         let mut builder = Builder {
             shape,
             declared,
@@ -59,7 +59,7 @@ impl Compiled {
         self.spellings.get(&terminal).copied()
     }
 
-    pub fn usual_spacing(&self) -> Spacing {
+    pub(super) fn usual_spacing(&self) -> Spacing {
         let is_one_character =
             |pattern: &Pattern| matches!(pattern, Pattern::Word(word) if word.chars().count() == 1);
         let mut patterns = self.parser.cfg().terminals.iter().map(|terminal| &terminal.pattern);

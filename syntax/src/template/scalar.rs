@@ -7,7 +7,7 @@ use dashu::integer::IBig;
 const MOST_DIGITS: usize = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Spelling {
+pub enum Spelling {
     Integer,
     /// As a string of `.ag`.
     Quoted,
