@@ -1,0 +1,101 @@
+//! What a search can learn from an evaluation besides its outcome.
+
+use super::Evaluator;
+use crate::runtime::Comparisons;
+use agoracle_syntax::{NodeId, Span, Symbol};
+
+/// A place in a grammar that an evaluation may reach.
+#[derive(Clone, Debug)]
+pub struct Site {
+    pub kind: SiteKind,
+    /// The attribute or function.
+    pub owner: Symbol,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SiteKind {
+    Arm,
+    /// The arm that an `inh` ends with, which nobody wrote.
+    CopyArm,
+    Function,
+    Contribution,
+    /// The branches of an `if`, an `and` or an `or`.
+    Then,
+    Else,
+    /// The element of a comprehension.
+    Element,
+    /// A filter, or the condition of a contribution, was false.
+    Rejected,
+}
+
+/// What was seen since it was last cleared. A value that comes from the cache adds nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Probe {
+    /// The fields of the input that were read, in order and with repeats.
+    pub fields: Vec<(NodeId, u32)>,
+    /// For each of the program's sites, how often it was reached.
+    pub hits: Vec<u32>,
+    /// For each attribute and then each function, how many occurrences were in progress at once.
+    pub depths: Vec<u32>,
+    pub(super) in_progress: Vec<u32>,
+}
+
+impl Probe {
+    pub fn clear(&mut self) {
+        self.fields.clear();
+        self.hits.fill(0);
+        self.depths.fill(0);
+    }
+
+    pub(super) fn enter(&mut self, unit: u32) {
+        if let Some(count) = self.in_progress.get_mut(unit as usize) {
+            *count += 1;
+            self.depths[unit as usize] = self.depths[unit as usize].max(*count);
+        }
+    }
+
+    pub(super) fn leave(&mut self, unit: u32) {
+        if let Some(count) = self.in_progress.get_mut(unit as usize) {
+            *count -= 1;
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    /// Logs the fields that are read and the texts that are told apart.
+    pub fn set_watch(&mut self, is_on: bool) {
+        self.heap.comparisons = is_on.then(Comparisons::default);
+    }
+
+    /// Watches, and counts visits and depths too, at the price of running unoptimized code.
+    pub fn set_probe(&mut self, is_on: bool) {
+        self.set_watch(is_on);
+        self.probe = Probe::default();
+        if is_on {
+            let grammar = self.program.grammar();
+            let units = vec![0; grammar.attributes.len() + grammar.functions.len()];
+            self.probe.hits = vec![0; self.program.sites().len()];
+            (self.probe.depths, self.probe.in_progress) = (units.clone(), units);
+        }
+        self.choose_code();
+    }
+
+    pub fn probe(&self) -> &Probe {
+        &self.probe
+    }
+
+    /// Empty unless the evaluator is watched.
+    pub fn comparisons(&self) -> &Comparisons {
+        static NOTHING: Comparisons = Comparisons { unequal: Vec::new(), keyed: Vec::new() };
+        self.heap.comparisons.as_ref().unwrap_or(&NOTHING)
+    }
+
+    pub fn clear_probe(&mut self) {
+        self.probe.clear();
+        if let Some(comparisons) = &mut self.heap.comparisons {
+            comparisons.unequal.clear();
+            comparisons.keyed.clear();
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Equality, order and interning. These recurse only as deep as a type is nested: the one
+//! recursive type is `Term`, whose values are interned when they are made.
+
+use super::{Cells, Heap, Result, Tag, Val};
+use std::cmp::Ordering;
+
+impl Heap {
+    #[inline(always)]
+    pub fn equal(&mut self, a: Val, b: Val) -> Result<bool> {
+        if a == b || (a.is_unique() && b.is_unique() && self.comparisons.is_none()) {
+            return Ok(a == b);
+        }
+        self.equal_contents(a, b)
+    }
+
+    fn equal_contents(&mut self, a: Val, b: Val) -> Result<bool> {
+        use Tag::*;
+        match (a.tag(), b.tag()) {
+            (Text, Text) if let Some(comparisons) = &mut self.comparisons => {
+                comparisons.unequal.push((a, b));
+                Ok(false)
+            }
+            (Big, Big) => {
+                self.charge(self.number_words(a))?;
+                Ok(self.bigs[a.start()] == self.bigs[b.start()])
+            }
+            _ if a.length() != b.length() => Ok(false),
+            (Set, Set) => self.charge(a.length()).map(|()| self.cells(a) == self.cells(b)),
+            (List | Rope, List | Rope) | (Tuple, Tuple) => {
+                let (a, b) = (self.parts(a)?, self.parts(b)?);
+                for index in 0..a.length() {
+                    self.charge(1)?;
+                    if !self.equal(self.cells[a.start() + index], self.cells[b.start() + index])? {
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
+            }
+            (Map, Map) => {
+                for (a, b) in self.entries(a)?.into_iter().zip(self.entries(b)?) {
+                    if a.0 != b.0 || !self.equal(a.1, b.1)? {
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
+            }
+            _ => Ok(false),
+        }
+    }
+
+    fn parts(&mut self, list_or_tuple: Val) -> Result {
+        if list_or_tuple.is(Tag::Tuple) { Ok(list_or_tuple) } else { self.flat(list_or_tuple) }
+    }
+
+    /// For two values of one ordered type.
+    #[inline(always)]
+    pub fn compare(&mut self, a: Val, b: Val) -> Result<Ordering> {
+        match a.scaled_ints(b) {
+            Some((a, b)) => Ok(a.cmp(&b)),
+            None => self.compare_contents(a, b),
+        }
+    }
+
+    fn compare_contents(&mut self, a: Val, b: Val) -> Result<Ordering> {
+        match a.tag() {
+            _ if a == b => Ok(Ordering::Equal),
+            Tag::Int | Tag::Big => self.compare_numbers(a, b),
+            Tag::Text => {
+                self.charge(self.str(a).len().min(self.str(b).len()) / 8)?;
+                Ok(self.str(a).cmp(self.str(b)))
+            }
+            Tag::List | Tag::Rope | Tag::Tuple => {
+                let (a, b) = (self.parts(a)?, self.parts(b)?);
+                for index in 0..a.length().min(b.length()) {
+                    self.charge(1)?;
+                    let (a, b) = (self.cells[a.start() + index], self.cells[b.start() + index]);
+                    let order = self.compare(a, b)?;
+                    if order.is_ne() {
+                        return Ok(order);
+                    }
+                }
+                Ok(a.length().cmp(&b.length()))
+            }
+            _ => Ok(a.payload().cmp(&b.payload())),
+        }
+    }
+
+    /// The order in which a fixed point is approached: numbers by size, `false` first, sets by
+    /// inclusion, tuples and maps pointwise. Other values are only equal or not.
+    pub fn lattice_order(&mut self, a: Val, b: Val) -> Result<Option<Ordering>> {
+        let mut order = Some(Ordering::Equal);
+        match a.tag() {
+            Tag::Int | Tag::Big | Tag::Bool => order = Some(self.compare(a, b)?),
+            Tag::SmallSet | Tag::Set => order = self.inclusion(a, b)?,
+            Tag::Tuple => {
+                for index in 0..a.length() {
+                    let (a, b) = (self.cells[a.start() + index], self.cells[b.start() + index]);
+                    order = both(order, self.lattice_order(a, b)?);
+                }
+            }
+            Tag::Map => {
+                let (a_keys, b_keys) = (self.keys(a)?, self.keys(b)?);
+                order = self.inclusion(a_keys, b_keys)?;
+                for (key, value) in self.entries(a)? {
+                    if let Some(other) = self.get(b, key)? {
+                        order = both(order, self.lattice_order(value, other)?);
+                    }
+                }
+            }
+            _ => order = self.equal(a, b)?.then_some(Ordering::Equal),
+        }
+        Ok(order)
+    }
+
+    fn inclusion(&mut self, a: Val, b: Val) -> Result<Option<Ordering>> {
+        let union = self.union_sets(a, b)?;
+        Ok(match (self.equal(union, a)?, self.equal(union, b)?) {
+            (false, false) => None,
+            (has_b, has_a) => Some(has_b.cmp(&has_a)),
+        })
+    }
+
+    /// The one representation of a value.
+    #[inline(always)]
+    pub fn canonical(&mut self, value: Val) -> Result {
+        if value.is_unique() && self.comparisons.is_none() {
+            Ok(value)
+        } else {
+            self.intern_any(value)
+        }
+    }
+
+    /// One word for a list of arguments.
+    pub fn key(&mut self, args: &[Val]) -> Result {
+        match *args {
+            [] => Ok(Val::ZERO),
+            [one] => self.canonical(one),
+            _ => self.intern_each(Tag::Tuple, args),
+        }
+    }
+
+    /// As [`key`](Self::key), for a cache: a hit and a miss give the same value, so the texts in
+    /// the key do not count as compared.
+    #[inline]
+    pub fn cache_key(&mut self, args: &[Val]) -> Result {
+        if let [one] = *args
+            && one.is_unique()
+        {
+            return Ok(one);
+        }
+        let comparisons = self.comparisons.take();
+        let key = self.key(args);
+        self.comparisons = comparisons;
+        key
+    }
+
+    /// The term with these cells.
+    pub fn term(&mut self, cells: &[Val]) -> Result {
+        self.intern_each(Tag::Term, cells)
+    }
+
+    fn intern_any(&mut self, value: Val) -> Result {
+        match value.tag() {
+            Tag::Text if let Some(comparisons) = &mut self.comparisons => {
+                comparisons.keyed.push(value);
+                Ok(value)
+            }
+            Tag::Big => self.intern_big(value),
+            Tag::Map => self.intern_map(value),
+            Tag::Set => self.intern(Tag::Set, value.length(), &Cells::from(self.cells(value))),
+            Tag::Tuple => self.intern_each(Tag::Tuple, &Cells::from(self.cells(value))),
+            Tag::List | Tag::Rope if value != Val::EMPTY_LIST => {
+                let items = self.items(value)?;
+                self.intern_each(Tag::List, &items)
+            }
+            _ => Ok(value),
+        }
+    }
+
+    fn intern_each(&mut self, tag: Tag, parts: &[Val]) -> Result {
+        let mut cells = Cells::with_capacity(parts.len());
+        for &part in parts {
+            cells.push(self.canonical(part)?);
+        }
+        self.intern(tag, cells.len(), &cells)
+    }
+}
+
+/// The order of a pair, from those of its parts.
+fn both(a: Option<Ordering>, b: Option<Ordering>) -> Option<Ordering> {
+    let (a, b) = (a?, b?);
+    (a.is_eq() || b.is_eq() || a == b).then_some(a.then(b))
+}
