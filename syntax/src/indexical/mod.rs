@@ -1,1 +1,54 @@
-//! Tao's notations, `.ifadl` and `.iag`.
+//! Tao's notation: IFADL programs (`.ifadl`) and indexical attribute grammars (`.iag`).
+
+mod ast;
+mod comments;
+mod concrete;
+mod grammar;
+mod lexer;
+mod names;
+mod operator;
+mod parse_grammar;
+mod parser;
+pub mod print;
+mod question;
+#[cfg(test)]
+mod tests;
+
+pub use ast::*;
+pub use grammar::{Grammar, Label, TokenClass, check};
+pub use lexer::unquote;
+pub use names::{Program, check_program};
+pub use operator::{Form, Level, Op, RAISED, Strict, is_reserved};
+pub use parse_grammar::parse_iag;
+pub use parser::{number, parse_ifadl};
+pub use print::format;
+pub use question::{Context, Question, Subject, outcome_text, printer};
+
+use crate::{Diagnostics, Source};
+use std::path::Path;
+
+/// Whether the file is named as an IFADL program, and not as a grammar.
+pub fn is_program(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ifadl"))
+}
+
+pub fn load_grammar(path: &Path) -> Result<Grammar, Diagnostics> {
+    check(parse_iag(&crate::read::read(path)?)?)
+}
+
+pub fn load_program(path: &Path) -> Result<Program, Diagnostics> {
+    check_program(parse_ifadl(&crate::read::read(path)?)?)
+}
+
+pub fn grammar_from_text(name: &str, text: &str) -> Result<Grammar, Diagnostics> {
+    check(parse_iag(&Source::new(name, text))?)
+}
+
+pub fn program_from_text(name: &str, text: &str) -> Result<Program, Diagnostics> {
+    check_program(parse_ifadl(&Source::new(name, text))?)
+}
+
+/// Runs one level of a recursion over an expression.
+fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 2 << 20, level)
+}

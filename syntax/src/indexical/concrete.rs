@@ -1,0 +1,200 @@
+//! Source text, read and written by a grammar's own productions.
+
+use super::{DirectiveKind, Grammar, Iag, Label, RightSymbol, TokenClass, number};
+use crate::cfg::{Cfg, Comment, Item, Parser, Pattern, Precedence, Production, Step};
+use crate::data::{self, Format};
+use crate::{
+    Diagnostic, Diagnostics, KindId, NodeId, Slot, Source, Symbol, Tree, TreeBuilder, Value,
+};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+/// Terminal `n` is token class `n`, and the quoted words come after those.
+#[derive(Debug)]
+pub(super) struct Concrete(Parser);
+
+impl Concrete {
+    pub fn new(ast: &Iag, tokens: &[TokenClass], problems: &mut Vec<Diagnostic>) -> Concrete {
+        let nonterminals = ast.rules.iter().map(|rule| rule.left.clone()).unique().collect_vec();
+        let mut cfg = Cfg { nonterminals, ..Cfg::default() };
+        let mut items: FxHashMap<(bool, Symbol), Item> = FxHashMap::default();
+        for (number, name) in cfg.nonterminals.iter().enumerate() {
+            items.insert((false, name.clone()), Item::Nonterminal(number));
+        }
+        for TokenClass { name, pattern, .. } in tokens {
+            let class = Pattern::Class { name: name.clone(), regex: pattern.as_str().into() };
+            items.insert((false, name.clone()), cfg.terminal(class));
+        }
+        let symbols = ast.productions().flat_map(|(_, production)| &production.right);
+        for word in symbols.filter(|symbol| symbol.quoted) {
+            if word.text.is_empty() || word.text.contains(char::is_whitespace) {
+                let problem = Diagnostic::new(&word.span, "a quoted word is empty or has a space");
+                problems.push(problem.with_help("quote each word; `.` is the empty right side"));
+            }
+            items.insert(key(word), cfg.terminal(Pattern::Word(word.text.clone())));
+        }
+
+        let levels = levels(ast, &items, problems);
+        for (symbol, level) in &levels {
+            if let Some(&Item::Terminal(terminal)) = items.get(symbol) {
+                cfg.terminals[terminal].precedence = Some(*level);
+            }
+        }
+        for (left, production) in ast.productions() {
+            let Item::Nonterminal(number) = items[&(false, left.clone())] else { continue };
+            let right = production.right.iter().filter_map(|symbol| items.get(&key(symbol)));
+            let precedence = production.precedence.as_ref().and_then(|symbol| {
+                let level = levels.get(&key(symbol)).copied();
+                if level.is_none() {
+                    let message = format!("`{}` has no precedence", symbol.text);
+                    let help = "list it after `%left`, `%right` or `%nonassoc`";
+                    problems.push(Diagnostic::new(&symbol.span, message).with_help(help));
+                }
+                level
+            });
+            let (right, label) = (right.copied().collect(), Some(left.clone()));
+            cfg.productions.push(Production { left: number, right, precedence, label });
+        }
+        for directive in &ast.directives {
+            let DirectiveKind::Comment { open, close } = &directive.kind else { continue };
+            if open.trim().is_empty() || close.as_deref() == Some("") {
+                problems.push(Diagnostic::new(&directive.span, "a comment's mark is empty"));
+            }
+            let close = close.as_deref().map(Symbol::from);
+            cfg.comments.push(Comment { open: open.as_str().into(), close });
+        }
+        Concrete(Parser::new(cfg))
+    }
+}
+
+fn key(symbol: &RightSymbol) -> (bool, Symbol) {
+    (symbol.quoted, symbol.text.clone())
+}
+
+fn levels(
+    ast: &Iag,
+    items: &FxHashMap<(bool, Symbol), Item>,
+    problems: &mut Vec<Diagnostic>,
+) -> FxHashMap<(bool, Symbol), Precedence> {
+    let mut levels = FxHashMap::default();
+    for (level, directive) in ast.directives.iter().enumerate() {
+        let DirectiveKind::Precedence(associativity, symbols) = &directive.kind else { continue };
+        for symbol in symbols {
+            let precedence = Precedence { level, associativity: *associativity };
+            let why = if levels.insert(key(symbol), precedence).is_some() {
+                "has a precedence already"
+            } else if let Some(Item::Nonterminal(_)) = items.get(&key(symbol)) {
+                "is a nonterminal, and so has no precedence"
+            } else {
+                continue;
+            };
+            problems.push(Diagnostic::new(&symbol.span, format!("`{}` {why}", symbol.text)));
+        }
+    }
+    levels
+}
+
+impl Grammar {
+    /// Reads a `.term` or `.json` tree, or else source text.
+    pub fn read_input(&self, path: &Path) -> Result<Tree, Diagnostics> {
+        let source = crate::read::read(path)?;
+        match Format::of(path) {
+            Format::Term => data::parse_term(&self.shape, &source),
+            Format::Json => data::parse_json_tree(&self.shape, &source),
+            Format::Source => self.parse(&source),
+        }
+    }
+
+    /// The one parse tree of a text.
+    pub fn parse(&self, source: &Arc<Source>) -> Result<Tree, Diagnostics> {
+        Ok(self.parse_with_places(source)?.0)
+    }
+
+    /// Also gives each node's bytes. A node that is empty lies just after the token before it.
+    pub fn parse_with_places(
+        &self,
+        source: &Arc<Source>,
+    ) -> Result<(Tree, Vec<Range<u32>>), Diagnostics> {
+        let productions = &self.concrete.0.cfg().productions;
+        let mut builder = TreeBuilder::default();
+        let mut stack: Vec<(Option<NodeId>, Range<u32>)> = Vec::new();
+        let mut postorder = Vec::new();
+        for step in self.concrete.0.parse(source)? {
+            let (node, bytes) = match step {
+                Step::Token { terminal, bytes } => {
+                    let node = self.tokens.get(terminal as usize).map(|class| {
+                        let text = &source.text[bytes.start as usize..bytes.end as usize];
+                        let kind = productions.len() as KindId + terminal;
+                        builder.add(kind, [Slot::Value(content(class, text))])
+                    });
+                    (node, bytes)
+                }
+                Step::Reduce(kind) => {
+                    let first = stack.len() - productions[kind as usize].right.len();
+                    let end = stack.last().map_or(0, |(_, bytes)| bytes.end);
+                    let filled = stack[first..].iter().find(|(_, bytes)| !bytes.is_empty());
+                    let start = filled.map_or(end, |(_, bytes)| bytes.start);
+                    let children = stack.drain(first..).filter_map(|(child, _)| child);
+                    let slots = children.map(|child| Slot::Child(Some(child)));
+                    (Some(builder.add(kind, slots)), start..end)
+                }
+            };
+            postorder.extend(node.map(|_| bytes.clone()));
+            stack.push((node, bytes));
+        }
+        let tree = builder.finish(stack[0].0.expect("a parse ends with the start symbol"));
+        let places = in_preorder(&tree, &postorder);
+        Ok((tree, places))
+    }
+
+    /// The words of a tree, with spaces between. They may have another parse, or several.
+    pub fn sentence(&self, tree: &Tree) -> String {
+        let mut words: Vec<Symbol> = Vec::new();
+        let mut pending: Vec<Result<NodeId, &Symbol>> = vec![Ok(Tree::ROOT)];
+        while let Some(next) = pending.pop() {
+            match next.map(|node| (node, self.label(tree.kind(node)))) {
+                Err(word) => words.push(word.clone()),
+                Ok((node, Label::Token(_))) => {
+                    if let Some(Value::Text(text)) = self.token_attribute(tree, node, "lex") {
+                        words.push(text);
+                    }
+                }
+                Ok((node, Label::Production(_, production))) => {
+                    let mut children = tree.children(node).rev();
+                    pending.extend(production.right.iter().rev().map(|symbol| {
+                        if symbol.quoted {
+                            Err(&symbol.text)
+                        } else {
+                            children.next().ok_or(&symbol.text)
+                        }
+                    }));
+                }
+            }
+        }
+        words.join(" ")
+    }
+
+    /// Whether the text is one token of the class with this position in [`Grammar::tokens`].
+    pub fn can_spell(&self, class: usize, text: &str) -> bool {
+        self.concrete.0.is_token(text, class)
+    }
+}
+
+fn content(class: &TokenClass, text: &str) -> Value {
+    let number = class.is_number().then(|| number(text)).flatten();
+    number.filter(|number| number.to_string() == text).map_or(Value::text(text), Value::number)
+}
+
+/// A node's place in postorder is its last descendant's in preorder, less its depth.
+fn in_preorder(tree: &Tree, postorder: &[Range<u32>]) -> Vec<Range<u32>> {
+    let mut depths: Vec<u32> = Vec::with_capacity(postorder.len());
+    let place = |node| {
+        let depth = tree.parent(node).map_or(0, |parent| depths[parent as usize] + 1);
+        depths.push(depth);
+        postorder[(tree.descendants(node).end - 1 - depth) as usize].clone()
+    };
+    tree.nodes().map(place).collect()
+}
