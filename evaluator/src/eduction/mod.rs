@@ -1,1 +1,122 @@
-//! Eduction, for the indexical notations.
+//! Tao's chapter 7: eduction, or evaluation by tagged demands.
+//!
+//! [`code`] is the definition warehouse, [`warehouse`] holds the values, and [`machine`] is the
+//! eductive evaluator. Each value is computed together with the dimensions that were consulted
+//! for it, and is stored under a tag that has only those.
+
+mod arithmetic;
+mod code;
+mod heap;
+mod machine;
+mod operators;
+mod pointwise;
+mod search;
+mod space;
+mod trace;
+mod warehouse;
+
+pub use trace::Event;
+
+use agoracle_syntax::indexical::{Question, Subject};
+use agoracle_syntax::{Budget, ErrorCode, Limits, Outcome};
+use machine::Machine;
+
+/// Answers questions about one subject, keeping its warehouse from one to the next.
+pub struct Eductor {
+    subject: Subject,
+    machine: Machine,
+}
+
+/// A mistake that can be switched on, to show that the laws would catch it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    TagDropsOuterTime,
+    TagDropsIdentifier,
+    ArgumentsByValue,
+    ChildDefinitionAtParent,
+    GlobalBeatsLocal,
+    AggIndexKeepsLastEntry,
+    AggIndexIgnoresTime,
+    UpasaSkipsForAllContexts,
+}
+
+impl Fault {
+    pub const ALL: [Fault; 8] = [
+        Fault::TagDropsOuterTime,
+        Fault::TagDropsIdentifier,
+        Fault::ArgumentsByValue,
+        Fault::ChildDefinitionAtParent,
+        Fault::GlobalBeatsLocal,
+        Fault::AggIndexKeepsLastEntry,
+        Fault::AggIndexIgnoresTime,
+        Fault::UpasaSkipsForAllContexts,
+    ];
+}
+
+impl Eductor {
+    pub fn new(subject: &Subject, limits: Limits) -> Eductor {
+        Eductor::with_fault(subject, limits, None)
+    }
+
+    pub fn with_fault(subject: &Subject, limits: Limits, fault: Option<Fault>) -> Eductor {
+        Eductor { subject: subject.clone(), machine: Machine::new(subject, limits, fault) }
+    }
+
+    pub fn answer(&mut self, question: &Question) -> Outcome {
+        self.observed(question, None)
+    }
+
+    /// Also reports each demand for an attribute, a variable or a function, and its value.
+    pub fn trace(&mut self, question: &Question, observer: &mut dyn FnMut(Event)) -> Outcome {
+        self.observed(question, Some(trace::Tracer::new(observer)))
+    }
+
+    fn observed(&mut self, question: &Question, tracer: Option<trace::Tracer>) -> Outcome {
+        // A question that ran out leaves as much behind as the limits allow, and many such
+        // questions would fill the memory.
+        if self.machine.has_run_out {
+            self.machine =
+                Machine::new(&self.subject, self.machine.meter.limits, self.machine.fault);
+        }
+        let outcome = self.machine.answer(question, tracer);
+        self.machine.has_run_out = matches!(outcome, Outcome::Limit(_));
+        outcome
+    }
+
+    /// The work that the last question took, in the units of [`Limits::steps`].
+    pub fn steps(&self) -> u64 {
+        self.machine.meter.used
+    }
+}
+
+/// Ends the whole question, since nothing in IFADL recovers from ⊥.
+struct Stop(Box<Outcome>);
+
+type Attempt<T> = Result<T, Stop>;
+
+impl From<Budget> for Stop {
+    fn from(budget: Budget) -> Self {
+        Stop(Box::new(Outcome::Limit(budget)))
+    }
+}
+
+impl Stop {
+    fn error(code: ErrorCode, message: impl Into<String>) -> Stop {
+        Stop(Box::new(Outcome::Error(code, message.into())))
+    }
+}
+
+struct Meter {
+    limits: Limits,
+    used: u64,
+}
+
+impl Meter {
+    /// The steps for anything that stays in memory.
+    const KEPT: usize = 16;
+
+    fn spend(&mut self, steps: usize) -> Attempt<()> {
+        self.used = self.used.saturating_add(steps as u64);
+        if self.used > self.limits.steps { Err(Budget::Steps.into()) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,305 @@
+//! Section 7.3's eductive evaluator: one loop, with its own stack.
+
+use super::code::{Code, CodeId, Defined, Definitions};
+use super::heap::{Heap, Val};
+use super::search::{Scan, Searches};
+use super::space::{Dims, Node, Point, Space};
+use super::trace::Tracer;
+use super::warehouse::{Call, Closure, Env, Warehouse};
+use super::{Attempt, Fault, Meter, Stop};
+use agoracle_syntax::indexical::{Question, Subject};
+use agoracle_syntax::{Budget, Limits, Outcome};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// An expression that is to be evaluated, or is waiting for one of its parts.
+#[derive(Clone, Copy)]
+pub struct Job {
+    pub code: CodeId,
+    pub env: Env,
+    pub at: Point,
+    /// What the result depends on so far.
+    pub dims: Dims,
+}
+
+impl Job {
+    /// Goes on with a part whose value is this job's value.
+    pub fn then(self, code: CodeId) -> Next {
+        Next::Start(Job { code, ..self })
+    }
+
+    pub fn gives(self, value: Val) -> Next {
+        Next::Return(value, self.dims)
+    }
+
+    pub fn reading(self, dims: Dims) -> Job {
+        Job { dims: self.dims | dims, ..self }
+    }
+
+    pub fn at_node(self, node: Node) -> Job {
+        Job { at: self.at.at_node(node), ..self }
+    }
+}
+
+pub enum Next {
+    Start(Job),
+    Return(Val, Dims),
+}
+
+/// What a job will do with the value that it waits for.
+#[derive(Clone, Copy)]
+pub enum Wait {
+    /// Put it in the warehouse. The job's `code` is then a body.
+    Store,
+    /// Return it, less these dimensions, which the job had fixed.
+    Fixed(Dims),
+    Branch,
+    Contemp,
+    /// Go on from the operand or condition with this number.
+    Operand(u32),
+    Label {
+        subject: Val,
+        position: u32,
+    },
+    Asa,
+    Upasa,
+    Globally {
+        top: Node,
+    },
+    Scan(Scan),
+}
+
+pub struct Machine {
+    pub definitions: Rc<Definitions>,
+    pub heap: Heap,
+    pub space: Space,
+    pub warehouse: Warehouse,
+    pub searches: Searches,
+    pub meter: Meter,
+    pub fault: Option<Fault>,
+    pub has_run_out: bool,
+    stack: Vec<(Job, Wait)>,
+    /// The finished operands of strict functions.
+    pub operands: Vec<Val>,
+    /// Where the demands for named bodies are on the stack.
+    demands: Vec<usize>,
+    /// For [`Fault::ArgumentsByValue`] alone.
+    called_at: FxHashMap<Env, Point>,
+}
+
+impl Machine {
+    pub fn new(subject: &Subject, limits: Limits, fault: Option<Fault>) -> Machine {
+        let mut space = Space::new(match subject {
+            Subject::Program(_) => None,
+            Subject::Tree(_, tree) => Some(tree.clone()),
+        });
+        let mut heap = Heap::default();
+        let definitions = Rc::new(Definitions::new(subject, &mut heap, &mut space, fault));
+        Machine {
+            warehouse: Warehouse::new(definitions.bodies.len()),
+            definitions,
+            heap,
+            space,
+            searches: Searches::default(),
+            meter: Meter { limits, used: 0 },
+            fault,
+            has_run_out: false,
+            stack: Vec::new(),
+            operands: Vec::new(),
+            demands: Vec::new(),
+            called_at: FxHashMap::default(),
+        }
+    }
+
+    pub fn answer(&mut self, question: &Question, mut tracer: Option<Tracer>) -> Outcome {
+        self.meter.used = 0;
+        self.stack.clear();
+        self.operands.clear();
+        self.demands.clear();
+        let code = self.definitions.entries[&question.attr];
+        let at = self.space.point(&question.context, &mut self.heap);
+        let value = self.run(Job { code, env: 0, at, dims: Dims::NONE }, &mut tracer);
+        match value.and_then(|value| self.heap.export(value, &mut self.meter)) {
+            Ok(value) => Outcome::Value(value),
+            Err(Stop(outcome)) => *outcome,
+        }
+    }
+
+    fn run(&mut self, job: Job, tracer: &mut Option<Tracer>) -> Attempt<Val> {
+        let definitions = &*self.definitions.clone();
+        let mut next = Next::Start(job);
+        loop {
+            self.meter.spend(1)?;
+            next = match next {
+                Next::Start(job) => self.start(definitions, job, tracer)?,
+                Next::Return(value, dims) => match self.stack.pop() {
+                    None => return Ok(value),
+                    Some((job, Wait::Store)) => self.store(job, value, dims, tracer)?,
+                    Some((job, wait)) => {
+                        self.resume(&definitions.code[job.code as usize], job, wait, value, dims)?
+                    }
+                },
+            };
+        }
+    }
+
+    pub fn suspend(&mut self, job: Job, wait: Wait) {
+        self.stack.push((job, wait));
+    }
+
+    /// Suspends the job until a part of it has a value.
+    pub fn wait_for(&mut self, job: Job, wait: Wait, code: CodeId, at: Point) -> Next {
+        self.suspend(job, wait);
+        Next::Start(Job { code, env: job.env, at, dims: Dims::NONE })
+    }
+
+    fn start(
+        &mut self,
+        definitions: &Definitions,
+        job: Job,
+        tracer: &mut Option<Tracer>,
+    ) -> Attempt<Next> {
+        Ok(match &definitions.code[job.code as usize] {
+            &Code::Constant(value) => job.gives(value),
+            &Code::Variable { body, up } => {
+                let env = self.warehouse.outer(job.env, up);
+                self.demand(job, Closure { body, env }, Dims::NONE, tracer)?
+            }
+            &Code::Parameter { position, up } => {
+                let call = self.warehouse.outer(job.env, up);
+                let at = self.called_at.get(&call).copied().unwrap_or(job.at);
+                let argument = self.warehouse.argument(call, position);
+                self.demand(Job { at, ..job }, argument, Dims::NONE, tracer)?
+            }
+            &Code::Attribute(attribute) => {
+                match definitions.lookup(attribute, job.at.node, &self.space) {
+                    Defined::By(body) => {
+                        self.demand(job, Closure { body, env: 0 }, Dims::NODE, tracer)?
+                    }
+                    Defined::As(value) => {
+                        let value = self.heap.import(&value);
+                        if let Some(tracer) = tracer {
+                            tracer.given(
+                                self,
+                                definitions.attribute_name(attribute),
+                                job.at,
+                                value,
+                            )?;
+                        }
+                        job.reading(Dims::NODE).gives(value)
+                    }
+                }
+            }
+            Code::Call { body, up, args } => {
+                // A parameter that is passed on stays the intension that it was.
+                let argument = |&body| match definitions.code
+                    [definitions.bodies[body as usize].code as usize]
+                {
+                    Code::Parameter { position, up } => {
+                        self.warehouse.argument(self.warehouse.outer(job.env, up), position)
+                    }
+                    _ => Closure { body, env: job.env },
+                };
+                self.meter.spend(Meter::KEPT + args.len())?;
+                let home = self.warehouse.outer(job.env, *up);
+                let env =
+                    self.warehouse.enter(Call { home, args: args.iter().map(argument).collect() });
+                if self.fault == Some(Fault::ArgumentsByValue) {
+                    self.called_at.insert(env, job.at);
+                }
+                self.demand(job, Closure { body: *body, env }, Dims::NONE, tracer)?
+            }
+            Code::Apply(op, operands) => self.begin(job, *op, operands)?,
+            Code::If(parts) => self.wait_for(job, Wait::Operand(0), parts[0], job.at),
+            Code::Case(subject, ..) => self.wait_for(job, Wait::Operand(0), *subject, job.at),
+            Code::AtNodes(table, default) => {
+                job.reading(Dims::NODE).then(*table.get(&job.at.node).unwrap_or(default))
+            }
+        })
+    }
+
+    /// `chosen_by` is what it took to know that this is the intension to ask.
+    fn demand(
+        &mut self,
+        job: Job,
+        of: Closure,
+        chosen_by: Dims,
+        tracer: &mut Option<Tracer>,
+    ) -> Attempt<Next> {
+        let body = &self.definitions.bodies[of.body as usize];
+        let (code, is_named) = (body.code, body.name.is_some());
+        let tracer = tracer.as_mut().filter(|_| is_named);
+        // To fetch these would take as long as to evaluate them.
+        let is_trivial = match self.definitions.code[code as usize] {
+            Code::Constant(_) => tracer.is_none(),
+            Code::Variable { .. } | Code::Attribute(_) => !is_named,
+            _ => false,
+        };
+        if is_trivial {
+            return Ok(Job { env: of.env, ..job.reading(chosen_by) }.then(code));
+        }
+        self.meter.spend(self.warehouse.shelves(of.body))?;
+        if let Some((value, dims)) = self.warehouse.fetch(of, job.at, &mut self.space) {
+            if let Some(tracer) = tracer {
+                tracer.fetched(self, of, job.at, value, dims)?;
+            }
+            return Ok(job.reading(dims).gives(value));
+        }
+        self.meter.spend(Meter::KEPT)?;
+        if self.stack.len() >= self.meter.limits.depth {
+            return Err(Budget::Depth.into());
+        }
+        self.stack.push((Job { code: of.body, env: of.env, ..job }, Wait::Store));
+        if is_named {
+            let earlier = tracer.and_then(|tracer| tracer.demanded(self, of, job.at));
+            self.demands.push(self.stack.len() - 1);
+            self.check_for_deadlock(earlier)?;
+        }
+        Ok(Next::Start(Job { code, env: of.env, at: job.at, dims: chosen_by }))
+    }
+
+    fn store(
+        &mut self,
+        job: Job,
+        value: Val,
+        dims: Dims,
+        tracer: &mut Option<Tracer>,
+    ) -> Attempt<Next> {
+        let of = Closure { body: job.code, env: job.env };
+        let tag = match self.fault {
+            Some(Fault::TagDropsOuterTime) => dims.without(Dims::OUTER_TIMES),
+            Some(Fault::TagDropsIdentifier) => dims.without(Dims::IDENT),
+            _ => dims,
+        };
+        self.warehouse.store(of, job.at, value, tag, &mut self.space);
+        if self.demands.pop_if(|position| *position == self.stack.len()).is_some()
+            && let Some(tracer) = tracer
+        {
+            tracer.stored(self, of, job.at, value, tag)?;
+        }
+        Ok(job.reading(dims).gives(value))
+    }
+
+    fn in_progress(&self, position: usize) -> (Closure, Point) {
+        let (job, _) = self.stack[self.demands[position]];
+        (Closure { body: job.code, env: job.env }, job.at)
+    }
+
+    /// A demand that needs itself goes round for ever, so it is enough to compare the newest with
+    /// one earlier demand, at a depth that doubles (Brent's method). Whole contexts are compared,
+    /// not tags. A tracer knows the repeated demand at once.
+    fn check_for_deadlock(&self, earlier: Option<usize>) -> Attempt<()> {
+        let newest = self.demands.len() - 1;
+        let anchor = earlier.or(newest.checked_ilog2().map(|bit| (1 << bit) - 1));
+        let repeated = anchor.filter(|&at| self.in_progress(at) == self.in_progress(newest));
+        let Some(anchor) = repeated else { return Ok(()) };
+        let period = newest - anchor;
+        let repeats = |&at: &usize| self.in_progress(at) == self.in_progress(at + period);
+        let first = (0..anchor).find(repeats).unwrap_or(anchor);
+        let link = |position| {
+            let (of, at) = self.in_progress(position);
+            self.occurrence(of, at)
+        };
+        Err(Stop(Box::new(Outcome::Cycle((first..=first + period).map(link).collect()))))
+    }
+}

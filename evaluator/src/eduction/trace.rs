@@ -1,0 +1,124 @@
+//! Demands and tags as people read them.
+
+use super::Attempt;
+use super::heap::Val;
+use super::machine::Machine;
+use super::space::{Dims, Point};
+use super::warehouse::Closure;
+use agoracle_syntax::lexer::quote;
+use agoracle_syntax::{Occurrence, Symbol, Value};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+/// Of a longer index or time, only the innermost part is shown.
+const MOST_SHOWN: usize = 64;
+
+/// A tag is a context with `*` for each dimension that the value does not depend on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// Its definition is evaluated next.
+    Demand { name: Symbol, context: String },
+    /// Ends the latest open demand.
+    Store { name: Symbol, tag: String, value: Value },
+    /// A demand that the warehouse answers.
+    Fetch { name: Symbol, context: String, tag: String, value: Value },
+    /// A demand that the parse tree answers: a token's attribute, `parsetree`, or eod for want
+    /// of a definition.
+    Given { name: Symbol, context: String, value: Value },
+}
+
+pub struct Tracer<'o> {
+    observer: &'o mut dyn FnMut(Event),
+    /// With their positions.
+    open: FxHashMap<(Closure, Point), usize>,
+}
+
+impl<'o> Tracer<'o> {
+    pub fn new(observer: &'o mut dyn FnMut(Event)) -> Self {
+        Tracer { observer, open: FxHashMap::default() }
+    }
+
+    /// The position of the same demand, if it is open already.
+    pub fn demanded(&mut self, machine: &Machine, of: Closure, at: Point) -> Option<usize> {
+        (self.observer)(Event::Demand { name: machine.name(of), context: machine.context(at) });
+        self.open.insert((of, at), self.open.len())
+    }
+
+    pub fn stored(
+        &mut self,
+        machine: &mut Machine,
+        of: Closure,
+        at: Point,
+        value: Val,
+        dims: Dims,
+    ) -> Attempt<()> {
+        self.open.remove(&(of, at));
+        let value = machine.heap.export(value, &mut machine.meter)?;
+        (self.observer)(Event::Store { name: machine.name(of), tag: machine.tag(at, dims), value });
+        Ok(())
+    }
+
+    pub fn fetched(
+        &mut self,
+        machine: &mut Machine,
+        of: Closure,
+        at: Point,
+        value: Val,
+        dims: Dims,
+    ) -> Attempt<()> {
+        let value = machine.heap.export(value, &mut machine.meter)?;
+        let (context, tag) = (machine.context(at), machine.tag(at, dims));
+        (self.observer)(Event::Fetch { name: machine.name(of), context, tag, value });
+        Ok(())
+    }
+
+    pub fn given(
+        &mut self,
+        machine: &mut Machine,
+        name: &Symbol,
+        at: Point,
+        value: Val,
+    ) -> Attempt<()> {
+        let value = machine.heap.export(value, &mut machine.meter)?;
+        (self.observer)(Event::Given { name: name.clone(), context: machine.context(at), value });
+        Ok(())
+    }
+}
+
+fn abridged(parts: impl Iterator<Item = String>) -> String {
+    let shown = |(k, part)| if k == MOST_SHOWN { "...".to_string() } else { part };
+    parts.take(MOST_SHOWN + 1).enumerate().map(shown).join(", ")
+}
+
+impl Machine {
+    fn name(&self, of: Closure) -> Symbol {
+        self.definitions.bodies[of.body as usize].name.clone().unwrap_or_default()
+    }
+
+    pub fn occurrence(&self, of: Closure, at: Point) -> Occurrence {
+        let context = Some(self.context(at));
+        Occurrence { name: self.name(of), node: None, args: Vec::new(), context }
+    }
+
+    fn context(&self, at: Point) -> String {
+        self.tag(at, Dims::ALL)
+    }
+
+    fn tag(&self, at: Point, dims: Dims) -> String {
+        let or_free = |dimension, text| if dims.meets(dimension) { text } else { "*".to_string() };
+        let node = abridged(self.space.steps(at.node).map(|k| k.to_string()));
+        let endless = std::iter::successors(Some((at.time, at.outer)), |&(_, rest)| {
+            (rest != 0 || dims != Dims::ALL).then(|| self.space.pop_time(rest))
+        });
+        // The times end with one `*` for all that are left.
+        let times = endless.enumerate().take_while_inclusive(|&(k, _)| dims.time(k).1);
+        let times =
+            times.map(|(k, (time, _))| if dims.time(k).0 { time.to_string() } else { "*".into() });
+        format!(
+            "({}, {}, {})",
+            or_free(Dims::NODE, format!("[{node}]")),
+            or_free(Dims::ALL_TIMES, format!("<{}>", abridged(times))),
+            or_free(Dims::IDENT, quote(self.heap.text(at.ident))),
+        )
+    }
+}

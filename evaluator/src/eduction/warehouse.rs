@@ -1,0 +1,78 @@
+//! Section 7.2's value warehouse, and the places from which functions were called.
+
+use super::code::BodyId;
+use super::heap::Val;
+use super::space::{Dims, Point, Space};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+/// A call of a function, which gives its parameters their intensions. 0 is the program itself.
+pub type Env = u32;
+
+/// An intension: a body, in the call that it belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Closure {
+    pub body: BodyId,
+    pub env: Env,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct Call {
+    /// The call in which the function was defined.
+    pub home: Env,
+    pub args: SmallVec<[Closure; 2]>,
+}
+
+/// The values of one body that depend on the same dimensions.
+struct Shelf {
+    dims: Dims,
+    values: FxHashMap<(Env, Point), Val>,
+}
+
+pub struct Warehouse {
+    shelves: Vec<Vec<Shelf>>,
+    /// Interned, so that the same arguments make the same intension.
+    calls: IndexSet<Call, FxBuildHasher>,
+}
+
+impl Warehouse {
+    pub fn new(bodies: usize) -> Warehouse {
+        Warehouse { shelves: (0..bodies).map(|_| Vec::new()).collect(), calls: IndexSet::default() }
+    }
+
+    /// How many tags [`fetch`](Self::fetch) may have to try.
+    pub fn shelves(&self, body: BodyId) -> usize {
+        self.shelves[body as usize].len()
+    }
+
+    /// A computation that consulted only some dimensions would run alike at every context that
+    /// agrees in those. So a value on any shelf is right, and all that match are the same.
+    pub fn fetch(&self, of: Closure, at: Point, space: &mut Space) -> Option<(Val, Dims)> {
+        self.shelves[of.body as usize].iter().find_map(|shelf| {
+            Some((*shelf.values.get(&(of.env, space.project(at, shelf.dims)))?, shelf.dims))
+        })
+    }
+
+    pub fn store(&mut self, of: Closure, at: Point, value: Val, dims: Dims, space: &mut Space) {
+        let shelves = &mut self.shelves[of.body as usize];
+        let shelf = shelves.iter().position(|shelf| shelf.dims == dims).unwrap_or_else(|| {
+            shelves.push(Shelf { dims, values: FxHashMap::default() });
+            shelves.len() - 1
+        });
+        shelves[shelf].values.insert((of.env, space.project(at, dims)), value);
+    }
+
+    pub fn enter(&mut self, call: Call) -> Env {
+        self.calls.insert_full(call).0 as Env + 1
+    }
+
+    /// The call that is so many functions further out.
+    pub fn outer(&self, env: Env, up: u32) -> Env {
+        (0..up).fold(env, |env, _| self.calls[env as usize - 1].home)
+    }
+
+    pub fn argument(&self, env: Env, position: u32) -> Closure {
+        self.calls[env as usize - 1].args[position as usize]
+    }
+}
