@@ -11,6 +11,10 @@ pub mod typol;
 
 mod engine;
 mod law;
+mod reference;
+mod saiga;
 
 pub use engine::{Engine, Failure, Run};
 pub use law::{Check, Law, Verdict};
+pub use reference::Reference;
+pub use saiga::{Coverage, Judgement, LAWS, Reach, agreement, is_unspecified, judge};

@@ -1,0 +1,1 @@
+//! Each law holds of the rules as published, and fails when one is broken.
