@@ -1,0 +1,87 @@
+//! Edits between questions. `check` compares each answer with that for the edited tree alone.
+
+use crate::{check, compile, equations, wide};
+use agoracle_evaluator::demand::Evaluator;
+use agoracle_syntax::Limits;
+
+const TREE: &str = r#"Top([Leaf("a", 1), Group([Leaf("b", 2)], null), Leaf("c", 3)])"#;
+
+#[test]
+fn positions_and_absences_are_dependencies() {
+    check(
+        "attr place: Int { Top.items[i] => i, Group.items[i] => 10 + i, Group.extra => -1 }
+         attr kind: Int { Group.extra => 1, Leaf => 2 }
+         attr spare: Int { Group => if extra == null then 0 else extra.n }
+         attr up: Node { _ => parent }",
+        TREE,
+        r#"ask /items/2 place => 2
+           ask /items/2 kind => 2
+           ask /items/2 up => /
+           ask /items/1 spare => 0
+           remove /items/0
+           ask /items/1 place => 1
+           move /items/1 /items/0/extra
+           ask /items/0/extra place => -1
+           ask /items/0/extra kind => 1
+           ask /items/0/extra up => /items/0
+           ask /items/0 spare => 3
+           ask /items/0/items/0 place => 10
+           insert /items/0/items/0 Leaf("d", 4)
+           ask /items/0/items/1 place => 11
+           replace /items/0/extra Leaf("e", 5)
+           ask /items/0 spare => 5
+           replace / Top([Group([], null)])
+           ask /items/0 up => /"#,
+    );
+}
+
+#[test]
+fn collections_grafts_and_fixed_points_follow_edits() {
+    check(
+        "coll all: [Int] { Leaf => n to root }
+         syn twin: Node grafted { Top => items[1] }
+         attr copied: Int { Top => twin.items[0].n }
+         attr most: Int circular(0) { Top => max([most] ++ all) }",
+        TREE,
+        r#"ask / most => 3
+           ask / copied => 2
+           set /items/1/items/0/n 8
+           ask / most => 8
+           ask / copied => 8
+           move /items/0 /items/2
+           ask / all => [8, 3, 1]
+           ask / copied => no-field
+           remove /items/0
+           ask / most => 3"#,
+    );
+}
+
+#[test]
+fn an_edit_may_make_a_cycle_and_break_it_again() {
+    check(
+        "fun next(it: Node): Int = it.parent.items[it.n].steps + 1;
+         attr steps: Int { Leaf => if n < 0 then 0 else next(self) }",
+        r#"Top([Leaf("a", 1), Leaf("b", -1)])"#,
+        "ask /items/0 steps => 1
+         set /items/1/n 0
+         ask /items/0 steps => cycle: steps at /items/0 -> next(/items/0) -> steps at /items/1 \
+         -> next(/items/1) -> steps at /items/0
+         set /items/0/n -1
+         ask /items/1 steps => 1",
+    );
+}
+
+#[test]
+fn an_edit_reruns_only_equations_that_would_read_something_new() {
+    let program = compile(
+        "attr sign: Bool { Leaf => n >= 0 }
+         attr loop: Int circular(0) { Leaf => min([loop + 1, n]) }
+         attr it: Bool { Top => all([item.sign for item in items]) and items[9].loop == 9 }",
+    );
+    let (tree, mut evaluator) = (wide(&program, 50), Evaluator::new(&program, Limits::default()));
+    evaluator.load_editable(&tree);
+    assert_eq!(equations(&mut evaluator, &tree, "ask / it"), 61);
+    assert_eq!(equations(&mut evaluator, &tree, "set /items/3/name \"y\"\nask / it"), 0);
+    assert_eq!(equations(&mut evaluator, &tree, "set /items/3/n 77\nask / it"), 1);
+    assert_eq!(equations(&mut evaluator, &tree, "set /items/3/n -1\nask / it"), 2);
+}

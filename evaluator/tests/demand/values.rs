@@ -1,0 +1,115 @@
+//! Ropes, bit sets and tries against the standard library's collections.
+
+use agoracle_evaluator::runtime::{Heap, Node, Val};
+use agoracle_syntax::Value;
+use agoracle_syntax::ag::Primitive::{self, *};
+use quickcheck::{Gen, QuickCheck, Testable};
+use std::collections::{BTreeMap, BTreeSet};
+
+fn holds(property: impl Testable) {
+    QuickCheck::new().rng(Gen::new(60)).tests(200).quickcheck(property);
+}
+
+/// Numbers of each representation, texts on both sides of what a small set holds, and tuples.
+fn element(flavour: u8, seed: i8) -> Value {
+    match flavour % 4 {
+        0 => Value::number(seed),
+        1 => Value::number(i128::from(seed) << 54),
+        2 => Value::text((seed.unsigned_abs() % 70).to_string()),
+        _ => Value::tuple([Value::number(seed / 4), Value::list([Value::Bool(seed % 2 == 0)])]),
+    }
+}
+
+fn heap() -> Heap {
+    let mut heap = Heap::new();
+    (0..70).for_each(|text| _ = heap.text(&text.to_string()));
+    heap
+}
+
+fn import(heap: &mut Heap, value: &Value) -> Val {
+    heap.import(value, &|_| Node::NULL).unwrap()
+}
+
+/// Checks a result by export, by equality, and as a key.
+fn gives(heap: &mut Heap, primitive: Primitive, operands: &[Val], expected: Value) -> Val {
+    let (result, twin) = (heap.apply(&primitive, operands).unwrap(), import(heap, &expected));
+    assert_eq!(heap.export(result, &mut |_, _| unreachable!()), Ok(expected), "{primitive:?}");
+    assert_eq!(heap.canonical(result), heap.canonical(twin));
+    assert_eq!(heap.clone().equal(result, twin), Ok(true));
+    result
+}
+
+#[test]
+fn sets_behave_as_ordered_sets_do() {
+    fn property(flavour: u8, a: Vec<i8>, b: Vec<i8>, probe: i8) {
+        let set = |seeds: Vec<i8>| seeds.into_iter().map(|seed| element(flavour, seed)).collect();
+        let (a, b, probe): (BTreeSet<_>, BTreeSet<_>, _) =
+            (set(a), set(b), element(flavour, probe));
+        let heap = &mut heap();
+        let both = [&a, &b].map(|set| import(heap, &Value::set(set.clone())));
+        gives(heap, Union, &both, Value::set(&a | &b));
+        gives(heap, Intersect, &both, Value::set(&a & &b));
+        gives(heap, Difference, &both, Value::set(&a - &b));
+        gives(heap, Len, &both[..1], Value::number(a.len()));
+        gives(heap, Sorted, &both[..1], Value::list(a.clone()));
+        let item = import(heap, &probe);
+        gives(heap, In, &[item, both[0]], Value::Bool(a.contains(&probe)));
+        gives(heap, Equal, &both, Value::Bool(a == b));
+    }
+    holds(property as fn(_, _, _, _));
+}
+
+#[test]
+fn maps_behave_as_ordered_maps_do() {
+    fn property(flavour: u8, a: Vec<(i8, i8)>, b: Vec<(i8, i8)>, probe: i8) {
+        let entry = |(key, value)| (element(flavour, key), element(flavour / 4, value));
+        let map = |entries: Vec<(i8, i8)>| entries.into_iter().map(entry).collect();
+        let (a, b, probe): (BTreeMap<_, _>, BTreeMap<_, _>, _) =
+            (map(a), map(b), element(flavour, probe));
+        let heap = &mut heap();
+        let both = [&a, &b].map(|map| import(heap, &Value::map(map.clone())));
+        gives(heap, Union, &both, Value::map(a.clone().into_iter().chain(b.clone())));
+        gives(heap, Keys, &both[..1], Value::set(a.keys().cloned()));
+        gives(heap, Equal, &both, Value::Bool(a == b));
+        let key = import(heap, &probe);
+        match a.get(&probe) {
+            Some(value) => _ = gives(heap, Lookup, &[both[0], key], value.clone()),
+            None => assert!(heap.apply(&Lookup, &[both[0], key]).is_err()),
+        }
+    }
+    holds(property as fn(_, _, _, _));
+}
+
+#[test]
+fn lists_keep_their_elements_however_they_are_joined_cut_and_read() {
+    fn property(steps: Vec<(u8, usize, usize)>) {
+        let heap = &mut heap();
+        let mut lists: Vec<(Val, Vec<Value>)> = Vec::new();
+        for length in [0, 1, 9, 20] {
+            let items: Vec<Value> = (0..length).map(|item| Value::number(item + length)).collect();
+            lists.push((import(heap, &Value::list(items.clone())), items));
+        }
+        for (step, a, b) in steps {
+            let ((a, x), index) = (lists[a % lists.len()].clone(), b);
+            let (b, y) = lists[b % lists.len()].clone();
+            match step % 5 {
+                _ if x.is_empty() || x.len() + y.len() > 300 => {}
+                0 | 1 => lists.push((heap.apply(&Append, &[a, b]).unwrap(), [x, y].concat())),
+                2 => lists.push((heap.tail(a).unwrap(), x[1..].to_vec())),
+                3 => {
+                    _ = gives(
+                        heap,
+                        At,
+                        &[a, Val::count(index % x.len())],
+                        x[index % x.len()].clone(),
+                    )
+                }
+                _ => _ = gives(heap, Less, &[a, b], Value::Bool(x < y)),
+            }
+        }
+        for (list, items) in lists {
+            gives(heap, Append, &[list, Val::EMPTY_LIST], Value::list(items));
+        }
+    }
+    holds(property as fn(_));
+}
