@@ -1,1 +1,136 @@
 //! `eval --why`.
+
+use super::output::say;
+use agoracle_oracle::explain::{Answer, Demand, Explanation, Row, explain};
+use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::data::Scope;
+use agoracle_syntax::{Limits, Outcome, Question, Span, Tree};
+use serde::Serialize;
+use serde_json::{Value as Json, json};
+use std::path::Path;
+use std::sync::Arc;
+
+const MOST_ROWS: usize = 30;
+const MOST_JSON_ROWS: usize = 1_000;
+const MOST_CHARACTERS: usize = 60;
+
+/// Prints the oracle's answer, and the demands behind it.
+pub fn answer(
+    grammar: &Arc<Grammar>,
+    tree: &Tree,
+    question: &Question,
+    limits: Limits,
+    json: bool,
+) -> Outcome {
+    let scope = Scope::new(grammar, tree);
+    let explanation = explain(grammar, tree, question, limits);
+    if json {
+        let mut line = scope.answer_json(question, &explanation.outcome);
+        let rows = explanation.fold(MOST_JSON_ROWS, None).into_iter();
+        line["why"] = rows.map(|row| row_json(scope, &explanation, row)).collect();
+        say!("{line}");
+    } else {
+        say!("{}: {}", scope.question_text(question), scope.outcome_text(&explanation.outcome));
+        print_rows(scope, &explanation);
+    }
+    explanation.outcome
+}
+
+/// A demand in words.
+#[derive(Serialize)]
+pub(super) struct Line {
+    attr: String,
+    call: String,
+    at: Option<String>,
+    state: &'static str,
+    value: Option<String>,
+    /// The file's name and the line.
+    place: Option<String>,
+    equation: Option<String>,
+}
+
+impl Line {
+    pub fn of(scope: Scope, Demand { occurrence, equation, answer, .. }: &Demand) -> Line {
+        let place = |span: &Span| {
+            let file = Path::new(&span.source()?.name).file_name()?.display();
+            Some(format!("{file}:{}", span.line_and_column()?.0))
+        };
+        Line {
+            attr: occurrence.name.to_string(),
+            call: abridged(&scope.call_text(&occurrence.name, &occurrence.args), MOST_CHARACTERS),
+            at: occurrence.node.as_ref().map(|node| scope.path(node)),
+            state: answer.name(),
+            value: answer.value().map(|value| abridged(&scope.value_text(value), MOST_CHARACTERS)),
+            place: equation.as_ref().and_then(place),
+            equation: equation.as_ref().map(|span| abridged(span.text(), 500)),
+        }
+    }
+}
+
+/// At most so many characters, with `…` for the rest.
+pub(super) fn abridged(text: &str, most: usize) -> String {
+    text.char_indices().nth(most).map_or(text.into(), |(cut, _)| format!("{}…", &text[..cut]))
+}
+
+fn print_rows(scope: Scope, explanation: &Explanation) {
+    let rows = explanation.fold(MOST_ROWS, None);
+    // For each ancestor below the root, whether a later sibling follows.
+    let mut continues: Vec<bool> = Vec::new();
+    for (index, row) in rows.iter().enumerate() {
+        let mut branches = String::new();
+        if let Some(above) = row.depth.checked_sub(1) {
+            continues.truncate(above);
+            branches.extend(continues.iter().map(|&goes_on| if goes_on { "│ " } else { "  " }));
+            let next = rows[index + 1..].iter().find(|later| later.depth <= row.depth);
+            continues.push(next.is_some_and(|next| next.depth == row.depth));
+            branches.push_str(if continues[above] { "├ " } else { "└ " });
+        }
+        match row.demand {
+            Some(demand) => {
+                say!("  {branches}{}", row_text(scope, &explanation.demands[demand], row.folded))
+            }
+            None => say!("  {branches}… {} more", row.folded),
+        }
+    }
+}
+
+fn row_text(scope: Scope, demand: &Demand, folded: usize) -> String {
+    let Line { call, at, value, place, .. } = Line::of(scope, demand);
+    let remark = match demand.answer {
+        Answer::Recalled(_) => Some(" (recalled)".into()),
+        Answer::Cycle => Some(" (demands itself)".into()),
+        _ => (folded > 0).then(|| format!(" (+{folded} folded)")),
+    };
+    // The end of a long path tells more than its start.
+    let tail = |path: String| match path.char_indices().nth_back(MOST_CHARACTERS) {
+        Some((cut, _)) => format!(" at …{}", &path[cut..]),
+        None => format!(" at {path}"),
+    };
+    let parts = [
+        Some(call),
+        at.map(tail),
+        value.map(|it| format!(" = {it}")),
+        remark,
+        place.map(|it| format!("  [{it}]")),
+    ];
+    parts.into_iter().flatten().collect()
+}
+
+fn row_json(scope: Scope, explanation: &Explanation, row: Row) -> Json {
+    let mut object = json!({});
+    if let Some(Demand { occurrence, answer, equation, .. }) =
+        row.demand.map(|it| &explanation.demands[it])
+    {
+        object = scope.occurrence_json(occurrence);
+        object["state"] = answer.name().into();
+        if let Some(value) = answer.value() {
+            object["value"] = scope.value_json(value);
+        }
+        if let Some(span) = equation {
+            object["equation"] = span.to_string().into();
+        }
+    }
+    object["depth"] = row.depth.into();
+    object["folded"] = row.folded.into();
+    object
+}

@@ -1,1 +1,32 @@
 //! Self-contained pages.
+//!
+//! A page is fixed markup and scripts, and one block of JSON. The scripts put text on the page only
+//! as text nodes, so nothing that a user wrote is ever read as markup.
+
+mod drawing;
+mod findings;
+mod trace;
+
+pub use findings::{Equiv, Side, equiv, fuzz};
+pub use trace::{TraceStep, trace};
+
+use super::output::write_whole;
+use agoracle_syntax::Diagnostics;
+use serde_json::Value as Json;
+use std::path::Path;
+
+/// `script` reads `data`, and fills the page.
+fn write_page(path: &Path, script: &str, data: &Json) -> Result<(), Diagnostics> {
+    // In JSON a `<` can only be within a string, and no script ends without one.
+    let data = data.to_string().replace('<', "\\u003c");
+    let page = format!(
+        include_str!("assets/page.html"),
+        style = include_str!("assets/page.css"),
+        elements = include_str!("assets/elements.js"),
+        tree = include_str!("assets/tree.js"),
+        demands = include_str!("assets/demands.js"),
+        script = script,
+        data = data,
+    );
+    write_whole(path, page)
+}

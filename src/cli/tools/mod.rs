@@ -1,24 +1,31 @@
 //! `fmt`, `examples` and `completions`.
 
-use super::output::{Done, usage};
+mod examples;
+mod fmt;
 
+pub use examples::{ExamplesArgs, examples};
+pub use fmt::{FmtArgs, fmt};
+
+use super::output::{Done, Exit, say};
+use clap::CommandFactory;
+use serde_json::json;
+
+/// Print a script that completes commands and flags in a shell
 #[derive(clap::Args)]
-pub struct FmtArgs {}
-
-pub fn fmt(_args: &FmtArgs, _json: bool) -> Done {
-    Err(usage("not available"))
+#[command(after_help = "Example:
+  agoracle completions bash > ~/.local/share/bash-completion/completions/agoracle")]
+pub struct CompletionsArgs {
+    shell: clap_complete::Shell,
 }
 
-#[derive(clap::Args)]
-pub struct ExamplesArgs {}
-
-pub fn examples(_args: &ExamplesArgs, _json: bool) -> Done {
-    Err(usage("not available"))
-}
-
-#[derive(clap::Args)]
-pub struct CompletionsArgs {}
-
-pub fn completions(_args: &CompletionsArgs, _json: bool) -> Done {
-    Err(usage("not available"))
+pub fn completions(args: &CompletionsArgs, json: bool) -> Done {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut super::Cli::command(), "agoracle", &mut script);
+    let script = String::from_utf8_lossy(&script);
+    if json {
+        say!("{}", json!({ "shell": args.shell.to_string(), "script": script }));
+    } else {
+        say!("{}", script.trim_end());
+    }
+    Ok(Exit::Holds)
 }

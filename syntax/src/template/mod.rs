@@ -22,7 +22,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 /// Every method takes the shape that this was checked against.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct ConcreteSyntax {
     declared: Declared,
     /// Most generated grammars never read or print a text.
@@ -89,7 +89,11 @@ impl ConcreteSyntax {
 
     /// Whether any input can be written as source text.
     pub fn exists(&self, shape: &Shape) -> bool {
-        shape.start.kinds.iter().any(|&kind| self.declared.templates[kind as usize].is_some())
+        shape
+            .start
+            .kinds
+            .iter()
+            .any(|&kind| matches!(self.declared.templates.get(kind as usize), Some(Some(_))))
     }
 
     pub fn parse(&self, shape: &Shape, source: &Arc<Source>) -> Result<Tree, Diagnostics> {

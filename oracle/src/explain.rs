@@ -1,1 +1,0 @@
-//! The demands behind an answer.

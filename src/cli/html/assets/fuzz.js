@@ -1,0 +1,42 @@
+function drawExplained({ program, tree, demands }) {
+  return [
+    markedText(program),
+    html("h3", {}, `The oracle on ${demands.question}: `, html("span", { class: demands.kind }, demands.outcome)),
+    html("div", { class: "columns" }, drawDemands(tree, demands)),
+  ];
+}
+
+function drawFinding({ finding, explained }, index) {
+  const size = ` ${count(finding.nodes, "node")}, seen in ${count(finding.cases, "case")}`;
+  return html(
+    "details",
+    { class: "card finding", open: index === 0 && "" },
+    html("summary", {}, html("b", {}, finding.law), ` ${finding.symptom} `, html("span", { class: "faint" }, size)),
+    explained ? drawExplained(explained) : html("pre", {}, finding.source ?? finding.term),
+    html("h3", {}, "What was seen"),
+    html("pre", {}, finding.detail),
+    finding.text && html("details", {}, html("summary", {}, finding.case ?? "The case file"), html("pre", {}, finding.text)),
+  );
+}
+
+function lawRow([law, { checked, failed }]) {
+  const status = failed > 0 ? "failed" : checked > 0 ? "passed" : "skipped";
+  return [html("span", { class: status }, law), checked, failed];
+}
+
+function drawCounters([group, counts]) {
+  return html("details", { class: "card" }, html("summary", {}, group), table([group, "count"], Object.entries(counts)));
+}
+
+const verdict =
+  data.findings.length > 0 ? count(data.findings.length, "finding") : data.open ? "too little was checked to tell" : "no finding";
+page(
+  `Fuzzing ${data.subject}: ${verdict}`,
+  html("p", {}, `${count(data.cases, "case")} from seed ${data.seed}. Limits left ${data.limited} open.`, data.interrupted && " The run was interrupted."),
+  data.findings.length > 0 && [html("h2", {}, "Findings"), data.findings.map(drawFinding)],
+  data.sightings.length > 0 && [html("h2", {}, "Cycles and errors that were met"), data.sightings.map(drawFinding)],
+  data.findings.length + data.sightings.length > 0 && arrowLegend(),
+  html("h2", {}, "Laws"),
+  table(["law", "checked", "failed"], Object.entries(data.laws).map(lawRow)),
+  Object.keys(data.counters).length > 0 && [html("h2", {}, "Coverage"), Object.entries(data.counters).map(drawCounters)],
+);

@@ -1,0 +1,61 @@
+const last = data.steps.length;
+const view = html("div", { class: "columns" });
+const position = html("span", { id: "position" });
+const slider = html("input", { type: "range", min: 0, max: last, "aria-label": "Step", input: () => show(slider.valueAsNumber) });
+const button = (label, target) => html("button", { click: () => show(target(slider.valueAsNumber)) }, label);
+const backwards = [button("First", () => 0), button("Back", (now) => now - 1)];
+const forwards = [button("Next", (now) => now + 1), button("Last", () => last)];
+
+function drawCache(entries, added) {
+  if (entries.length === 0) return html("p", { class: "faint" }, "Empty.");
+  const cache = table(["attribute", "node", "value"], entries.map(({ call, at, value }) => [call, at, value]));
+  cache.className = "cache";
+  if (added) cache.tBodies[0].lastChild.className = "new";
+  return cache;
+}
+
+function drawStep(index) {
+  const { rule, expression } = data.steps[index];
+  const next = data.steps[index + 1]?.expression.join("");
+  return [
+    html("h2", {}, "Rule ", html("mark", { id: "rule" }, rule)),
+    markedText(expression, { id: "expression" }),
+    html("h3", {}, "becomes"),
+    html("pre", {}, next ?? (data.omitted > 0 ? "…" : data.outcome)),
+  ];
+}
+
+function drawEnd() {
+  return [
+    html("h2", {}, "Outcome"),
+    data.omitted > 0 && html("p", { class: "faint" }, `After ${count(data.omitted, "more step")}, which this page leaves out:`),
+    html("pre", { id: "outcome" }, data.outcome),
+  ];
+}
+
+function show(wanted) {
+  const index = Math.max(0, Math.min(last, wanted));
+  const step = data.steps[index];
+  const entries = data.steps.slice(0, index + 1).flatMap(({ cached }) => cached ?? []);
+  const arrows = entries
+    .filter(({ at, target }) => at && target)
+    .map(({ at, target, attr }) => ({ from: at, to: target, label: attr, kind: "reference" }));
+  slider.value = index;
+  position.textContent = step ? `Step ${index + 1} of ${last + data.omitted}` : "End";
+  for (const one of backwards) one.disabled = index === 0;
+  for (const one of forwards) one.disabled = index === last;
+  view.replaceChildren(
+    html("section", {}, step ? drawStep(index) : drawEnd(), html("h2", {}, "Cache"), drawCache(entries, step?.cached)),
+    drawTree(data.tree, arrows, step?.node ?? step?.cached?.at),
+  );
+}
+
+document.addEventListener("keydown", (event) => {
+  const move = { ArrowLeft: -1, ArrowRight: 1, Home: -last, End: last }[event.key];
+  if (move === undefined || event.target === slider || event.altKey || event.metaKey) return;
+  event.preventDefault();
+  show(slider.valueAsNumber + move);
+});
+
+page(`Trace of ${data.question}`, html("div", { class: "controls" }, backwards, forwards, slider, position), view);
+show(0);

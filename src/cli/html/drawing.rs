@@ -1,0 +1,52 @@
+//! A tree and its text, as the scripts draw them. They know a node by its path.
+
+use crate::cli::why::abridged;
+use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::data::{self, Scope};
+use agoracle_syntax::{NodeId, NodeRef, Slot, Tree};
+use itertools::Itertools;
+use serde_json::{Value as Json, json};
+
+const MOST_NODES: usize = 400;
+const MOST_CHARACTERS: usize = 20_000;
+
+/// The first nodes in preorder.
+pub(super) fn tree(grammar: &Grammar, tree: &Tree) -> Json {
+    let scope = Scope::new(grammar, tree);
+    let node = |node: NodeId| {
+        let scalars = tree.slots(node).iter().filter_map(|slot| match slot {
+            Slot::Value(value) => Some(scope.value_text(value)),
+            Slot::Child(_) | Slot::Children(_) => None,
+        });
+        json!({
+            "path": scope.path(&NodeRef::Input(node)),
+            "parent": tree.parent(node),
+            "kind": grammar.shape.kind(tree.kind(node)).name,
+            "scalars": abridged(&scalars.format(", ").to_string(), 18),
+        })
+    };
+    let nodes = tree.nodes().take(MOST_NODES).map(node).collect_vec();
+    json!({ "nodes": nodes, "omitted": tree.nodes().len().saturating_sub(MOST_NODES) })
+}
+
+/// The source text in three parts, with the node in the middle; or else the term.
+pub(super) fn program(grammar: &Grammar, tree: &Tree, marked: &NodeRef) -> Json {
+    let (text, bytes) = match (grammar.concrete.print(&grammar.shape, tree), marked) {
+        (Some(printed), NodeRef::Input(node)) => {
+            (printed.text, printed.ranges[*node as usize].clone())
+        }
+        (Some(printed), _) => (printed.text, 0..0),
+        (None, _) => (data::term(&grammar.shape, tree), 0..0),
+    };
+    marked_text(&text, bytes, MOST_CHARACTERS)
+}
+
+/// What is before the bytes, they, and what is after: each cut to so many characters.
+pub(super) fn marked_text(text: &str, bytes: std::ops::Range<usize>, most: usize) -> Json {
+    let before = &text[..bytes.start];
+    let before = match before.char_indices().nth_back(most) {
+        Some((cut, _)) => format!("…{}", &before[cut..]),
+        None => before.into(),
+    };
+    json!([before, abridged(&text[bytes.clone()], most), abridged(&text[bytes.end..], most)])
+}

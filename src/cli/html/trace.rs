@@ -1,0 +1,62 @@
+//! The page of `trace`.
+
+use super::drawing;
+use crate::cli::why::abridged;
+use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::data::Scope;
+use agoracle_syntax::{Diagnostics, NodeRef, Occurrence, Outcome, Question, Tree, Value};
+use serde_json::{Value as Json, json};
+use std::ops::Range;
+use std::path::Path;
+
+const MOST_STEPS: usize = 5_000;
+const MOST_CHARACTERS: usize = 1_000;
+
+pub struct TraceStep {
+    pub rule: String,
+    /// Before the step.
+    pub expression: String,
+    /// In bytes of the expression.
+    pub redex: Option<Range<usize>>,
+    /// The node at which the redex asks.
+    pub node: Option<NodeRef>,
+    /// What the step adds to the cache.
+    pub cached: Option<(Occurrence, Value)>,
+}
+
+pub fn trace(
+    path: &Path,
+    grammar: &Grammar,
+    tree: &Tree,
+    question: &Question,
+    steps: &[TraceStep],
+    outcome: &Outcome,
+) -> Result<(), Diagnostics> {
+    let scope = Scope::new(grammar, tree);
+    let entry = |(occurrence, value): &(Occurrence, Value)| {
+        json!({
+            "call": abridged(&scope.call_text(&occurrence.name, &occurrence.args), 80),
+            "attr": occurrence.name,
+            "at": occurrence.node.as_ref().map(|node| scope.path(node)),
+            "value": abridged(&scope.value_text(value), 200),
+            "target": if let Value::Node(node) = value { Some(scope.path(node)) } else { None },
+        })
+    };
+    let step = |step: &TraceStep| {
+        let redex = step.redex.clone().unwrap_or_default();
+        json!({
+            "rule": step.rule,
+            "expression": drawing::marked_text(&step.expression, redex, MOST_CHARACTERS),
+            "node": step.node.as_ref().map(|node| scope.path(node)),
+            "cached": step.cached.as_ref().map(entry),
+        })
+    };
+    let data = json!({
+        "question": scope.question_text(question),
+        "tree": drawing::tree(grammar, tree),
+        "steps": steps.iter().take(MOST_STEPS).map(step).collect::<Json>(),
+        "omitted": steps.len().saturating_sub(MOST_STEPS),
+        "outcome": abridged(&scope.outcome_text(outcome), MOST_CHARACTERS),
+    });
+    super::write_page(path, include_str!("assets/trace.js"), &data)
+}
