@@ -9,7 +9,6 @@ use super::failure::Cause;
 use super::{Evaluator, NONE};
 use crate::runtime::{Heap, Result, Stop, Tag, Val};
 use agoracle_syntax::ErrorCode;
-use std::cmp::Ordering;
 
 /// The `low` of a circular attribute's frame that has relied on no approximation.
 pub const CIRCULAR: u32 = NONE - 1;
@@ -60,7 +59,6 @@ enum Phase {
 struct History {
     slot: Slot,
     value: Val,
-    direction: Option<Ordering>,
     moves: u32,
     /// An earlier value, renewed as in Brent's algorithm, so that any repetition is noticed.
     checkpoint: Val,
@@ -97,13 +95,7 @@ impl FixedPoints {
         let Member { slot, value, ref mut history, .. } = self.members[member];
         if *history == NONE {
             *history = self.histories.len() as u32;
-            self.histories.push(History {
-                slot,
-                value,
-                direction: None,
-                moves: 0,
-                checkpoint: value,
-            });
+            self.histories.push(History { slot, value, moves: 0, checkpoint: value });
         }
         &mut self.histories[*history as usize]
     }
@@ -140,18 +132,13 @@ impl FixedPoints {
 
 impl History {
     /// Records a change, and says whether a monotone iteration could have made it.
-    fn advance(&mut self, heap: &mut Heap, old: Val, new: Val) -> Result<bool> {
-        let direction = heap.lattice_order(old, new)?;
-        let turns_back = direction.is_some() && self.direction == direction.map(Ordering::reverse);
+    fn advance(&mut self, heap: &mut Heap, bottom: Val, old: Val, new: Val) -> Result<bool> {
         let repeats = self.moves > 0 && heap.equal(self.checkpoint, new)?;
-        if self.moves == 0 {
-            self.direction = direction;
-        }
         self.moves = self.moves.wrapping_add(1);
         if self.moves.is_power_of_two() {
             self.checkpoint = old;
         }
-        Ok(!turns_back && !repeats)
+        Ok(!repeats && heap.moves_on(bottom, old, new)?)
     }
 }
 
@@ -186,13 +173,18 @@ impl Evaluator<'_> {
     /// Takes the value of the innermost circular occurrence's equation, which relied on `low`.
     /// Gives what its reader relies on, or `None` if the equation must run again.
     #[inline]
-    pub(super) fn finish_round(&mut self, value: Val, low: u32) -> Result<Option<u32>> {
+    pub(super) fn finish_round(
+        &mut self,
+        bottom: Val,
+        value: Val,
+        low: u32,
+    ) -> Result<Option<u32>> {
         let points = &mut self.fixed_points;
         let circle = *points.circles.last().expect("a circular frame has a circle");
         let index = circle.member as usize;
         let Member { slot, value: old, phase, .. } = points.members[index];
         let is_refuted = phase == Phase::Assumed && !self.heap.equal(old, value)?;
-        if is_refuted && !points.history(index).advance(&mut self.heap, old, value)? {
+        if is_refuted && !points.history(index).advance(&mut self.heap, bottom, old, value)? {
             self.cause = Cause::Attribute(slot.unit, self.top().node);
             return Err(Stop::Error(ErrorCode::NotMonotone));
         }

@@ -30,6 +30,8 @@ pub enum Op {
     JumpKind { node: Reg, row: Row, when: bool, to: Pc },
     /// Moves the head of a list into `item` and drops it from the list, or jumps if there is none.
     Next { item: Reg, list: Reg, to: Pc },
+    /// Drops the nodes at the front of a list that the loop after it would reject.
+    Seek { list: Reg, key: Reg, row: Row },
 
     Field { dst: Reg, node: Reg, row: Row },
     Parent { dst: Reg, node: Reg },

@@ -8,6 +8,7 @@ use super::forest::{Extent, Forest, children_in};
 use super::frames::Frame;
 use super::graft::Grafts;
 use super::incremental::Tracker;
+use super::seek::Indices;
 use super::{Probe, Program};
 use crate::runtime::{Heap, Node, Result, Val, Watermark};
 use agoracle_syntax::ag::{AttrId, FunId};
@@ -29,6 +30,7 @@ pub struct Evaluator<'p> {
     pub(super) forest: Forest,
     pub(super) cache: Cache,
     pub(super) grafts: Grafts,
+    pub(super) indices: Indices,
     /// The list of the input's nodes, once a survey has needed it.
     pub(super) input_list: Option<Val>,
     /// The outcomes that `Failed` slots refer to.
@@ -65,6 +67,7 @@ impl<'p> Evaluator<'p> {
             forest: program.forest.clone(),
             cache: Cache::new(program.units.len()),
             grafts: Grafts::default(),
+            indices: Indices::default(),
             input_list: None,
             failures: Vec::new(),
             tracker: None,
@@ -109,6 +112,7 @@ impl<'p> Evaluator<'p> {
         self.forest.truncate(self.loaded.1);
         self.cache.clear();
         self.grafts.clear();
+        self.indices.clear();
         self.failures.clear();
         self.input_list = None;
         if let Some(tracker) = &mut self.tracker {

@@ -184,8 +184,8 @@ impl Evaluator<'_> {
         if OBSERVED {
             self.end_trace(slot, value);
         }
-        if self.program.units[slot.unit as usize].bottom.is_some() {
-            match self.finish_round(value, low)? {
+        if let Some(bottom) = self.program.units[slot.unit as usize].bottom {
+            match self.finish_round(bottom, value, low)? {
                 Some(still_low) => low = still_low,
                 None if OBSERVED && self.begin_trace(slot) => return Ok(REPLAY),
                 None => return self.restart(),

@@ -19,6 +19,7 @@ mod incremental;
 mod probe;
 mod program;
 mod run;
+mod seek;
 
 pub use crate::runtime::{Node, Stop, Val};
 pub use evaluator::Evaluator;

@@ -80,6 +80,8 @@ impl Evaluator<'_> {
                         set!(list, self.heap.tail(rest)?);
                     }
                 },
+                Op::Seek { .. } if OBSERVED => {}
+                Op::Seek { list, key, row } => set!(list, self.seek(get!(list), get!(key), row)?),
 
                 Op::Field { dst, node, row } => {
                     let node = get!(node).to_node();

@@ -85,39 +85,41 @@ impl Heap {
         }
     }
 
-    /// The order in which a fixed point is approached: numbers by size, `false` first, sets by
-    /// inclusion, tuples and maps pointwise. Other values are only equal or not.
-    pub fn lattice_order(&mut self, a: Val, b: Val) -> Result<Option<Ordering>> {
-        let mut order = Some(Ordering::Equal);
-        match a.tag() {
-            Tag::Int | Tag::Big | Tag::Bool => order = Some(self.compare(a, b)?),
-            Tag::SmallSet | Tag::Set => order = self.inclusion(a, b)?,
+    /// Whether no part of an approximation goes back towards the bottom: numbers and Booleans keep
+    /// their direction, and what has entered or left a set or a map stays in or out.
+    pub fn moves_on(&mut self, bottom: Val, old: Val, new: Val) -> Result<bool> {
+        let mut parts = Vec::new();
+        match bottom.tag() {
+            _ if old == bottom || old == new => {}
+            Tag::Int | Tag::Big | Tag::Bool => {
+                let (so_far, now) = (self.compare(bottom, old)?, self.compare(old, new)?);
+                return Ok(so_far.is_eq() || so_far != now.reverse());
+            }
+            Tag::SmallSet | Tag::Set => {
+                let (entered, left) =
+                    (self.difference(old, bottom)?, self.difference(bottom, old)?);
+                let returned = [self.difference(entered, new)?, self.intersect(left, new)?];
+                return Ok(returned == [Val::EMPTY_SET; 2]);
+            }
             Tag::Tuple => {
-                for index in 0..a.length() {
-                    let (a, b) = (self.cells[a.start() + index], self.cells[b.start() + index]);
-                    order = both(order, self.lattice_order(a, b)?);
-                }
+                let part = |index: usize| [bottom, old, new].map(|it| self.cells(it)[index]);
+                parts.extend((0..bottom.length()).map(part));
             }
             Tag::Map => {
-                let (a_keys, b_keys) = (self.keys(a)?, self.keys(b)?);
-                order = self.inclusion(a_keys, b_keys)?;
-                for (key, value) in self.entries(a)? {
-                    if let Some(other) = self.get(b, key)? {
-                        order = both(order, self.lattice_order(value, other)?);
-                    }
+                parts.push([self.keys(bottom)?, self.keys(old)?, self.keys(new)?]);
+                for (key, bottom) in self.entries(bottom)? {
+                    let both = self.get(old, key)?.zip(self.get(new, key)?);
+                    parts.extend(both.map(|(old, new)| [bottom, old, new]));
                 }
             }
-            _ => order = self.equal(a, b)?.then_some(Ordering::Equal),
+            _ => {}
         }
-        Ok(order)
-    }
-
-    fn inclusion(&mut self, a: Val, b: Val) -> Result<Option<Ordering>> {
-        let union = self.union_sets(a, b)?;
-        Ok(match (self.equal(union, a)?, self.equal(union, b)?) {
-            (false, false) => None,
-            (has_b, has_a) => Some(has_b.cmp(&has_a)),
-        })
+        for [bottom, old, new] in parts {
+            if !self.moves_on(bottom, old, new)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The one representation of a value.
@@ -184,10 +186,4 @@ impl Heap {
         }
         self.intern(tag, cells.len(), &cells)
     }
-}
-
-/// The order of a pair, from those of its parts.
-fn both(a: Option<Ordering>, b: Option<Ordering>) -> Option<Ordering> {
-    let (a, b) = (a?, b?);
-    (a.is_eq() || b.is_eq() || a == b).then_some(a.then(b))
 }

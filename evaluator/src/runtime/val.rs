@@ -157,8 +157,9 @@ impl Val {
         Node(self.payload() as u32)
     }
 
+    /// The first of its cells.
     #[inline(always)]
-    pub(super) const fn start(self) -> usize {
+    pub const fn start(self) -> usize {
         self.payload() as u32 as usize
     }
 

@@ -8,6 +8,7 @@ mod expressions;
 mod grafts;
 mod limits;
 mod probe;
+mod searches;
 mod values;
 
 use agoracle_evaluator::demand::{Evaluator, Program};

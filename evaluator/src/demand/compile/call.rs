@@ -127,8 +127,8 @@ impl<'a> Compiler<'a> {
                 let src = *arg;
                 *arg = self.compute(|dst| Op::Move { dst, src });
             }
-            let top = self.label();
-            self.bind(top);
+            let top =
+                self.loop_top(args[shrinking as usize], args[args.len() - 1].saturating_add(1));
             SelfLoop { function, shrinking, params: args.clone(), top }
         });
         let outer = std::mem::replace(&mut self.locals, args);

@@ -5,6 +5,7 @@ mod collection;
 mod condition;
 mod emit;
 mod expr;
+mod seek;
 
 use super::code::{Code, Op, Reg, Routine, Shortcut};
 use super::forest::Forest;
@@ -18,6 +19,7 @@ use agoracle_syntax::{Span, Symbol};
 use call::Summary;
 use emit::{Fact, Label, LabelState};
 use expr::Dest;
+use seek::ListLoop;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Style {
@@ -46,6 +48,7 @@ struct Compiler<'a> {
     most_registers: usize,
     labels: Vec<LabelState>,
     facts: Vec<Fact>,
+    list_loops: Vec<ListLoop>,
     inlining: Vec<u32>,
     inlining_budget: usize,
 }
@@ -83,6 +86,7 @@ pub fn compile(
         most_registers: 0,
         labels: Vec::new(),
         facts: Vec::new(),
+        list_loops: Vec::new(),
         inlining: Vec::new(),
         inlining_budget: 0,
     };
@@ -162,6 +166,7 @@ impl<'a> Compiler<'a> {
                 *target = self.labels[*target as usize].bound_at;
             }
         }
+        self.add_seeks(start);
         if self.most_registers > Reg::MAX as usize {
             self.code.ops.truncate(start);
             self.emit(Op::TooLarge);
@@ -178,13 +183,27 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// Starts a loop that walks down the list in a register.
+    fn loop_top(&mut self, list: Reg, first_temporary: Reg) -> Label {
+        if self.is_optimized {
+            self.list_loops.push(ListLoop {
+                top: self.code.ops.len() as u32,
+                list,
+                first_temporary,
+            });
+        }
+        let top = self.label();
+        self.bind(top);
+        top
+    }
+
     /// Runs `body` once for each item of a list, which it is given. It may jump to the label to
     /// go on to the next.
     fn for_each(&mut self, source: Reg, body: impl FnOnce(&mut Self, Reg, Reg, Label)) {
         let (list, item) = (self.fresh(), self.fresh());
-        let (top, next, done) = (self.label(), self.label(), self.label());
+        let (next, done) = (self.label(), self.label());
         self.emit(Op::Move { dst: list, src: source });
-        self.bind(top);
+        let top = self.loop_top(list, item);
         self.emit(Op::Next { item, list, to: done });
         body(self, item, list, next);
         self.bind(next);
