@@ -2,7 +2,8 @@
 
 use super::{assignment, classical, indexical};
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
-use clap::Args;
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Args};
 use std::path::{Path, PathBuf};
 
 /// Evaluate a grammar on an input
@@ -83,7 +84,8 @@ pub struct TranslateArgs {
     pub grammar: PathBuf,
     /// The input, for a form that includes it
     pub input: Option<PathBuf>,
-    /// From .ag: iag, plans, schemes, aas. From .iag: ifadl. From .typol: ag, prolog.
+    /// From .ag: iag, plans, schemes, aas, or the input as term, json or source.
+    /// From .iag: ifadl. From .typol: ag, prolog.
     /// From .aas: prolog, wgrammar
     #[arg(long, value_name = "FORM")]
     pub to: String,
@@ -159,4 +161,27 @@ impl EvalArgs {
     pub fn notation(&self) -> Result<Notation, Diagnostics> {
         self.question.notation()
     }
+}
+
+/// A flag that the grammar's notation would ignore is a mistake.
+pub fn refuse_foreign_flags(matches: &ArgMatches) -> Result<(), Diagnostics> {
+    let Some(("eval" | "trace" | "check", given)) = matches.subcommand() else { return Ok(()) };
+    let Some(grammar) = given.get_one::<PathBuf>("grammar") else { return Ok(()) };
+    let notation = Notation::of(grammar)?;
+    let none = || clap::Command::new("");
+    let of_ag = none().args(["script", "why", "cache", "html"].map(clap::Arg::new));
+    let owners = [
+        (Notation::Ag, classical::CheckOptions::augment_args(of_ag), ".ag"),
+        (Notation::Indexical, indexical::ContextOptions::augment_args(none()), ".iag and .ifadl"),
+        (Notation::Assignment, assignment::EvalOptions::augment_args(none()), ".aas"),
+    ];
+    for (_, flags, files) in owners.iter().filter(|(owner, ..)| *owner != notation) {
+        let is_given = |id: &&clap::Id| given.value_source(id.as_str()) == Some(ValueSource::CommandLine);
+        let is_theirs = |id: &&clap::Id| flags.get_arguments().any(|flag| flag.get_id() == *id);
+        if let Some(id) = given.ids().filter(is_theirs).find(is_given) {
+            let flag = id.as_str().replace('_', "-");
+            return Err(Diagnostic::plain(format!("--{flag} is only for {files} files")).into());
+        }
+    }
+    Ok(())
 }

@@ -15,7 +15,7 @@ mod typol;
 mod why;
 
 use args::{CheckArgs, EvalArgs, Notation, TraceArgs, TranslateArgs};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use output::{Done, Exit};
 
 /// A reference semantics and test oracle for attribute grammars
@@ -55,8 +55,9 @@ enum Command {
 }
 
 pub fn run() -> Exit {
-    let Cli { command, json } = Cli::parse();
-    output::finish(dispatch(&command, json))
+    let matches = Cli::command().get_matches();
+    let Cli { command, json } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    output::finish(args::refuse_foreign_flags(&matches).and_then(|()| dispatch(&command, json)))
 }
 
 fn dispatch(command: &Command, json: bool) -> Done {
@@ -80,8 +81,7 @@ fn dispatch(command: &Command, json: bool) -> Done {
             Notation::Assignment => assignment::check(args, json),
         },
         Command::Translate(args) => match Notation::of(&args.grammar)? {
-            Notation::Ag if args.to == "aas" => assignment::translate_from_ag(args, json),
-            Notation::Ag => classical::translate(args, json),
+            Notation::Ag => ag::translate(args, json),
             Notation::Indexical => indexical::translate(args, json),
             Notation::Typol => typol::translate(args, json),
             Notation::Assignment => assignment::translate(args, json),

@@ -17,11 +17,17 @@ pub enum Exit {
 
 impl Exit {
     pub fn of_outcomes<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> Exit {
-        outcomes.into_iter().fold(Exit::Holds, |exit, outcome| match outcome {
+        let of_outcome = |outcome: &Outcome| match outcome {
+            Outcome::Value(_) => Exit::Holds,
             Outcome::Cycle(_) | Outcome::Error(..) => Exit::Finding,
-            Outcome::Limit(_) if exit == Exit::Holds => Exit::Unknown,
-            _ => exit,
-        })
+            Outcome::Limit(_) => Exit::Unknown,
+        };
+        outcomes.into_iter().map(of_outcome).fold(Exit::Holds, Exit::and)
+    }
+
+    /// The status of two results together: a finding outweighs a limit.
+    pub fn and(self, other: Exit) -> Exit {
+        if self == Exit::Holds || other == Exit::Finding { other } else { self }
     }
 }
 

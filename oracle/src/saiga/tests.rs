@@ -1,1 +1,123 @@
 //! Each law holds of the rules as published, and fails when one is broken.
+
+use super::*;
+use agoracle_semantics::saiga::{Context, Expr, RULES, Rule, Step, Value, rules};
+use agoracle_syntax::{Source, Span, ag, data};
+use rstest::rstest;
+
+const GRAMMAR: &str = "
+    start T; sort T = Leaf | Fork; node Leaf(value: Int); node Fork(left: T, right: T);
+    syn total: Int { Leaf => value, Fork => left.total + right.total }
+    attr above(k: Int): Bool { _ => if total > k + 1 then true else total + total > k }
+    attr stuck: Int { _ => stuck }";
+
+fn case(script: &str) -> Case {
+    let grammar = ag::from_text("g.ag", GRAMMAR).unwrap();
+    let tree = data::parse_term(&grammar.shape, &Source::new("t", "Fork(Leaf(1), Leaf(2))")).unwrap();
+    let script = Span::new(&Source::new("script", script), 0..script.len());
+    Case { script: data::parse_script(&grammar, &tree, &script).unwrap(), grammar: grammar.into(), tree }
+}
+
+fn usual_case() -> Case {
+    case("ask / total\nask / above(5)\nask /left above(-3)\nset /left/value 7\nask / total\nask / stuck")
+}
+
+fn laws_with(judgement: Judgement, test: fn(&Verdict) -> bool) -> Vec<Law> {
+    judgement.checks.into_iter().filter(|check| test(&check.verdict)).map(|check| check.law).collect()
+}
+
+fn failed(judgement: Judgement) -> Vec<Law> {
+    laws_with(judgement, |verdict| matches!(verdict, Verdict::Fails(_)))
+}
+
+/// The oracle, with its outcomes changed afterwards.
+struct Tampered(fn(Vec<Outcome>) -> Result<Vec<Outcome>, Failure>);
+
+impl Engine for Tampered {
+    fn name(&self) -> String {
+        "tampered".into()
+    }
+
+    fn run(&mut self, case: &Case) -> Result<Run, Failure> {
+        (self.0)(crate::Reference::new(Limits::SEARCH).run(case)?.outcomes).map(Run::new)
+    }
+}
+
+#[test]
+fn every_law_holds_of_the_published_rules() {
+    let judgement = judge(&usual_case(), &mut [&mut Tampered(Ok)], Limits::SEARCH);
+    let unused = judgement.coverage.rules.iter().filter(|(_, uses)| **uses == 0);
+    assert!(unused.clone().count() == 5 && unused.clone().all(|(rule, _)| rule.starts_with("Fix")));
+    assert_eq!(laws_with(judgement, |verdict| *verdict == Verdict::Holds), LAWS);
+}
+
+#[test]
+fn coverage_tells_how_far_each_question_reached() {
+    let coverage = judge(&case("ask /left total\nask / above(0)"), &mut [], Limits::SEARCH).coverage;
+    let reach = coverage.questions.iter().map(|one| (one.depth, one.reads_other_node));
+    assert_eq!(reach.collect::<Vec<_>>(), [(1, false), (3, true)]);
+    assert_eq!(coverage.equations, 4);
+}
+
+fn right_before_left(sigma: &Context, e: &Expr) -> Option<Step> {
+    let Expr::App(e1, e2) = e else { return None };
+    Some(rules::step(sigma, e2)?.within(|e2| Expr::App(e1.clone(), e2)))
+}
+
+fn true_gives_a_number(sigma: &Context, e: &Expr) -> Option<Step> {
+    rules::cond_true(sigma, e).map(|_| Step::to(sigma, &Expr::Value(Value::number(1))))
+}
+
+fn writes_another_value(sigma: &Context, e: &Expr) -> Option<Step> {
+    let (Expr::Cache(key, value), Some(step)) = (e, rules::cache_write(sigma, e)) else { return None };
+    let is_number = matches!(**value, Expr::Value(Value::Number(_)));
+    Some(if is_number { Step::to(&sigma.updated(key, &Value::number(100)), value) } else { step })
+}
+
+/// Leaves a needless conditional, which costs a step that does count.
+fn writes_slowly(sigma: &Context, e: &Expr) -> Option<Step> {
+    let detour = |e: std::rc::Rc<Expr>| Expr::If(Expr::Value(Value::Bool(true)).into(), e.clone(), e);
+    Some(rules::cache_write(sigma, e)?.within(detour))
+}
+
+#[rstest]
+#[case("determinism", ("AppRight", right_before_left as _))]
+#[case("progress", ("CondFalse", (|_, _| None) as _))]
+#[case("preservation", ("CondTrue", true_gives_a_number as _))]
+#[case("cache-irrelevance", ("CacheWrite", writes_another_value as _))]
+#[case("step-reduction", ("CacheWrite", writes_slowly as _))]
+fn a_broken_rule_fails_its_law(#[case] law: Law, #[case] broken: Rule) {
+    let case = usual_case();
+    let rules = RULES.iter().map(|rule| if rule.0 == broken.0 { broken } else { *rule });
+    let rules = rules.collect::<Vec<_>>().leak();
+    let setting = Setting { rules, ..Setting::new(&case.grammar, Limits::SEARCH) };
+    assert_eq!(failed(judge_in(&setting, &case, &mut [])), [law]);
+}
+
+#[rstest]
+#[case::wrong_value(|all: Vec<Outcome>| Ok(vec![all[0].clone(); all.len()]))]
+#[case::too_few(|all: Vec<Outcome>| Ok(all[1..].to_vec()))]
+#[case::crash(|_| Err(Failure::Broken("crashed".into())))]
+fn a_wrong_engine_fails_agreement(#[case] tamper: fn(Vec<Outcome>) -> Result<Vec<Outcome>, Failure>) {
+    assert_eq!(failed(judge(&usual_case(), &mut [&mut Tampered(tamper)], Limits::SEARCH)), ["agreement"]);
+}
+
+#[test]
+fn an_engine_that_depends_on_the_order_fails_any_order() {
+    let ascending = |mut all: Vec<Outcome>| {
+        all.sort_by_key(|outcome| format!("{outcome:?}"));
+        Ok(all)
+    };
+    let case = case("ask /left total\nask /right total");
+    assert_eq!(failed(judge(&case, &mut [&mut Tampered(ascending)], Limits::SEARCH)), ["any-order"]);
+}
+
+#[rstest]
+#[case::limits(|all: Vec<Outcome>| Ok(vec![Outcome::Limit(agoracle_syntax::Budget::Steps); all.len()]))]
+#[case::skipped(|_| Err(Failure::Unsupported("edits".into())))]
+fn an_engine_that_answers_nothing_is_not_said_to_agree(
+    #[case] tamper: fn(Vec<Outcome>) -> Result<Vec<Outcome>, Failure>,
+) {
+    let judgement = judge(&usual_case(), &mut [&mut Tampered(tamper)], Limits::SEARCH);
+    assert_eq!(laws_with(judgement, |verdict| *verdict == Verdict::Open), ["agreement", "any-order"]);
+}
