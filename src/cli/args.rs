@@ -176,7 +176,8 @@ pub fn refuse_foreign_flags(matches: &ArgMatches) -> Result<(), Diagnostics> {
         (Notation::Assignment, assignment::EvalOptions::augment_args(none()), ".aas"),
     ];
     for (_, flags, files) in owners.iter().filter(|(owner, ..)| *owner != notation) {
-        let is_given = |id: &&clap::Id| given.value_source(id.as_str()) == Some(ValueSource::CommandLine);
+        let is_given =
+            |id: &&clap::Id| given.value_source(id.as_str()) == Some(ValueSource::CommandLine);
         let is_theirs = |id: &&clap::Id| flags.get_arguments().any(|flag| flag.get_id() == *id);
         if let Some(id) = given.ids().filter(is_theirs).find(is_given) {
             let flag = id.as_str().replace('_', "-");

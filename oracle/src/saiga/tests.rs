@@ -13,17 +13,29 @@ const GRAMMAR: &str = "
 
 fn case(script: &str) -> Case {
     let grammar = ag::from_text("g.ag", GRAMMAR).unwrap();
-    let tree = data::parse_term(&grammar.shape, &Source::new("t", "Fork(Leaf(1), Leaf(2))")).unwrap();
+    let tree =
+        data::parse_term(&grammar.shape, &Source::new("t", "Fork(Leaf(1), Leaf(2))")).unwrap();
     let script = Span::new(&Source::new("script", script), 0..script.len());
-    Case { script: data::parse_script(&grammar, &tree, &script).unwrap(), grammar: grammar.into(), tree }
+    Case {
+        script: data::parse_script(&grammar, &tree, &script).unwrap(),
+        grammar: grammar.into(),
+        tree,
+    }
 }
 
 fn usual_case() -> Case {
-    case("ask / total\nask / above(5)\nask /left above(-3)\nset /left/value 7\nask / total\nask / stuck")
+    case(
+        "ask / total\nask / above(5)\nask /left above(-3)\nset /left/value 7\nask / total\nask / stuck",
+    )
 }
 
 fn laws_with(judgement: Judgement, test: fn(&Verdict) -> bool) -> Vec<Law> {
-    judgement.checks.into_iter().filter(|check| test(&check.verdict)).map(|check| check.law).collect()
+    judgement
+        .checks
+        .into_iter()
+        .filter(|check| test(&check.verdict))
+        .map(|check| check.law)
+        .collect()
 }
 
 fn failed(judgement: Judgement) -> Vec<Law> {
@@ -53,7 +65,8 @@ fn every_law_holds_of_the_published_rules() {
 
 #[test]
 fn coverage_tells_how_far_each_question_reached() {
-    let coverage = judge(&case("ask /left total\nask / above(0)"), &mut [], Limits::SEARCH).coverage;
+    let coverage =
+        judge(&case("ask /left total\nask / above(0)"), &mut [], Limits::SEARCH).coverage;
     let reach = coverage.questions.iter().map(|one| (one.depth, one.reads_other_node));
     assert_eq!(reach.collect::<Vec<_>>(), [(1, false), (3, true)]);
     assert_eq!(coverage.equations, 4);
@@ -69,14 +82,17 @@ fn true_gives_a_number(sigma: &Context, e: &Expr) -> Option<Step> {
 }
 
 fn writes_another_value(sigma: &Context, e: &Expr) -> Option<Step> {
-    let (Expr::Cache(key, value), Some(step)) = (e, rules::cache_write(sigma, e)) else { return None };
+    let (Expr::Cache(key, value), Some(step)) = (e, rules::cache_write(sigma, e)) else {
+        return None;
+    };
     let is_number = matches!(**value, Expr::Value(Value::Number(_)));
     Some(if is_number { Step::to(&sigma.updated(key, &Value::number(100)), value) } else { step })
 }
 
 /// Leaves a needless conditional, which costs a step that does count.
 fn writes_slowly(sigma: &Context, e: &Expr) -> Option<Step> {
-    let detour = |e: std::rc::Rc<Expr>| Expr::If(Expr::Value(Value::Bool(true)).into(), e.clone(), e);
+    let detour =
+        |e: std::rc::Rc<Expr>| Expr::If(Expr::Value(Value::Bool(true)).into(), e.clone(), e);
     Some(rules::cache_write(sigma, e)?.within(detour))
 }
 
@@ -98,8 +114,13 @@ fn a_broken_rule_fails_its_law(#[case] law: Law, #[case] broken: Rule) {
 #[case::wrong_value(|all: Vec<Outcome>| Ok(vec![all[0].clone(); all.len()]))]
 #[case::too_few(|all: Vec<Outcome>| Ok(all[1..].to_vec()))]
 #[case::crash(|_| Err(Failure::Broken("crashed".into())))]
-fn a_wrong_engine_fails_agreement(#[case] tamper: fn(Vec<Outcome>) -> Result<Vec<Outcome>, Failure>) {
-    assert_eq!(failed(judge(&usual_case(), &mut [&mut Tampered(tamper)], Limits::SEARCH)), ["agreement"]);
+fn a_wrong_engine_fails_agreement(
+    #[case] tamper: fn(Vec<Outcome>) -> Result<Vec<Outcome>, Failure>,
+) {
+    assert_eq!(
+        failed(judge(&usual_case(), &mut [&mut Tampered(tamper)], Limits::SEARCH)),
+        ["agreement"]
+    );
 }
 
 #[test]
@@ -109,7 +130,10 @@ fn an_engine_that_depends_on_the_order_fails_any_order() {
         Ok(all)
     };
     let case = case("ask /left total\nask /right total");
-    assert_eq!(failed(judge(&case, &mut [&mut Tampered(ascending)], Limits::SEARCH)), ["any-order"]);
+    assert_eq!(
+        failed(judge(&case, &mut [&mut Tampered(ascending)], Limits::SEARCH)),
+        ["any-order"]
+    );
 }
 
 #[rstest]
@@ -119,5 +143,8 @@ fn an_engine_that_answers_nothing_is_not_said_to_agree(
     #[case] tamper: fn(Vec<Outcome>) -> Result<Vec<Outcome>, Failure>,
 ) {
     let judgement = judge(&usual_case(), &mut [&mut Tampered(tamper)], Limits::SEARCH);
-    assert_eq!(laws_with(judgement, |verdict| *verdict == Verdict::Open), ["agreement", "any-order"]);
+    assert_eq!(
+        laws_with(judgement, |verdict| *verdict == Verdict::Open),
+        ["agreement", "any-order"]
+    );
 }

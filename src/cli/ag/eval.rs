@@ -7,13 +7,16 @@ use agoracle_oracle::fast::Fast;
 use agoracle_oracle::{Engine, Failure, Reference};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::{self, Scope};
-use agoracle_syntax::{Action, Case, Diagnostics, Limits, NodeRef, Outcome, Question, Span, Tree, read};
+use agoracle_syntax::{
+    Action, Case, Diagnostics, Limits, NodeRef, Outcome, Question, Span, Tree, read,
+};
 
 const ENGINES: [&str; 5] = ["fast", "oracle", "knuth", "treewalk", "schemes"];
 
 pub fn eval(args: &EvalArgs, json: bool) -> Done {
     if !ENGINES.contains(&&*args.engine) {
-        let unknown = agoracle_syntax::Diagnostic::plain(format!("unknown engine `{}`", args.engine));
+        let unknown =
+            agoracle_syntax::Diagnostic::plain(format!("unknown engine `{}`", args.engine));
         let listed = unknown.with_help(format!("an .ag grammar has {}", ENGINES.join(", ")));
         return Err(listed.suggesting(&args.engine, ENGINES).into());
     }
@@ -33,7 +36,8 @@ pub fn eval(args: &EvalArgs, json: bool) -> Done {
 
     let (mut exit, mut asked) = (Exit::Holds, case.questions_with_trees().into_iter());
     if args.why {
-        let explained = asked.map(|(question, tree)| why::answer(&case.grammar, &tree, question, limits, json));
+        let explained =
+            asked.map(|(question, tree)| why::answer(&case.grammar, &tree, question, limits, json));
         return Ok(Exit::of_outcomes(&explained.collect::<Vec<_>>()));
     }
     let report = |outcome: Outcome| {
@@ -69,14 +73,17 @@ pub(super) fn questions(
     };
     let at = args.at.as_ref().map(|path| Scope::new(grammar, tree).parse_path(path)).transpose()?;
     if matches!(at, Some(NodeRef::Grafted(_))) {
-        return Err(usage("a question cannot be asked at a grafted node; ask an attribute that reads it"));
+        return Err(usage(
+            "a question cannot be asked at a grafted node; ask an attribute that reads it",
+        ));
     }
     let mut places = Vec::new();
     for (call, (attr, _)) in calls.iter().enumerate() {
         let defining = || grammar.nodes_defining(*attr, tree).into_iter().map(NodeRef::Input);
         match &at {
             None => places.extend(defining().map(|node| (node, call))),
-            Some(at @ NodeRef::Input(_)) if args.attr.is_none() && !defining().any(|node| node == *at) => {}
+            Some(at @ NodeRef::Input(_))
+                if args.attr.is_none() && !defining().any(|node| node == *at) => {}
             Some(at) => places.push((at.clone(), call)),
         }
     }
@@ -89,7 +96,9 @@ pub(super) fn questions(
 
 fn outcomes(engine: &mut dyn Engine, case: &Case) -> Result<Vec<Outcome>, Diagnostics> {
     engine.run(case).map(|run| run.outcomes).map_err(|failure| match failure {
-        Failure::Unsupported(why) | Failure::Broken(why) => usage(format!("{}: {why}", engine.name())),
+        Failure::Unsupported(why) | Failure::Broken(why) => {
+            usage(format!("{}: {why}", engine.name()))
+        }
         other => usage(format!("{}: {other:?}", engine.name())),
     })
 }

@@ -62,15 +62,19 @@ pub fn trace(args: &TraceArgs, json: bool) -> Done {
 fn caching(grammar: &Grammar, which: Option<&str>) -> Result<Caching, Diagnostics> {
     let attribute = |name: &str| {
         grammar.attribute_named(name).ok_or_else(|| {
-            let known = grammar.attributes.iter().map(|one| &*one.name).chain(["declared", "all", "off"]);
-            Diagnostic::plain(format!("--cache: unknown attribute `{name}`")).suggesting(name, known)
+            let known =
+                grammar.attributes.iter().map(|one| &*one.name).chain(["declared", "all", "off"]);
+            Diagnostic::plain(format!("--cache: unknown attribute `{name}`"))
+                .suggesting(name, known)
         })
     };
     Ok(match which {
         None | Some("declared") => Caching::Declared,
         Some("all") => Caching::All,
         Some("off") => Caching::Off,
-        Some(names) => Caching::Only(names.split(',').map(str::trim).map(attribute).collect::<Result<_, _>>()?),
+        Some(names) => {
+            Caching::Only(names.split(',').map(str::trim).map(attribute).collect::<Result<_, _>>()?)
+        }
     })
 }
 

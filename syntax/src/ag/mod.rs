@@ -8,6 +8,9 @@ pub mod parser;
 mod primitive;
 pub mod print;
 
+#[cfg(test)]
+mod tests;
+
 pub use check::{check, check_expr};
 pub use grammar::*;
 pub use imports::resolve_imports;
