@@ -77,6 +77,10 @@ fn right_before_left(sigma: &Context, e: &Expr) -> Option<Step> {
     Some(rules::step(sigma, e2)?.within(|e2| Expr::App(e1.clone(), e2)))
 }
 
+fn never_applies(_: &Context, _: &Expr) -> Option<Step> {
+    None
+}
+
 fn true_gives_a_number(sigma: &Context, e: &Expr) -> Option<Step> {
     rules::cond_true(sigma, e).map(|_| Step::to(sigma, &Expr::Value(Value::number(1))))
 }
@@ -98,7 +102,7 @@ fn writes_slowly(sigma: &Context, e: &Expr) -> Option<Step> {
 
 #[rstest]
 #[case("determinism", ("AppRight", right_before_left as _))]
-#[case("progress", ("CondFalse", (|_, _| None) as _))]
+#[case("progress", ("CondFalse", never_applies as _))]
 #[case("preservation", ("CondTrue", true_gives_a_number as _))]
 #[case("cache-irrelevance", ("CacheWrite", writes_another_value as _))]
 #[case("step-reduction", ("CacheWrite", writes_slowly as _))]
