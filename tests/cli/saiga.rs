@@ -164,7 +164,7 @@ fn an_input_prints_back_in_each_form(#[values("term", "json", "source")] form: &
 #[case(&[("g.ag", "import \"none.ag\";")], &["cannot read none.ag", "g.ag:1:1"])]
 #[case(&[("g.ag", "start A;\nnode A(;")], &["expected a name", "g.ag:2:8"])]
 #[case(&[("g.ag", "start A; node A(n: Int); attr a: Bool { A => n }")], &["expected Bool, found Int", "g.ag:1:46"])]
-#[case(&[("g.ag", "start A; node A(n: Int);"), ("t.term", "A(\n true)")], &["must be of type Int", "t.term:2:2"])]
+#[case(&[("g.ag", "start A; node A(n: Int);"), ("t.term", "A(\n true)")], &["must be an integer", "t.term:2:2"])]
 fn bad_input_gets_its_place_and_exit_2(#[case] files: &[(&str, &str)], #[case] parts: &[&str]) {
     let ran = run_with(files, &["eval", "g.ag", "t.term"]).exits(2);
     assert!(parts.iter().all(|part| ran.stderr.contains(part)), "{}", ran.stderr);

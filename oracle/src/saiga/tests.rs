@@ -9,7 +9,7 @@ const GRAMMAR: &str = "
     start T; sort T = Leaf | Fork; node Leaf(value: Int); node Fork(left: T, right: T);
     syn total: Int { Leaf => value, Fork => left.total + right.total }
     attr above(k: Int): Bool { _ => if total > k + 1 then true else total + total > k }
-    attr stuck: Int { _ => stuck }";
+    attr stuck: Bool { _ => above(1 + 1) and stuck }";
 
 fn case(script: &str) -> Case {
     let grammar = ag::from_text("g.ag", GRAMMAR).unwrap();
@@ -25,7 +25,7 @@ fn case(script: &str) -> Case {
 
 fn usual_case() -> Case {
     case(
-        "ask / total\nask / above(5)\nask /left above(-3)\nset /left/value 7\nask / total\nask / stuck",
+        "ask / total\nask / above(6)\nask /left above(-3)\nset /left/value 7\nask / total\nask / stuck",
     )
 }
 
