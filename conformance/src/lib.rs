@@ -1,1 +1,21 @@
 //! The adapter protocol and conformance suite of agoracle.
+//!
+//! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
+
+mod adapter;
+mod junit;
+mod known;
+mod needs;
+mod process;
+pub mod protocol;
+mod report;
+mod runner;
+mod serve;
+pub mod suite;
+
+pub use adapter::{Adapter, Options};
+pub use junit::junit;
+pub use known::KnownFailures;
+pub use report::{CaseResult, Report, Status, Tally};
+pub use runner::{conform, judge};
+pub use serve::serve;

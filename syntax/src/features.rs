@@ -1,7 +1,8 @@
 //! What a grammar or a case asks of an evaluator. An adapter declares the features that it has.
 
 use crate::ag::{Attribute, Definition, Expr, ExprKind, Grammar, Mode, Primitive};
-use crate::{Action, Case, Edit, Tree, Type};
+use crate::{Action, Case, Edit, Slot, Tree, Type, Value};
+use dashu::base::BitTest;
 use std::collections::BTreeSet;
 use std::fmt;
 
@@ -75,16 +76,23 @@ impl fmt::Display for Feature {
 /// Any host can recurse through a tree of this height on its ordinary stack.
 const ORDINARY_HEIGHT: u32 = 200;
 
-/// What a case needs that shows without evaluating it. `errors`, `big-integers`, `cycles`,
-/// `uncached-cycles` and `recovery` show only in its outcomes.
+/// Any host holds a number of this size exactly, even as a floating-point one.
+pub const ORDINARY_BITS: usize = 53;
+
+/// What a case needs that shows without evaluating it. `errors`, `cycles`, `uncached-cycles`,
+/// `recovery` and big numbers that are computed show only in its outcomes.
 pub fn of_case(case: &Case) -> Features {
     let mut needed = of_grammar(&case.grammar);
-    let added = case.script.iter().filter_map(|action| match action {
-        Action::Edit(Edit::Insert { tree, .. } | Edit::Replace { with: tree, .. }) => Some(tree),
-        _ => None,
-    });
-    if added.chain([&case.tree]).any(|tree| height(tree) > ORDINARY_HEIGHT) {
-        needed.insert(Feature::DeepTrees);
+    add_tree(&case.tree, &mut needed);
+    for action in &case.script {
+        match action {
+            Action::Ask(question) => question.args.iter().for_each(|v| add_value(v, &mut needed)),
+            Action::Edit(Edit::Set { value, .. }) => add_value(value, &mut needed),
+            Action::Edit(Edit::Insert { tree, .. } | Edit::Replace { with: tree, .. }) => {
+                add_tree(tree, &mut needed);
+            }
+            Action::Edit(Edit::Remove { .. } | Edit::Move { .. }) => {}
+        }
     }
     needed.extend(case.has_edits().then_some(Feature::Edits));
     needed
@@ -95,7 +103,11 @@ pub fn of_grammar(grammar: &Grammar) -> Features {
     let mut needed = Features::from([Feature::Core]);
     needed.extend((!grammar.trees.is_empty()).then_some(Feature::NamedTrees));
     needed.extend(has_mixed_cycle(grammar).then_some(Feature::MixedCycles));
+    grammar.trees.iter().for_each(|named| add_tree(&named.tree, &mut needed));
     for attribute in &grammar.attributes {
+        if let Mode::Circular(bottom) = &attribute.mode {
+            add_value(bottom, &mut needed);
+        }
         needed.extend((!attribute.params.is_empty()).then_some(Feature::Parameters));
         needed.extend(match attribute.mode {
             Mode::Cached => None,
@@ -121,11 +133,36 @@ pub fn of_grammar(grammar: &Grammar) -> Features {
     }
     for e in equations(grammar).into_iter().flat_map(within) {
         add_type(&e.ty, &mut needed);
-        if let ExprKind::Apply(primitive, args) = &e.kind {
-            needed.extend(of_primitive(primitive, args));
+        match &e.kind {
+            ExprKind::Apply(primitive, args) => needed.extend(of_primitive(primitive, args)),
+            ExprKind::Constant(value) => add_value(value, &mut needed),
+            _ => {}
         }
     }
     needed
+}
+
+fn add_tree(tree: &Tree, needed: &mut Features) {
+    needed.extend((height(tree) > ORDINARY_HEIGHT).then_some(Feature::DeepTrees));
+    for slot in tree.nodes().flat_map(|node| tree.slots(node)) {
+        if let Slot::Value(value) = slot {
+            add_value(value, needed);
+        }
+    }
+}
+
+fn add_value(value: &Value, needed: &mut Features) {
+    let mut add = |inner| add_value(inner, needed);
+    match value {
+        Value::List(items) | Value::Tuple(items) => items.iter().for_each(add),
+        Value::Set(items) => items.iter().for_each(add),
+        Value::Map(entries) => entries.keys().chain(entries.values()).for_each(&mut add),
+        Value::Number(number) => {
+            let bits = number.numerator().bit_len().max(number.denominator().bit_len());
+            needed.extend((bits > ORDINARY_BITS).then_some(Feature::BigIntegers));
+        }
+        _ => {}
+    }
 }
 
 fn add_type(ty: &Type, needed: &mut Features) {

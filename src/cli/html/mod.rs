@@ -3,10 +3,12 @@
 //! A page is fixed markup and scripts, and one block of JSON. The scripts put text on the page only
 //! as text nodes, so nothing that a user wrote is ever read as markup.
 
+mod conformance;
 mod drawing;
 mod findings;
 mod trace;
 
+pub use conformance::conformance;
 pub use findings::{Equiv, Side, equiv, fuzz};
 pub use trace::{TraceStep, trace};
 
