@@ -1,1 +1,18 @@
-//! Generated `.ag` cases.
+//! Fuzzing `.ag`: whole generated cases, or the trees of a given grammar.
+
+mod build;
+mod cases;
+mod file;
+mod generate;
+mod given;
+mod judge;
+mod property;
+pub(crate) mod renumber;
+mod shrink;
+
+pub use cases::Cases;
+pub use file::{read_case, write_case};
+pub use generate::generate;
+pub use given::{Deny, Given};
+pub use judge::{Bench, Judge, SHARING};
+pub use property::{Trial, Trials};

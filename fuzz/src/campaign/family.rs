@@ -37,6 +37,19 @@ pub trait Family: Sync {
         None
     }
 
+    /// The case that a campaign tries under this number, unless it is discarded.
+    fn nth(&self, seed: u64, number: u64) -> Option<Self::Case> {
+        self.enumerated(number).or_else(|| {
+            let bytes = super::bytes_of_case(seed, number, self.entropy());
+            self.generate(&mut Unstructured::new(&bytes)).ok()
+        })
+    }
+
+    /// The law with whose failures those of this law are grouped, where one fault breaks either.
+    fn grouped_with(&self, law: Law) -> Law {
+        law
+    }
+
     /// Checks every law. A panic in here is a finding.
     fn judge(&self, case: &Self::Case, counters: &mut Counters) -> Judgement;
 

@@ -80,6 +80,7 @@ pub(super) struct Symptom {
 /// A shrunk case.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Witness {
+    pub law: String,
     pub number: u64,
     pub found_size: Size,
     pub size: Size,
@@ -174,7 +175,7 @@ impl Symptom {
             }
         }
         let finding = |witness: &Witness| Finding {
-            law: self.law.clone(),
+            law: witness.law.clone(),
             symptom: self.symptom.clone(),
             detail: witness.detail.clone(),
             term: witness.shown.term.clone(),

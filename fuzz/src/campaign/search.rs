@@ -5,14 +5,16 @@ use super::shrink::{judge_guarded, panicked, shrink};
 use super::{Control, Counters, Family, Judgement, LawCount, Plan, Report, Shard, Sighting, Size};
 use super::{Shown, panics};
 use agoracle_oracle::{Law, Verdict};
-use arbitrary::Unstructured;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Plain evaluators recurse once for each demand. Only what is touched is ever resident.
 const STACK_BYTES: usize = 256 << 20;
+
+/// A search that is bounded by time gets as long again for shrinking, or this if it is more.
+const LEAST_TIME_TO_SHRINK: Duration = Duration::from_secs(120);
 
 /// The random bytes from which a campaign builds the case with this number.
 pub fn bytes_of_case(seed: u64, number: u64, length: usize) -> Vec<u8> {
@@ -25,10 +27,7 @@ pub fn bytes_of_case(seed: u64, number: u64, length: usize) -> Vec<u8> {
 
 /// The case that a campaign with this seed tries under this number, unless it is discarded.
 pub fn nth_case<F: Family>(family: &F, seed: u64, number: u64) -> Option<F::Case> {
-    family.enumerated(number).or_else(|| {
-        let bytes = bytes_of_case(seed, number, family.entropy());
-        family.generate(&mut Unstructured::new(&bytes)).ok()
-    })
+    family.nth(seed, number)
 }
 
 /// The cases in which one thing was seen.
@@ -80,7 +79,10 @@ impl Tally {
         let fails = sightings.iter().any(|sighting| sighting.denied);
         let size = case.filter(|_| !sightings.is_empty()).map(|case| family.size(&case));
         for sighting in sightings {
-            let seen = self.seen.entry((sighting.law, sighting.symptom.clone())).or_default();
+            let seen = self
+                .seen
+                .entry((family.grouped_with(sighting.law), sighting.symptom.clone()))
+                .or_default();
             let smallest = vec![(size.unwrap_or_default(), number, sighting)];
             seen.absorb(Seen { cases: 1, first: Some(number), smallest });
         }
@@ -117,12 +119,17 @@ pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Repo
 
     let chosen: Vec<_> = seen.values().flat_map(|seen| &seen.smallest).collect();
     control.to_shrink.store(chosen.len() as u64, Relaxed);
+    let started = Instant::now();
+    let may_shrink = || {
+        let is_late = |time: Duration| started.elapsed() > time.max(LEAST_TIME_TO_SHRINK);
+        !control.shrinking_is_stopped() && !plan.time.is_some_and(is_late)
+    };
     let next = AtomicUsize::new(0);
     let shrunk = on_threads(plan.jobs.min(chosen.len()), || {
         let places = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
         let work = places.map_while(|place| Some((place, *chosen.get(place)?)));
         let shrunk = work.map(|(place, (size, number, sighting))| {
-            let witness = witness(family, plan, control, *size, *number, sighting);
+            let witness = witness(family, plan, &may_shrink, *size, *number, sighting);
             control.to_shrink.fetch_sub(1, Relaxed);
             (place, witness)
         });
@@ -188,12 +195,13 @@ fn on_threads<T: Send>(jobs: usize, work: impl Fn() -> T + Sync) -> Vec<T> {
 fn witness<F: Family>(
     family: &F,
     plan: &Plan,
-    control: &Control,
+    may_shrink: &impl Fn() -> bool,
     found_size: Size,
     number: u64,
     sighting: &Sighting,
 ) -> Witness {
     let bare = Witness {
+        law: sighting.law.into(),
         number,
         found_size,
         size: found_size,
@@ -206,13 +214,14 @@ fn witness<F: Family>(
         let may_go_on = || {
             let some_left = attempts > 0;
             attempts = attempts.saturating_sub(1);
-            some_left && !control.shrinking_is_stopped()
+            some_left && may_shrink()
         };
         let case = nth_case(family, plan.seed, number)?;
         let (case, sighting) = shrink(family, case, sighting.clone(), may_go_on);
         let file =
             family.write(&case).with_header("law", sighting.law).with_notes(&sighting.detail);
         Some(Witness {
+            law: sighting.law.into(),
             size: family.size(&case),
             traits: family.traits(&case),
             detail: sighting.detail,

@@ -43,8 +43,10 @@ pub fn shrink<F: Family>(
             .take_while(|_| may_go_on())
             .find_map(|(position, candidate)| {
                 let seen = judge_guarded(family, &candidate, &mut counters).all_sightings();
-                let is_same =
-                    |one: &Sighting| one.law == sighting.law && one.symptom == sighting.symptom;
+                let is_same = |one: &Sighting| {
+                    family.grouped_with(one.law) == family.grouped_with(sighting.law)
+                        && one.symptom == sighting.symptom
+                };
                 Some((position, candidate, seen.into_iter().find(is_same)?))
             });
         match found {

@@ -1,0 +1,281 @@
+//! The family of the trees of one grammar: every other case is the next tree in order of size,
+//! and the rest are random.
+
+use super::generate::{Dice, script, value};
+use super::judge::Judge;
+use super::{cases, file, shrink};
+use crate::campaign::{
+    Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, bytes_of_case,
+    fingerprint,
+};
+use crate::trees::Space;
+use agoracle_oracle::{Check, Law, Verdict};
+use agoracle_syntax::ag::{self, AttrId, Grammar};
+use agoracle_syntax::data::{self, Scope};
+use agoracle_syntax::features::{Feature, Features};
+use agoracle_syntax::{
+    Action, Case, Diagnostic, Diagnostics, ErrorCode, NodeRef, Outcome, Question, Tree, Type, Value,
+};
+use arbitrary::Unstructured;
+use itertools::Itertools;
+use std::sync::Arc;
+
+/// Of the questions that a random tree could be asked, so many are.
+const MOST_QUESTIONS: usize = 16;
+
+/// Which outcomes are findings.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Deny {
+    pub cycle: bool,
+    pub error: bool,
+}
+
+impl Deny {
+    fn words(self) -> String {
+        [("cycle", self.cycle), ("error", self.error)]
+            .iter()
+            .filter(|one| one.1)
+            .map(|one| one.0)
+            .join(",")
+    }
+
+    fn read(file: &CaseFile) -> Result<Deny, Diagnostics> {
+        let mut deny = Deny::default();
+        for word in file.header("deny").into_iter().flat_map(|words| words.split(',')) {
+            match word.trim() {
+                "cycle" => deny.cycle = true,
+                "error" => deny.error = true,
+                _ => {
+                    return Err(file
+                        .header_problem("deny", "only `cycle` and `error` can be denied")
+                        .into());
+                }
+            }
+        }
+        Ok(deny)
+    }
+}
+
+pub struct Given {
+    grammar: Arc<Grammar>,
+    space: Space,
+    /// Each attribute to ask, with its arguments unless they are to be made up.
+    asked: Vec<(AttrId, Option<Vec<Value>>)>,
+    /// As they were written. None means every attribute.
+    calls: Vec<String>,
+    pub deny: Deny,
+    pub judge: Judge,
+    /// Whether scripts may edit.
+    pub edits: bool,
+}
+
+impl Given {
+    /// Each call is `NAME` or `NAME(ARGS)`.
+    pub fn new(
+        grammar: Arc<Grammar>,
+        calls: &[String],
+        deny: Deny,
+        judge: Judge,
+    ) -> Result<Given, Diagnostics> {
+        let space = Space::of_grammars(&[&grammar]);
+        let smallest = space.nth(0).ok_or(Diagnostic::plain("the grammar has no finite tree"))?;
+        let call = |call: &String| match grammar.attribute_named(call.trim()) {
+            Some(attr) => Ok((attr, None)),
+            None => {
+                let (attr, args) = data::parse_call(&grammar, &smallest, call)?;
+                let mut is_portable = true;
+                let mut note = |node: &NodeRef| is_portable &= !matches!(node, NodeRef::Input(1..));
+                args.iter().for_each(|arg| _ = arg.map_nodes(&mut note));
+                let problem =
+                    Diagnostic::plain(format!("`{call}` names a node that not every tree has"));
+                let problem = problem.with_help("give the name alone, and arguments are made up");
+                if is_portable { Ok((attr, Some(args))) } else { Err(Diagnostics::from(problem)) }
+            }
+        };
+        let asked: Vec<_> = match calls {
+            [] => (0..grammar.attributes.len() as AttrId).map(|attr| (attr, None)).collect(),
+            _ => calls.iter().map(call).try_collect()?,
+        };
+        if asked.is_empty() {
+            return Err(Diagnostic::plain("the grammar has no attribute to ask for").into());
+        }
+        Ok(Given { grammar, space, asked, calls: calls.to_vec(), deny, judge, edits: true })
+    }
+
+    /// What replays a case file, with the outcomes that it denies and the limits that it names.
+    pub fn for_replay(
+        file: &CaseFile,
+        judge: impl FnOnce(agoracle_syntax::Limits) -> Judge,
+    ) -> Result<Given, Diagnostics> {
+        let grammar = file::read_case(file)?.grammar;
+        Given::new(grammar, &[], Deny::read(file)?, judge(file::read_limits(file)?))
+    }
+
+    /// Each attribute at each node that defines it, in a random order.
+    fn questions(&self, dice: &mut Dice, tree: &Tree) -> Vec<Action> {
+        let mut questions = vec![];
+        for (id, given) in &self.asked {
+            let attribute = self.grammar.attribute(*id);
+            for node in self.grammar.nodes_defining(*id, tree) {
+                let made_up = || {
+                    attribute
+                        .params
+                        .iter()
+                        .map(|param| self.argument(dice, tree, &param.ty))
+                        .collect()
+                };
+                let args = given.clone().unwrap_or_else(made_up);
+                questions.push(Action::Ask(Question {
+                    at: NodeRef::Input(node),
+                    attr: attribute.name.clone(),
+                    args,
+                }));
+            }
+        }
+        dice.shuffle(&mut questions);
+        questions
+    }
+
+    /// A name is mostly one that the tree has, since no other is declared there.
+    fn argument(&self, dice: &mut Dice, tree: &Tree, ty: &Type) -> Value {
+        let names = crate::trees::name_sites(&self.grammar.shape, tree);
+        let known = (*ty == Type::Name && dice.percent(80)).then(|| dice.any(names).cloned());
+        known.flatten().unwrap_or_else(|| value(dice, &self.grammar, tree, ty))
+    }
+
+    fn case(&self, tree: Tree, script: Vec<Action>) -> Option<Case> {
+        let case = Case { grammar: self.grammar.clone(), tree, script };
+        let asks = case.questions().next().is_some();
+        asks.then_some(case)
+    }
+
+    fn sighting(&self, scope: &Scope, question: &Question, outcome: &Outcome) -> Option<Sighting> {
+        let (law, denied, symptom) = match outcome {
+            Outcome::Value(_) | Outcome::Limit(_) => return None,
+            Outcome::Cycle(chain) => {
+                let names = chain.iter().map(|link| &link.name).sorted().dedup().join(", ");
+                (if self.deny.cycle { "no-cycle" } else { "cycle" }, self.deny.cycle, names)
+            }
+            Outcome::Error(code, message) => {
+                // What is quoted is a name of the grammar; the rest of a message varies with the tree.
+                let quoted = message.split('`').nth(1).filter(|_| *code != ErrorCode::Fail);
+                let symptom = format!("{} in {}", code.name(), quoted.unwrap_or(&question.attr));
+                (if self.deny.error { "no-error" } else { "error" }, self.deny.error, symptom)
+            }
+        };
+        let asked = scope.question_text(question);
+        let detail = match outcome {
+            Outcome::Cycle(chain) => {
+                format!("{asked} never ends:\n  {}", scope.chain_lines(chain).join("\n  "))
+            }
+            _ => format!("{asked}: {}", scope.outcome_text(outcome)),
+        };
+        Some(Sighting { law, symptom, detail, denied })
+    }
+}
+
+impl Family for Given {
+    type Case = Case;
+
+    fn notation(&self) -> &'static str {
+        "ag"
+    }
+
+    fn subject(&self) -> String {
+        let grammar = fingerprint(&ag::print::module(&self.grammar.module));
+        let mut subject = format!(
+            "grammar {grammar} on {}",
+            self.judge.describe(agoracle_syntax::Limits::SEARCH)
+        );
+        for (word, what) in [("asking", self.calls.join(" and ")), ("denying", self.deny.words())] {
+            subject.extend((!what.is_empty()).then(|| format!(", {word} {what}")));
+        }
+        subject
+    }
+
+    fn generate(&self, u: &mut Unstructured) -> arbitrary::Result<Case> {
+        let dice = &mut Dice(u);
+        let spare = *dice.pick(&[4, 8, 8, 16, 32]);
+        let size = self.space.least_size().unwrap_or(1) + dice.between(2, spare);
+        let tree = self.space.random(dice.0, size).ok_or(arbitrary::Error::EmptyChoose)?;
+        let mut actions = self.questions(dice, &tree);
+        actions.truncate(MOST_QUESTIONS);
+        if self.edits && self.calls.is_empty() && self.deny == Deny::default() && dice.percent(25) {
+            actions =
+                script(dice, &self.space, &Features::from([Feature::Edits]), &self.grammar, &tree);
+        }
+        self.case(tree, actions).ok_or(arbitrary::Error::IncorrectFormat)
+    }
+
+    fn nth(&self, seed: u64, number: u64) -> Option<Case> {
+        let bytes = bytes_of_case(seed, number, self.entropy());
+        let u = &mut Unstructured::new(&bytes);
+        // By the count of ones and not the last bit, so that every shard gets some of both.
+        let listed = (number.count_ones() % 2 == 0).then(|| self.space.nth(u128::from(number / 2)));
+        match listed.flatten() {
+            Some(tree) => self.case(tree.clone(), self.questions(&mut Dice(u), &tree)),
+            None => self.generate(u).ok(),
+        }
+    }
+
+    fn grouped_with(&self, law: Law) -> Law {
+        cases::grouped_with(law)
+    }
+
+    fn judge(&self, case: &Case, counters: &mut Counters) -> Judgement {
+        let judged = self.judge.judge(case, counters);
+        let mut judgement = judged.judgement;
+        // A report shows the first tree, so what follows an edit is not sighted.
+        let unedited =
+            case.script.iter().take_while(|action| matches!(action, Action::Ask(_))).count();
+        let scope = Scope::new(&case.grammar, &case.tree);
+        let answers = case.questions().zip(&judged.expected).take(unedited);
+        judgement.sightings.extend(
+            answers.filter_map(|(question, outcome)| self.sighting(&scope, question, outcome)),
+        );
+        let is_open = judged.expected.iter().any(|outcome| matches!(outcome, Outcome::Limit(_)));
+        for (law, _) in [("no-cycle", self.deny.cycle), ("no-error", self.deny.error)]
+            .iter()
+            .filter(|one| one.1)
+        {
+            let verdict = match judgement.sightings.iter().find(|one| one.law == *law) {
+                Some(sighting) => Verdict::Fails(sighting.detail.clone()),
+                None if is_open => Verdict::Open,
+                None => Verdict::Holds,
+            };
+            judgement.limited |= is_open;
+            judgement.checks.push(Check { law, verdict });
+        }
+        judgement
+    }
+
+    fn smaller<'a>(&'a self, case: &'a Case) -> Candidates<'a, Case> {
+        // The same cycle may show at another node of a smaller tree, so all are asked again.
+        let asked_anew = self.space.smaller(&case.tree).filter_map(|tree| {
+            let questions = self.questions(&mut Dice(&mut Unstructured::new(&[])), &tree);
+            self.case(tree, questions)
+        });
+        Box::new(shrink::smaller_inputs(case).chain(asked_anew))
+    }
+
+    fn size(&self, case: &Case) -> Size {
+        shrink::size(case)
+    }
+
+    fn show(&self, case: &Case) -> Shown {
+        file::show(case)
+    }
+
+    fn write(&self, case: &Case) -> CaseFile {
+        let file = file::with_limits(file::write_case(case), self.judge.limits);
+        if self.deny == Deny::default() {
+            file
+        } else {
+            file.with_header("deny", &self.deny.words())
+        }
+    }
+
+    fn read(&self, file: &CaseFile) -> Result<Case, Diagnostics> {
+        file::read_case(file)
+    }
+}

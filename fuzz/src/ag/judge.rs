@@ -1,0 +1,211 @@
+//! All the laws of `.ag` on one case, and the tallies that show what the case reached.
+
+use crate::campaign::{Counters, Judgement};
+use crate::planted::{Fault, Observed, Planted};
+use agoracle_oracle::fast::Fast;
+use agoracle_oracle::{Check, Coverage, Engine, Failure, Law, Run, Verdict, agreement};
+use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::{Action, Case, Limits, Outcome};
+use std::sync::Arc;
+
+/// An engine runs at most polynomially more equations than the plain evaluator.
+pub const SHARING: Law = "sharing";
+pub(super) const AGREEMENT: Law = "agreement";
+
+/// Above this many nodes the oracle would take seconds, and the plain evaluator stands in for it.
+pub(super) const LARGE_TREE: usize = 200;
+
+/// Where the engine under test comes from.
+pub trait Bench: Sync {
+    /// Tells one bench from another in a report.
+    fn name(&self) -> String;
+
+    fn lend(&self, limits: Limits, work: &mut dyn FnMut(&mut dyn Engine));
+
+    /// These grammars are about to be used.
+    fn prepare(&self, _grammars: &[Arc<Grammar>]) {}
+}
+
+/// The optimized evaluator, or the plain one with a fault.
+impl Bench for Option<Fault> {
+    fn name(&self) -> String {
+        self.map_or("fast", Fault::name).into()
+    }
+
+    fn lend(&self, limits: Limits, work: &mut dyn FnMut(&mut dyn Engine)) {
+        match *self {
+            None => work(&mut Fast::new(limits)),
+            fault => work(&mut Planted {
+                fault,
+                limits: Limits { depth: Planted::LIMITS.depth, ..limits },
+            }),
+        }
+    }
+}
+
+pub struct Judge {
+    pub bench: Box<dyn Bench>,
+    /// The oracle's.
+    pub limits: Limits,
+}
+
+/// What the laws made of a case, and the right outcome of each question as far as it is known.
+pub(super) struct Judged {
+    pub judgement: Judgement,
+    pub expected: Vec<Outcome>,
+}
+
+impl Judge {
+    /// Of the optimized evaluator.
+    pub fn new(limits: Limits) -> Judge {
+        Judge { bench: Box::new(None), limits }
+    }
+
+    /// The engine, and the limits unless they are the usual ones.
+    pub(super) fn describe(&self, usual: Limits) -> String {
+        let Limits { steps, depth, size, bits, nesting } = self.limits;
+        match self.limits == usual {
+            true => self.bench.name(),
+            false => format!(
+                "{}, within {steps} steps, depth {depth}, size {size}, {bits} bits and nesting {nesting}",
+                self.bench.name()
+            ),
+        }
+    }
+
+    pub(super) fn judge(&self, case: &Case, counters: &mut Counters) -> Judged {
+        let mut judged = None;
+        self.bench.lend(roomy(case, self.limits), &mut |engine| {
+            judged = Some(judge(case, engine, self.limits, counters));
+        });
+        judged.expect("a bench lends its engine")
+    }
+}
+
+/// Limits for engines other than the oracle, which are cheap enough to be given more.
+fn roomy(case: &Case, limits: Limits) -> Limits {
+    let floor = if case.tree.size() > LARGE_TREE { Planted::LIMITS } else { Limits::SEARCH };
+    Limits { steps: limits.steps.max(floor.steps), depth: limits.depth.max(floor.depth), ..limits }
+}
+
+pub(super) fn judge(
+    case: &Case,
+    engine: &mut dyn Engine,
+    limits: Limits,
+    counters: &mut Counters,
+) -> Judged {
+    let plain = Planted::sound(roomy(case, limits)).observe(case).unwrap_or_default();
+    let (mut checks, mut expected, run) = if case.tree.size() > LARGE_TREE {
+        let unknown = Outcome::Limit(agoracle_syntax::Budget::Steps);
+        (vec![], vec![unknown; plain.outcomes.len()], engine.run(case))
+    } else {
+        let mut judgement = agoracle_oracle::judge(case, &mut [engine], limits);
+        count_coverage(&judgement.coverage, counters);
+        (judgement.checks, judgement.expected, judgement.runs.remove(0))
+    };
+    if !plain.irregular && expected.iter().any(is_limit) {
+        let verdict =
+            beyond_the_oracle(case, &mut expected, &plain, &engine.name(), &run, counters);
+        checks.push(Check { law: AGREEMENT, verdict });
+    }
+    checks.push(Check { law: SHARING, verdict: sharing(case, &plain, &engine.name(), &run) });
+
+    plain.fired.iter().for_each(|&(group, name)| counters.count(group, name));
+    count_outcomes(&expected, counters);
+    if let Err(Failure::Unsupported(_)) = run {
+        counters.count("engine", "unsupported cases");
+    }
+    let is_open = |outcomes: &[Outcome]| {
+        2 * outcomes.iter().filter(|one| is_limit(one)).count() > outcomes.len()
+    };
+    let limited = is_open(&expected)
+        || run.as_ref().map_or_else(
+            |failure| matches!(failure, Failure::Unsupported(_)),
+            |run| is_open(&run.outcomes),
+        );
+    Judged { judgement: Judgement { checks, sightings: vec![], limited }, expected }
+}
+
+fn is_limit(outcome: &Outcome) -> bool {
+    matches!(outcome, Outcome::Limit(_))
+}
+
+/// Holds the engine to the plain evaluator where the oracle ran out, and fills those outcomes in.
+fn beyond_the_oracle(
+    case: &Case,
+    expected: &mut [Outcome],
+    plain: &Observed,
+    engine: &str,
+    run: &Result<Run, Failure>,
+    counters: &mut Counters,
+) -> Verdict {
+    let mut stand_ins = vec![Outcome::Limit(agoracle_syntax::Budget::Steps); expected.len()];
+    for ((expected, plain), stand_in) in
+        expected.iter_mut().zip(&plain.outcomes).zip(&mut stand_ins)
+    {
+        if is_limit(expected) && !is_limit(plain) {
+            counters.count("questions", "beyond the oracle");
+            (*expected, *stand_in) = (plain.clone(), plain.clone());
+        }
+    }
+    match agreement(case, &stand_ins, engine, run) {
+        Verdict::Fails(seen) => {
+            Verdict::Fails(seen.replacen("\n  oracle:", "\n  plain evaluator, for the oracle:", 1))
+        }
+        other => other,
+    }
+}
+
+/// An engine may take a round for each circular occurrence where the plain evaluator is lucky in
+/// its order, and may start afresh at each edit. Beyond that, work is being repeated.
+fn sharing(case: &Case, plain: &Observed, engine: &str, run: &Result<Run, Failure>) -> Verdict {
+    let Some(equations) = run.as_ref().ok().and_then(|run| run.equations) else {
+        return Verdict::Open;
+    };
+    // How often an engine goes round a cycle before it is sure is its own affair.
+    let is_unbounded = |outcome: &Outcome| matches!(outcome, Outcome::Limit(_) | Outcome::Cycle(_));
+    if plain.irregular || plain.outcomes.iter().any(is_unbounded) {
+        return Verdict::Open;
+    }
+    let edits =
+        case.script.iter().filter(|action| matches!(action, Action::Edit(_))).count() as u64;
+    let allowed = 16 + 4 * plain.equations * (1 + plain.circular_occurrences) * (1 + edits);
+    if equations <= allowed {
+        return Verdict::Holds;
+    }
+    let enough = plain.equations;
+    Verdict::Fails(format!(
+        "{engine} ran {equations} equations, where {enough} are enough and {allowed} are allowed"
+    ))
+}
+
+fn count_outcomes(outcomes: &[Outcome], counters: &mut Counters) {
+    for name in ["value", "cycle", "error", "limit"] {
+        counters.add(
+            "outcomes",
+            name,
+            outcomes.iter().filter(|one| one.name() == name).count() as u64,
+        );
+    }
+    counters.add("questions", "asked", outcomes.len() as u64);
+    for outcome in outcomes {
+        if let Outcome::Error(code, _) = outcome {
+            counters.count("errors", code.name());
+        }
+    }
+}
+
+fn count_coverage(coverage: &Coverage, counters: &mut Counters) {
+    coverage.rules.iter().for_each(|(&rule, &uses)| counters.add("rules", rule, uses));
+    for reach in &coverage.questions {
+        counters.add("questions", "read another node", reach.reads_other_node.into());
+        let depth = match reach.depth {
+            0..=1 => "0-1",
+            2..=3 => "2-3",
+            4..=7 => "4-7",
+            8..=15 => "8-15",
+            _ => "16+",
+        };
+        counters.count("depth of demand", depth);
+    }
+}
