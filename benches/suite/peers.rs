@@ -1,3 +1,0 @@
-//! Benchmarks.
-
-pub const BENCHMARKS: &[crate::Benchmark] = &[];
