@@ -9,11 +9,6 @@ use std::sync::{PoisonError, RwLockReadGuard};
 pub(crate) struct Counts(pub Vec<Vec<u128>>);
 
 impl Counts {
-    /// Just one thing, of this size and with no names.
-    pub fn single(size: usize) -> Counts {
-        Counts((0..=size).map(|other| if other == size { vec![1] } else { vec![] }).collect())
-    }
-
     pub fn row(&self, size: usize) -> &[u128] {
         self.0.get(size).map_or(&[], Vec::as_slice)
     }

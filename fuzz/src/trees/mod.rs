@@ -21,10 +21,11 @@ pub(crate) use change::{name_sites, with_names};
 pub use random::Choices;
 pub use scalars::{Pool, Scalars};
 
-use agoracle_syntax::Shape;
 use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::{Field, KindId, Shape};
 use census::Census;
 use sizes::Sizes;
+use std::collections::BTreeSet;
 use std::sync::RwLock;
 
 /// The trees of a shape whose scalars come from given sets.
@@ -56,4 +57,17 @@ impl Space {
     pub fn most_size(&self) -> Option<usize> {
         Some(self.sizes.most_of_sort(&self.shape.start)).filter(|&most| most < sizes::UNBOUNDED)
     }
+}
+
+/// The kinds that can be reached from the start, each after one of its possible parents.
+pub(crate) fn input_kinds(shape: &Shape) -> Vec<KindId> {
+    let mut order = shape.start.kinds.clone();
+    let mut seen: BTreeSet<KindId> = order.iter().copied().collect();
+    let mut next = 0;
+    while let Some(&kind) = order.get(next) {
+        let below = shape.kind(kind).fields.iter().filter_map(Field::sort);
+        order.extend(below.flat_map(|sort| &sort.kinds).filter(|&&kind| seen.insert(kind)));
+        next += 1;
+    }
+    order
 }

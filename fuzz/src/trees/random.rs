@@ -83,10 +83,7 @@ impl<'a, C: Choices> Grower<'a, C> {
                     let kind = self.kind(sort, size);
                     cells.push(Cell::Node(kind));
                     let fields = &self.space.shape.kind(kind).fields;
-                    let sizes = &self.space.sizes;
-                    let ranges =
-                        fields.iter().map(|f| (sizes.least_of_field(f), sizes.most_of_field(f)));
-                    let shares = self.share(size - 1, &ranges.collect_vec());
+                    let shares = self.share(size - 1, &self.ranges(fields));
                     pending.extend(fields.iter().map(Part::Field).zip(shares).rev());
                 }
                 Part::Field(field) => {
@@ -104,6 +101,18 @@ impl<'a, C: Choices> Grower<'a, C> {
             }
         }
         cells
+    }
+
+    /// How little and how much each field may take. Lists of scalars leave the room to children.
+    fn ranges(&self, fields: &[Field]) -> Vec<(usize, usize)> {
+        let sizes = &self.space.sizes;
+        let has_children = fields.iter().any(|field| field.sort().is_some());
+        let range = |field: &Field| match (sizes.least_of_field(field), sizes.most_of_field(field))
+        {
+            (least, most) if has_children && field.sort().is_none() => (least, most.min(least + 2)),
+            range => range,
+        };
+        fields.iter().map(range).collect()
     }
 
     /// Mostly a kind that can use up the size.

@@ -59,7 +59,7 @@ impl Scalars {
         let literals = names.len();
         let unreserved = || spellings().filter(|name| !reserved.contains(&**name));
         let fresh = unreserved().filter(|name| can_spell(name)).take(52).chain(unreserved());
-        names.extend(fresh.unique().take(52).map(Symbol::from));
+        names.extend(fresh.unique().take(104).map(Symbol::from));
         let numbers = |numbers: &[i64]| numbers.iter().map(|&n| Value::number(n)).collect_vec();
         let texts = |texts: &[&str]| texts.iter().map(|&text| Value::text(text)).collect_vec();
         let large = [3, -2, 4, 5, 7, -7, 10, 100, 255, 1 << 31, i64::MAX, i64::MIN];
@@ -136,8 +136,12 @@ fn spellings() -> impl Iterator<Item = String> {
 
 /// Whether some field of names can hold this one in source text. With no syntax, any name will do.
 fn can_spell(grammar: &Grammar, name: &str) -> bool {
-    let _ = grammar;
-    !name.starts_with('$')
+    let (shape, name) = (&grammar.shape, Value::text(name));
+    let mut fields = super::input_kinds(shape).into_iter().flat_map(|kind| {
+        let fields = shape.kind(kind).fields.iter();
+        fields.positions(|field| field.element == Element::Name).map(move |field| (kind, field))
+    });
+    fields.any(|(kind, field)| grammar.concrete.can_spell(shape, kind, field, &name))
 }
 
 /// The numbers and strings that the grammar spells, but not the messages of `fail`.

@@ -2,8 +2,9 @@
 
 use super::Space;
 use super::change::{Change, scalars_in};
-use agoracle_syntax::{Element, Field, NodeId, Slot, Tree, Value};
+use agoracle_syntax::{Element, Field, KindId, NodeId, Slot, Tree, Value};
 use dashu::base::UnsignedAbs;
+use itertools::Itertools;
 use std::ops::Range;
 
 impl Space {
@@ -64,24 +65,39 @@ impl Space {
         })
     }
 
-    /// With the smallest tree of some kind in place of the node, and the node's names in that.
+    /// With the smallest tree of some kind in place of the node. That takes the node's names, and
+    /// then in turn each of its children in each field that will have it.
     fn stumps<'a>(&'a self, tree: &'a Tree, node: NodeId) -> impl Iterator<Item = Tree> {
-        let subtree = std::cell::LazyCell::new(move || tree.subtree(node));
-        self.sort_at(tree, node).kinds.iter().filter_map(move |&kind| {
-            if self.sizes.least(kind) >= subtree.size() {
-                return None;
-            }
-            let (mut cells, mut next_name) =
-                (Vec::new(), self.scalars.literal_names().len() as u32);
-            self.push_least(kind, &mut next_name, &mut cells);
-            let mut names = super::name_sites(&self.shape, &subtree);
-            let stump = super::with_names(&self.shape, &self.build(&cells), |_, name| {
-                names.next().unwrap_or(name).clone()
+        let kinds = self.sort_at(tree, node).kinds.iter();
+        let smaller =
+            kinds.filter(move |&&kind| self.sizes.least(kind) < tree.descendants(node).len());
+        let stumps = smaller.flat_map(move |&kind| {
+            let stump = self.stump(kind, &tree.subtree(node));
+            let fields = (0..).zip(&self.shape.kind(kind).fields);
+            let kept = fields.cartesian_product(tree.children(node).collect_vec());
+            let kept = kept.filter(|((_, field), child)| {
+                field.sort().is_some_and(|sort| sort.contains(tree.kind(*child)))
             });
-            let mut change = Change::of(&self.shape, tree);
-            let new = change.builder.copy(&stump, Tree::ROOT);
-            change.replace(node, &[new]);
-            change.finish()
+            [None].into_iter().chain(kept.map(Some)).filter_map(move |kept| {
+                let mut change = Change::of(&self.shape, tree);
+                let new = change.builder.copy(&stump, Tree::ROOT);
+                if let Some(((index, _), child)) = kept {
+                    let held = stump.slots(Tree::ROOT)[index as usize].children().len();
+                    change.splice(new, index, 0..held, &[child]);
+                }
+                change.replace(node, &[new]);
+                change.finish()
+            })
+        });
+        stumps.filter(|changed| changed.size() < tree.size())
+    }
+
+    fn stump(&self, kind: KindId, names_from: &Tree) -> Tree {
+        let (mut cells, mut next_name) = (Vec::new(), self.scalars.literal_names().len() as u32);
+        self.push_least(kind, &mut next_name, &mut cells);
+        let mut names = super::name_sites(&self.shape, names_from);
+        super::with_names(&self.shape, &self.build(&cells), |_, name| {
+            names.next().unwrap_or(name).clone()
         })
     }
 
