@@ -1,4 +1,35 @@
 //! Whether two grammars compute the same thing: a search for the smallest tree on which they differ.
+//!
+//! The search first covers every tree up to some size, lazily where it can watch both sides, and
+//! then tries larger trees, guided by what they reach. The oracle confirms what it finds.
+
+mod arguments;
+mod examiner;
+mod findings;
+mod grammars;
+mod guided;
+mod law;
+mod lazy;
+mod machine;
+mod minimize;
+pub mod mutants;
 mod pair;
-pub use pair::*;
-pub struct Grammars;
+mod plain;
+mod reach;
+mod report;
+mod search;
+mod shapes;
+mod witness;
+mod workers;
+
+#[cfg(test)]
+mod tests;
+
+pub use findings::{Findings, Level, Open, Random, Site, Subject};
+pub use grammars::Grammars;
+pub use law::lazy_equals_plain;
+pub use pair::{Answer, Answers, Engine, Obstacle, Pair, Request};
+pub use report::{FORMAT, Report, Verdict};
+pub use search::{Enumeration, MOST_NODES, Plan, search};
+pub use witness::{Counterexample, Difference, Witness};
+pub use workers::Control;

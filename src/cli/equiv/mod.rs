@@ -1,10 +1,127 @@
-//! `equiv`.
+//! `equiv`, and the merging of its shards.
 
-use super::output::{Done, usage};
+mod pair;
+mod progress;
+mod text;
 
+use super::args::LimitArgs;
+use super::html;
+use super::output::{Done, Exit, say, usage};
+use agoracle_fuzz::campaign::Shard;
+use agoracle_fuzz::equiv::{Findings, MOST_NODES, Plan, Report, Verdict, Witness, search};
+use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::{Diagnostics, Limits, Source};
+use clap::builder::RangedU64ValueParser;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+const DEFAULT_TIME: Duration = Duration::from_secs(10);
+
+/// Look for the smallest tree on which two grammars differ
 #[derive(clap::Args)]
-pub struct EquivArgs {}
+#[command(after_help = "Example:
+  agoracle equiv papers/saiga/picojava/env.ag papers/saiga/picojava/lookup.ag --attr decl")]
+pub struct EquivArgs {
+    /// An .ag or .iag file
+    left: PathBuf,
+    /// Another, with the same trees
+    #[arg(required_unless_present = "adapter")]
+    right: Option<PathBuf>,
+    /// The attribute, or one for each side. Each may have arguments, as in 'lookup("a")'
+    #[arg(long, value_name = "A[=B]")]
+    attr: Option<String>,
+    /// Compare only on trees at whose root this attribute is true
+    #[arg(long, value_name = "ATTR")]
+    assume: Option<String>,
+    /// Cover every tree of up to this size, and no others
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(1..=MOST_NODES as u64))]
+    max_nodes: Option<usize>,
+    /// How long to search [default: 10s, unless --max-nodes or --cases is given]
+    #[arg(long, value_name = "DURATION", value_parser = humantime::parse_duration)]
+    time: Option<Duration>,
+    /// Try so many trees beyond the bound, for a result that does not depend on the clock
+    #[arg(long, value_name = "N")]
+    cases: Option<u64>,
+    /// Chooses the trees beyond the bound
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(1..=1024))]
+    jobs: Option<usize>,
+    /// Do part K of N of the enumeration; `merge` joins the JSON reports
+    #[arg(long, value_name = "K/N", requires = "max_nodes", conflicts_with = "cases")]
+    shard: Option<Shard>,
+    /// Take an outside evaluator as the right side
+    #[arg(long, value_name = "CMD", conflicts_with = "right")]
+    adapter: Option<String>,
+    /// Also write the result as a page (two .ag files)
+    #[arg(long, value_name = "FILE", conflicts_with = "adapter")]
+    html: Option<PathBuf>,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
 
-pub fn equiv(_args: &EquivArgs, _json: bool) -> Done {
-    Err(usage("not available"))
+pub fn equiv(args: &EquivArgs, json: bool) -> Done {
+    let limits = args.limits.over(Limits::SEARCH);
+    let loaded = pair::load(args, limits)?;
+    if args.html.is_some() && loaded.grammars.is_none() {
+        return Err(usage("--html needs two .ag grammars"));
+    }
+    let is_bounded = args.max_nodes.is_some() || args.cases.is_some();
+    let plan = Plan {
+        max_nodes: args.max_nodes,
+        time: args.time.or((!is_bounded).then_some(DEFAULT_TIME)),
+        cases: args.cases,
+        seed: args.seed,
+        jobs: args.jobs.unwrap_or(0),
+        shard: args.shard,
+        ..Plan::default()
+    };
+    let searched = progress::watch(|control| search(&*loaded.pair, loaded.subject, &plan, control));
+    let (findings, witness) = searched.map_err(usage)?;
+    let report = Report::of(&findings);
+    let exit = print(&report, json);
+    if let Some((path, grammars)) = args.html.as_ref().zip(loaded.grammars) {
+        page(path, &report, &grammars, witness, limits)?;
+    }
+    Ok(exit)
+}
+
+/// Prints the report that the run would have given, had it not been split into these shards.
+pub fn merge(reports: &[Arc<Source>], json: bool) -> Done {
+    let shards = reports.iter().map(|source| Report::read_shard(source));
+    let whole = Findings::merge(shards.collect::<Result<_, _>>()?).map_err(usage)?;
+    Ok(print(&Report::of(&whole), json))
+}
+
+fn print(report: &Report, json: bool) -> Exit {
+    match json {
+        true => say!("{}", serde_json::to_string(report).expect("a report has string keys")),
+        false => text::lines(report).iter().for_each(|line| say!("{line}")),
+    }
+    match report.verdict {
+        Verdict::Agree => Exit::Holds,
+        Verdict::Differ => Exit::Finding,
+        Verdict::Unknown => Exit::Unknown,
+    }
+}
+
+fn page(
+    path: &Path,
+    report: &Report,
+    grammars: &[Arc<Grammar>; 2],
+    witness: Option<Witness>,
+    limits: Limits,
+) -> Result<(), Diagnostics> {
+    let cases = witness.filter(|_| report.verdict == Verdict::Differ).and_then(|one| one.cases);
+    let sides = [(0, &report.left), (1, &report.right)].map(|(side, name)| html::Side {
+        name,
+        grammar: &grammars[side],
+        question: cases.as_ref().and_then(|cases| cases[side].questions().next().cloned()),
+    });
+    let summary = [text::verdict(report)].into_iter().chain(text::coverage(report));
+    let summary = summary.collect::<Vec<_>>().join("\n");
+    let tree = cases.as_ref().map(|cases| &cases[0].tree);
+    html::equiv(path, &html::Equiv { summary: &summary, sides, tree, limits })
 }

@@ -1,0 +1,275 @@
+//! The pair of two `.ag` grammars, or of one and a program from outside.
+
+use super::arguments::Arguments;
+use super::machine::Side;
+use super::pair::{Answer, Answers, Engine, Pair, Request};
+use super::shapes;
+use crate::trees::{Scalars, Space, input_kinds};
+use agoracle_oracle::Failure;
+use agoracle_syntax::ag::{AttrId, Grammar};
+use agoracle_syntax::data::{Scope, parse_call};
+use agoracle_syntax::{
+    Case, Diagnostic, Diagnostics, Limits, NodeId, NodeRef, Outcome, Symbol, Tree, Type, Value,
+};
+use itertools::Itertools;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+type Outside = Box<dyn agoracle_oracle::Engine + Send>;
+
+pub struct Grammars {
+    pub(super) space: Space,
+    /// The left side, and the right one unless that is outside.
+    pub(super) sides: Vec<Side>,
+    outside: Option<(Mutex<Outside>, AttrId)>,
+    pub(super) assumption: Option<Side>,
+    pub(super) arguments: Arguments,
+    pub(super) limits: Limits,
+}
+
+/// The attribute that one side is asked for, with its arguments if they were given.
+type Call = (AttrId, Option<Vec<Value>>);
+
+pub(super) const SIDES: [&str; 2] = ["left", "right"];
+
+impl Grammars {
+    pub fn new(grammars: [Arc<Grammar>; 2], request: &Request) -> Result<Grammars, Diagnostics> {
+        let [left, right] = &grammars;
+        let kinds = shapes::correspondence(&left.shape, &right.shape).map_err(|difference| {
+            Diagnostic::plain(format!("the grammars have different trees: {difference}"))
+                .with_help("declare the nodes in one file, and import that into both")
+        })?;
+        let is_renumbered =
+            (input_kinds(&left.shape).into_iter()).any(|kind| kinds[kind as usize] != kind);
+        let side = |index: usize, attr| {
+            let kinds = (index == 1 && is_renumbered).then(|| kinds.clone());
+            Side::new(grammars[index].clone(), attr, kinds)
+        };
+        let (first, second) = (call(&grammars, 0, request)?, call(&grammars, 1, request)?);
+        check_types(&grammars, [first.0, second.0])?;
+        let assumption = request.assume.as_ref().map(|name| assumption(&grammars, name));
+        let assumption = assumption.transpose()?.map(|(index, attr)| side(index, attr));
+        let sides = vec![side(0, first.0), side(1, second.0)];
+        let arguments = arguments(&grammars, [first, second])?;
+        let mut texts = Vec::new();
+        if let Arguments::Given(given) = &arguments {
+            given.iter().flatten().for_each(|arg| texts_in(arg, &mut texts));
+        }
+        let space = Space::new(&left.shape, Scalars::of_grammars_and(&[left, right], &texts));
+        Ok(Grammars { space, sides, outside: None, assumption, arguments, limits: request.limits })
+    }
+
+    /// The engine is asked about cases of the grammar, one at a time.
+    pub fn against(
+        grammar: Arc<Grammar>,
+        engine: Outside,
+        request: &Request,
+    ) -> Result<Grammars, Diagnostics> {
+        let mut pair = Grammars::new([grammar.clone(), grammar], request)?;
+        pair.outside = pair.sides.pop().map(|right| (Mutex::new(engine), right.attr));
+        Ok(pair)
+    }
+
+    /// How many names the search chooses as arguments, if it can search lazily.
+    pub(super) fn lazy_names(&self) -> Option<usize> {
+        self.arguments.open_names().filter(|_| self.outside.is_none())
+    }
+
+    /// Side 0 or 1, or the grammar that an outside engine stands for.
+    pub(super) fn side(&self, index: usize) -> &Side {
+        self.sides.get(index).unwrap_or(&self.sides[0])
+    }
+
+    fn attr(&self, index: usize) -> AttrId {
+        match &self.outside {
+            Some((_, attr)) if index == 1 => *attr,
+            _ => self.sides[index].attr,
+        }
+    }
+
+    /// The questions about a tree: at each node, with each tuple of arguments.
+    pub(super) fn questions(&self, tree: &Tree) -> Vec<(NodeId, [Vec<Value>; 2])> {
+        tree.nodes().cartesian_product(self.arguments.for_tree(&self.space, tree)).collect()
+    }
+
+    /// What side 0 or 1 is given for these questions.
+    pub(super) fn case(
+        &self,
+        index: usize,
+        tree: &Tree,
+        asked: &[(NodeId, [Vec<Value>; 2])],
+    ) -> Case {
+        let asked = asked.iter().map(|(node, args)| (*node, args[index].clone()));
+        self.side(index).case(self.attr(index), tree, asked)
+    }
+
+    /// The outcomes from the outside engine, or what is wrong with it.
+    pub(super) fn ask_outside(&self, case: &Case) -> Option<Result<Vec<Outcome>, Failure>> {
+        let (engine, _) = self.outside.as_ref()?;
+        let run = engine.lock().unwrap_or_else(PoisonError::into_inner).run(case);
+        Some(run.and_then(|run| match (run.outcomes.len(), case.script.len()) {
+            (given, asked) if given == asked => Ok(run.outcomes),
+            (given, asked) => Err(Failure::Broken(format!("{given} answers to {asked} questions"))),
+        }))
+    }
+}
+
+impl Pair for Grammars {
+    fn space(&self) -> &Space {
+        &self.space
+    }
+
+    fn answers(&self, tree: &Tree, engine: Engine) -> Result<Answers, String> {
+        if let Some(side) = &self.assumption {
+            let case = side.case(side.attr, tree, [(Tree::ROOT, Vec::new())]);
+            let outcome = side.outcomes(&case, engine, self.limits)?.remove(0);
+            if outcome != Outcome::Value(Value::Bool(true)) {
+                return Ok(Answers::NotAssumed(outcome));
+            }
+        }
+        let questions = self.questions(tree);
+        let cases = [0, 1].map(|index| self.case(index, tree, &questions));
+        let left = self.sides[0].outcomes(&cases[0], engine, self.limits)?;
+        let right = match self.ask_outside(&cases[1]) {
+            None => self.sides[1].outcomes(&cases[1], engine, self.limits)?,
+            Some(Ok(outcomes)) => outcomes,
+            Some(Err(failure)) => return broken(failure).map(Answers::Broken),
+        };
+        let asked = |case: &Case| {
+            let scope = Scope::new(&case.grammar, &case.tree);
+            case.questions().map(|one| scope.call_text(&one.attr, &one.args)).collect_vec()
+        };
+        let asked = asked(&cases[0]).into_iter().zip(asked(&cases[1]));
+        let answers =
+            itertools::izip!(questions, asked, left, right).map(|((at, _), asked, left, right)| {
+                Answer { at, asked: asked.into(), outcomes: [left, right] }
+            });
+        Ok(Answers::Given(answers.collect()))
+    }
+
+    fn source(&self, tree: &Tree, node: NodeId) -> Option<(String, Option<Range<usize>>)> {
+        self.sides.iter().find_map(|side| {
+            let printed = side.grammar.concrete.print(&side.grammar.shape, &side.input(tree))?;
+            Some((printed.text, printed.ranges.get(node as usize).cloned()))
+        })
+    }
+
+    fn scope<'a>(&'a self, side: usize, tree: &'a Tree) -> Scope<'a> {
+        Scope::new(&self.side(side).grammar, tree)
+    }
+
+    fn as_grammars(&self) -> Option<&Grammars> {
+        Some(self)
+    }
+}
+
+/// A failure that is a finding, or else one that ends the search.
+pub(super) fn broken(failure: Failure) -> Result<String, String> {
+    match failure {
+        Failure::Broken(why) => Ok(why),
+        Failure::Unsupported(what) => Err(format!("the adapter cannot be asked this: {what}")),
+        other => Err(format!("the adapter cannot be asked this: {other:?}")),
+    }
+}
+
+fn call(
+    grammars: &[Arc<Grammar>; 2],
+    index: usize,
+    request: &Request,
+) -> Result<Call, Diagnostics> {
+    let grammar = &grammars[index];
+    let Some(text) = request.attr.as_ref().map(|attrs| attrs[index].trim()) else {
+        let names = grammar.attributes.iter().map(|attribute| &attribute.name);
+        let shared = names.filter(|name| grammars[1].attribute_named(name).is_some()).join(", ");
+        let error = Diagnostic::plain("say which attribute to compare, with --attr NAME");
+        return Err(match shared.is_empty() {
+            true => error.with_help("the grammars share no name, so write --attr LEFT=RIGHT"),
+            false => error.with_help(format!("both sides have {shared}")),
+        }
+        .into());
+    };
+    let name = text.split('(').next().unwrap_or_default().trim();
+    let Some(attr) = grammar.attribute_named(name) else {
+        let error = format!("the {} grammar has no attribute `{name}`", SIDES[index]);
+        let known = grammar.attributes.iter().map(|attribute| &*attribute.name);
+        return Err(Diagnostic::plain(error).suggesting(name, known).into());
+    };
+    if name == text && !grammar.attribute(attr).params.is_empty() {
+        return Ok((attr, None));
+    }
+    let space = Space::new(&grammar.shape, Scalars::default());
+    let Some(tree) = space.random(&mut fastrand::Rng::with_seed(0), 0) else {
+        return Ok((attr, Some(Vec::new())));
+    };
+    let (_, args) = parse_call(grammar, &tree, text)?;
+    let mut is_below_root = false;
+    for arg in &args {
+        arg.map_nodes(&mut |node| is_below_root |= matches!(node, NodeRef::Input(1..)));
+    }
+    if is_below_root {
+        let error = Diagnostic::plain("of the input's nodes, only the root is in every tree");
+        return Err(error.with_help("leave the arguments out, and every node is tried").into());
+    }
+    Ok((attr, Some(args)))
+}
+
+fn check_types(grammars: &[Arc<Grammar>; 2], attrs: [AttrId; 2]) -> Result<(), Diagnostic> {
+    let [left, right] = [0, 1].map(|index| grammars[index].attribute(attrs[index]));
+    match left.ty.join(&right.ty) {
+        Some(_) => Ok(()),
+        None => Err(Diagnostic::new(
+            &right.span,
+            format!(
+                "`{}` is of type {} on the right, but `{}` is of type {} on the left",
+                right.name, right.ty, left.name, left.ty
+            ),
+        )),
+    }
+}
+
+fn arguments(grammars: &[Arc<Grammar>; 2], calls: [Call; 2]) -> Result<Arguments, Diagnostic> {
+    let [left, right] = [0, 1].map(|index| {
+        let params = &grammars[index].attribute(calls[index].0).params;
+        params.iter().map(|param| param.ty.clone()).collect_vec()
+    });
+    match calls.map(|(_, args)| args) {
+        [Some(left), Some(right)] => Ok(Arguments::Given([left, right])),
+        [Some(args), None] | [None, Some(args)] if left == right => {
+            Ok(Arguments::Given([args.clone(), args]))
+        }
+        [None, None] if left == right => Ok(Arguments::Any(left)),
+        _ => {
+            let [left, right] = [left, right].map(|types| types.iter().join(", "));
+            let error = format!("the left side takes ({left}), but the right side takes ({right})");
+            Err(Diagnostic::plain(error)
+                .with_help("give each its arguments: --attr 'a(1)=b(1, 2)'"))
+        }
+    }
+}
+
+/// The first grammar that has the attribute decides which trees are set aside.
+fn assumption(grammars: &[Arc<Grammar>; 2], name: &str) -> Result<(usize, AttrId), Diagnostic> {
+    let found = (0..2).find_map(|index| Some((index, grammars[index].attribute_named(name)?)));
+    let (index, attr) = found.ok_or_else(|| {
+        let known = grammars.iter().flat_map(|grammar| &grammar.attributes);
+        Diagnostic::plain(format!("there is no attribute `{name}` to assume"))
+            .suggesting(name, known.map(|attribute| &*attribute.name))
+    })?;
+    let attribute = grammars[index].attribute(attr);
+    if attribute.ty != Type::Bool || !attribute.params.is_empty() {
+        let error = format!("to be assumed, `{name}` must be a Bool with no parameters");
+        return Err(Diagnostic::new(&attribute.span, error));
+    }
+    Ok((index, attr))
+}
+
+fn texts_in(value: &Value, texts: &mut Vec<Symbol>) {
+    let parts = match value {
+        Value::Text(text) => return texts.push(text.clone()),
+        Value::List(items) | Value::Tuple(items) => items.iter().collect(),
+        Value::Set(items) => items.iter().collect(),
+        Value::Map(entries) => entries.keys().chain(entries.values()).collect(),
+        _ => Vec::new(),
+    };
+    parts.into_iter().for_each(|part| texts_in(part, texts));
+}

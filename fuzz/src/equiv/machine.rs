@@ -1,0 +1,206 @@
+//! One side of a pair, and the fast evaluator that runs it under watch.
+
+use super::findings::Site;
+use super::grammars::{Grammars, SIDES};
+use super::lazy::Seen;
+use super::pair::Engine;
+use super::reach::Reach;
+use super::shapes::renumbered;
+use agoracle_evaluator::demand::{Evaluator, Program, SiteKind, Stop};
+use agoracle_oracle::{Engine as _, Reference};
+use agoracle_syntax::ag::{AttrId, Grammar};
+use agoracle_syntax::{
+    Action, Case, KindId, Limits, NodeId, NodeRef, Outcome, Question, Tree, Value,
+};
+use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+/// The oracle's steps are smaller than the evaluator's.
+const ORACLE_STEPS: u64 = 20;
+/// Deeper recursion, and more visits to one site, are no new feature.
+const MOST_DEPTH: u32 = 8;
+
+/// An attribute of a grammar.
+pub(super) struct Side {
+    pub grammar: Arc<Grammar>,
+    pub attr: AttrId,
+    /// This grammar's number for each kind of the pair's shape, if they are not the same.
+    kinds: Option<Vec<KindId>>,
+    program: Program,
+    reach: Reach,
+    /// The program's sites that the attribute could come to.
+    sites: Vec<usize>,
+    /// A planted fault, which the law must catch.
+    #[cfg(test)]
+    pub overlooks_comparisons: bool,
+}
+
+impl Side {
+    pub fn new(grammar: Arc<Grammar>, attr: AttrId, kinds: Option<Vec<KindId>>) -> Side {
+        let (program, reach) = (Program::new(grammar.clone()), Reach::of(&grammar, attr));
+        let sites = program
+            .sites()
+            .iter()
+            .positions(|site| site.kind != SiteKind::CopyArm && reach.names.contains(&site.owner));
+        let place = |&index: &usize| {
+            let span = &program.sites()[index].span;
+            (span.source().map(|source| &source.name), span.bytes().start)
+        };
+        let sites = sites.sorted_by_key(place).collect();
+        Side {
+            grammar,
+            attr,
+            kinds,
+            program,
+            reach,
+            sites,
+            #[cfg(test)]
+            overlooks_comparisons: false,
+        }
+    }
+
+    /// A tree of the pair's shape as an input of this grammar.
+    pub fn input<'a>(&self, tree: &'a Tree) -> Cow<'a, Tree> {
+        self.kinds.as_ref().map_or(Cow::Borrowed(tree), |kinds| Cow::Owned(renumbered(tree, kinds)))
+    }
+
+    pub fn case(
+        &self,
+        attr: AttrId,
+        tree: &Tree,
+        asked: impl IntoIterator<Item = (NodeId, Vec<Value>)>,
+    ) -> Case {
+        let attr = &self.grammar.attribute(attr).name;
+        let script = asked.into_iter().map(|(node, args)| {
+            Action::Ask(Question { at: NodeRef::Input(node), attr: attr.clone(), args })
+        });
+        let tree = self.input(tree).into_owned();
+        Case { grammar: self.grammar.clone(), tree, script: script.collect() }
+    }
+
+    /// With the chains of cycles and the messages of errors.
+    pub fn outcomes(
+        &self,
+        case: &Case,
+        engine: Engine,
+        limits: Limits,
+    ) -> Result<Vec<Outcome>, String> {
+        if engine == Engine::Oracle {
+            let limits = Limits { steps: limits.steps.saturating_mul(ORACLE_STEPS), ..limits };
+            let run = Reference::new(limits).run(case);
+            return run
+                .map(|run| run.outcomes)
+                .map_err(|why| format!("the oracle failed: {why:?}"));
+        }
+        let mut evaluator = Evaluator::new(&self.program, limits);
+        evaluator.load(&case.tree);
+        Ok(case.questions().map(|question| evaluator.ask(question)).collect())
+    }
+}
+
+impl Grammars {
+    /// The arms and branches that the attribute could come to, on the left and then on the right.
+    pub(super) fn sites(&self) -> Vec<Site> {
+        let of_side = |(side, name): (&Side, &str)| {
+            let sites = side.sites.iter().map(|&index| &side.program.sites()[index]);
+            let sites = sites.map(|site| {
+                let what = match site.kind {
+                    SiteKind::Arm | SiteKind::CopyArm => "an arm",
+                    SiteKind::Function => "the body",
+                    SiteKind::Contribution => "a contribution",
+                    SiteKind::Then => "a condition being true",
+                    SiteKind::Else | SiteKind::Rejected => "a condition being false",
+                    SiteKind::Element => "the element of a comprehension",
+                };
+                let what = format!("{what} in `{}`", site.owner);
+                Site { side: name.into(), place: site.span.to_string(), what }
+            });
+            sites.collect_vec()
+        };
+        self.sides.iter().zip(SIDES).flat_map(of_side).collect()
+    }
+}
+
+pub(super) struct Machine<'a> {
+    side: &'a Side,
+    evaluator: Evaluator<'a>,
+    reached: Vec<bool>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(side: &'a Side, limits: Limits) -> Self {
+        let mut evaluator = Evaluator::new(&side.program, limits);
+        evaluator.set_probe(true);
+        Machine { side, evaluator, reached: vec![false; side.sites.len()] }
+    }
+
+    pub fn load(&mut self, tree: &Tree) {
+        self.evaluator.load(&self.side.input(tree));
+    }
+
+    /// Empties the caches, so that the next question looks at everything for itself.
+    pub fn forget(&mut self) {
+        self.evaluator.forget();
+    }
+
+    /// The outcome, without a chain or a message.
+    pub fn ask(&mut self, node: NodeId, args: &[Value]) -> Outcome {
+        let evaluator = &mut self.evaluator;
+        evaluator.clear_probe();
+        let args = args.iter().map(|arg| evaluator.import(arg)).collect_vec();
+        let value = evaluator.demand(self.side.attr, evaluator.input(node), &args);
+        let hits = &evaluator.probe().hits;
+        for (reached, &site) in self.reached.iter_mut().zip(&self.side.sites) {
+            *reached |= hits[site] > 0;
+        }
+        match value.and_then(|value| evaluator.export(value)) {
+            Ok(value) => Outcome::Value(value),
+            Err(Stop::Cycle) => Outcome::Cycle(Vec::new()),
+            Err(Stop::Error(code)) => Outcome::Error(code, String::new()),
+            Err(Stop::Limit(budget)) => Outcome::Limit(budget),
+        }
+    }
+
+    pub fn reached(&self) -> impl Iterator<Item = bool> {
+        self.reached.iter().copied()
+    }
+
+    /// What the last question looked at. It must have started with empty caches.
+    pub fn add_seen(&mut self, seen: &mut Seen) {
+        seen.all_children |= self.side.reach.has_collection;
+        seen.fields.extend(&self.evaluator.probe().fields);
+        #[cfg(test)]
+        if self.side.overlooks_comparisons {
+            return;
+        }
+        let comparisons = self.evaluator.comparisons();
+        seen.is_incomplete |= self.side.reach.hides_comparisons || !comparisons.keyed.is_empty();
+        for (first, second) in comparisons.unequal.iter().copied().unique().collect_vec() {
+            match [first, second].map(|text| self.evaluator.export(text)) {
+                [Ok(first), Ok(second)] => seen.unequal.push([first, second]),
+                _ => seen.is_incomplete = true,
+            }
+        }
+    }
+
+    /// The features of the last question, as side 0 or 1.
+    pub fn add_features(&self, side: usize, features: &mut Vec<u64>) {
+        let probe = self.evaluator.probe();
+        let hits = probe.hits.iter().enumerate().filter(|(_, hits)| **hits > 0);
+        let simple = |kind: u8, place: usize, count: u32| {
+            FxBuildHasher.hash_one((side, kind, place, count.min(MOST_DEPTH))) & !1
+        };
+        let mut combination = side as u64;
+        for (site, &count) in hits {
+            features.push(simple(0, site, count));
+            combination = FxBuildHasher.hash_one((combination, site));
+        }
+        for (unit, &depth) in probe.depths.iter().enumerate().filter(|(_, depth)| **depth > 1) {
+            features.push(simple(1, unit, depth));
+        }
+        features.push(combination | 1);
+    }
+}

@@ -1,0 +1,149 @@
+//! The verdict that findings support.
+
+use super::findings::{Findings, Level, Open, Random, Site, either};
+use super::witness::Counterexample;
+use crate::campaign::Shard;
+use agoracle_syntax::{Diagnostic, Source};
+use serde::{Deserialize, Serialize};
+
+pub const FORMAT: &str = "agoracle-equiv";
+const VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Agree,
+    Differ,
+    Unknown,
+}
+
+/// What `equiv --json` prints. Counts may pass 2⁶⁴, so write it as text, not as a JSON value.
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    format: &'static str,
+    version: u32,
+    pub verdict: Verdict,
+    /// Why the verdict is `unknown`.
+    pub reason: Option<String>,
+    pub left: String,
+    pub right: String,
+    pub attr: Option<String>,
+    pub assume: Option<String>,
+    /// No tree of at most this size is a counterexample.
+    pub exhaustive_up_to: usize,
+    pub trees: u128,
+    /// Whether the shape has no larger tree.
+    pub all_trees: bool,
+    pub set_aside: u128,
+    pub assumption_failed: u128,
+    pub scalars: serde_json::Map<String, serde_json::Value>,
+    pub random: Option<Random>,
+    /// Whether some question had a value on both sides.
+    pub any_value: bool,
+    pub open: Option<Open>,
+    pub counterexample: Option<Counterexample>,
+    /// What the fast engine took for a counterexample, and the oracle did not.
+    pub unconfirmed: Option<Counterexample>,
+    pub unreached: Vec<Site>,
+    pub shard: Option<Shard>,
+    /// What `merge` reads from a shard.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    findings: Option<Findings>,
+}
+
+impl Report {
+    pub fn of(findings: &Findings) -> Report {
+        let none = Level::default();
+        let last = findings.levels.last().unwrap_or(&none);
+        let sure = findings.levels.iter().rfind(|level| level.open.is_none()).unwrap_or(&none);
+        let random = findings.random.clone().unwrap_or_default();
+        let found = findings.counterexample.as_ref().map(|(_, found)| found);
+        let counterexample = found.filter(|found| found.doubt.is_none());
+        let reason = match found {
+            Some(found) => found
+                .doubt
+                .as_ref()
+                .map(|doubt| format!("the fast engine shows a difference, but {doubt}")),
+            None => doubt(findings, last, &random),
+        };
+        let reached = either(&last.reached, &random.reached);
+        let is_unreached = |index: &usize| found.is_none() && reached.get(*index) != Some(&true);
+        let unreached = (0..findings.sites.len()).filter(is_unreached);
+        Report {
+            format: FORMAT,
+            version: VERSION,
+            verdict: match (counterexample, &reason) {
+                (Some(_), _) => Verdict::Differ,
+                (None, Some(_)) => Verdict::Unknown,
+                (None, None) => Verdict::Agree,
+            },
+            reason,
+            left: findings.subject.left.clone(),
+            right: findings.subject.right.clone(),
+            attr: findings.subject.attr.clone(),
+            assume: findings.subject.assume.clone(),
+            exhaustive_up_to: sure.nodes,
+            trees: sure.trees,
+            all_trees: findings.is_all && last.open.is_none(),
+            set_aside: sure.set_aside,
+            assumption_failed: sure.assumption_failed,
+            scalars: findings.scalars.clone(),
+            random: findings.random.clone(),
+            any_value: last.has_value || random.has_value,
+            open: last.open.clone(),
+            counterexample: counterexample.cloned(),
+            unconfirmed: found.filter(|found| found.doubt.is_some()).cloned(),
+            unreached: unreached.map(|index| findings.sites[index].clone()).collect(),
+            shard: findings.shard,
+            findings: findings.shard.map(|_| findings.clone()),
+        }
+    }
+
+    /// The findings in the JSON report of a shard.
+    pub fn read_shard(source: &Source) -> Result<Findings, Diagnostic> {
+        #[derive(Deserialize)]
+        struct Header {
+            format: String,
+            version: u32,
+        }
+        #[derive(Deserialize)]
+        struct Body {
+            findings: Option<Findings>,
+        }
+        let refuse = |why: String| Diagnostic::plain(format!("{} {why}", source.name));
+        let unreadable = |error| refuse(format!("is not a report of `equiv --json`: {error}"));
+        let header: Header = serde_json::from_str(&source.text).map_err(unreadable)?;
+        if header.format != FORMAT {
+            return Err(refuse(format!("is not a report of `equiv`, but `{}`", header.format)));
+        }
+        if header.version > VERSION {
+            let version = header.version;
+            let error = refuse(format!("has version {version}, and this agoracle reads {VERSION}"));
+            return Err(error.with_help("merge it with the agoracle that wrote it"));
+        }
+        let body: Body = serde_json::from_str(&source.text).map_err(unreadable)?;
+        body.findings.ok_or_else(|| refuse("is not the report of a shard".into()))
+    }
+}
+
+/// Why a search that found no difference still cannot say that the sides agree.
+fn doubt(findings: &Findings, last: &Level, random: &Random) -> Option<String> {
+    let missed = findings.max_nodes.filter(|&wanted| last.nodes < wanted && !findings.is_all);
+    Some(if let Some(open) = &last.open {
+        format!("{} on {}", open.reason.0, open.term)
+    } else if let Some(wanted) = missed {
+        format!("the search was stopped before it had covered {wanted} nodes")
+    } else if random.limits * 2 > random.cases - random.set_aside {
+        "a limit was reached on most of the larger trees".into()
+    } else if last.has_compared || random.has_compared {
+        return None;
+    } else if last.set_aside > 0 || random.set_aside > 0 {
+        "the assumption set every tree aside".into()
+    } else if last.trees == 0 && findings.is_all {
+        "the grammars have no finite tree".into()
+    } else if last.trees == 0 && findings.max_nodes.is_some() {
+        "no tree is as small as that".into()
+    } else {
+        "nothing was compared".into()
+    })
+}

@@ -1,0 +1,156 @@
+//! The course of a search.
+
+use super::findings::{Findings, Level, Subject};
+use super::pair::Pair;
+use super::witness::Witness;
+use super::workers::{Control, Covered, Workers};
+use super::{guided, lazy, minimize, plain};
+use crate::campaign::Shard;
+use crate::trees::{Space, input_kinds};
+use agoracle_syntax::data::Scope;
+use agoracle_syntax::{Element, Tree, Value};
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+/// No search is exhaustive beyond this size.
+pub const MOST_NODES: usize = 1_000;
+
+/// Without `max_nodes`, half of the time goes to enumeration. With it, only `cases` asks for more.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    pub max_nodes: Option<usize>,
+    pub time: Option<Duration>,
+    /// Trees to try beyond the bound. Without `max_nodes` or `time`, enumeration ends with the
+    /// size at which it has made as many runs.
+    pub cases: Option<u64>,
+    pub seed: u64,
+    /// 0 for every core.
+    pub jobs: usize,
+    pub shard: Option<Shard>,
+    pub enumeration: Enumeration,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Enumeration {
+    /// Where both sides can be watched; plain otherwise.
+    #[default]
+    Lazy,
+    /// Lazy, and counting the questions that each run covers.
+    Audited,
+    Plain,
+}
+
+/// Looks for a tree on which the sides differ. An error is a side that cannot be asked.
+pub fn search(
+    pair: &dyn Pair,
+    subject: Subject,
+    plan: &Plan,
+    control: &Control,
+) -> Result<(Findings, Option<Witness>), String> {
+    let start = Instant::now();
+    let space = pair.space();
+    if let Some(wanted) = plan.max_nodes
+        && let Some(size) = (0..=wanted).find(|&size| is_uncountable(space, size))
+    {
+        return Err(format!("there are too many trees to count from {size} nodes on"));
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.jobs).stack_size(64 << 20).build();
+    let pool = pool.map_err(|error| format!("cannot start the threads: {error}"))?;
+    let goes_beyond = plan.max_nodes.is_none() || plan.cases.is_some();
+    let until = |time: Option<Duration>| Workers {
+        pool: &pool,
+        control,
+        deadline: time.and_then(|time| start.checked_add(time)),
+        shard: plan.shard.unwrap_or(Shard::WHOLE),
+    };
+    let mut findings = Findings {
+        subject,
+        shard: plan.shard,
+        max_nodes: plan.max_nodes,
+        levels: Vec::new(),
+        is_all: false,
+        random: None,
+        counterexample: None,
+        scalars: enumerated_scalars(space),
+        sites: pair.as_grammars().map_or(Vec::new(), |grammars| grammars.sites()),
+    };
+    let time = plan.time.map(|time| if plan.max_nodes.is_none() { time / 2 } else { time });
+    let mut found = enumerate(pair, plan, until(time), &mut findings)?;
+    let has_values = findings.scalars.keys().any(|ty| ty != "Name");
+    if found.is_none() && goes_beyond && (has_values || !findings.is_all) {
+        let covered = findings.levels.last().map_or(0, |level| level.nodes);
+        let (random, tree) = guided::search(pair, plan, covered, until(plan.time))?;
+        findings.random = Some(random);
+        found = tree.map(|tree| (0, tree));
+    }
+    let Some((piece, tree)) = found else { return Ok((findings, None)) };
+    let witness =
+        pool.install(|| Witness::confirm(pair, minimize::with_plain_names(pair, tree)))?;
+    findings.counterexample = Some((piece, witness.shown(pair)));
+    Ok((findings, Some(witness)))
+}
+
+/// Covers size after size, so that the first counterexample is a smallest one.
+fn enumerate(
+    pair: &dyn Pair,
+    plan: &Plan,
+    workers: Workers,
+    findings: &mut Findings,
+) -> Result<Option<(u64, Tree)>, String> {
+    let space = pair.space();
+    let watched = pair.as_grammars().filter(|grammars| grammars.lazy_names().is_some());
+    let watched = watched.filter(|_| plan.enumeration != Enumeration::Plain);
+    let most_runs = plan.cases.filter(|_| plan.max_nodes.is_none());
+    let mut level = Level::default();
+    for nodes in 1..=plan.max_nodes.unwrap_or(MOST_NODES) {
+        if findings.is_all || workers.must_stop() || is_uncountable(space, nodes) {
+            break;
+        }
+        let covered = match watched {
+            _ if space.count(nodes) == 0 => Covered::All(level),
+            Some(grammars) => {
+                let earlier = Level { runs: level.runs, ..Level::default() };
+                let audit = plan.enumeration == Enumeration::Audited;
+                lazy::cover(grammars, nodes, audit, workers)?.and(Covered::All(earlier))
+            }
+            None => plain::cover(pair, nodes, workers)?.and(Covered::All(level)),
+        };
+        level = match covered {
+            Covered::All(level) => Level { nodes, trees: space.count_up_to(nodes), ..level },
+            Covered::Until(piece, tree) => return Ok(Some((piece, tree))),
+            Covered::OutOfTime => break,
+        };
+        findings.levels.push(level.clone());
+        findings.is_all = space.most_size().is_some_and(|most| most <= nodes);
+        workers.control.covered.store(nodes, Relaxed);
+        if level.trees > 0 && most_runs.is_some_and(|most| level.runs >= most) {
+            break;
+        }
+    }
+    Ok(None)
+}
+
+/// There must be room to count each tree once for each of its nodes.
+fn is_uncountable(space: &Space, size: usize) -> bool {
+    space.count(size) >= 1 << 106
+}
+
+/// The values that are tried, for the types of scalars that inputs have. Any other name is too.
+fn enumerated_scalars(space: &Space) -> serde_json::Map<String, serde_json::Value> {
+    let kinds = input_kinds(&space.shape);
+    let fields = || kinds.iter().flat_map(|&kind| &space.shape.kind(kind).fields);
+    let Some(tree) = space.random(&mut fastrand::Rng::with_seed(0), 0) else {
+        return serde_json::Map::new();
+    };
+    let scope = Scope::of_tree(&space.shape, &tree);
+    let pools: [(Element, &[Value]); 3] = [
+        (Element::Int, space.scalars.ints.enumerated()),
+        (Element::Str, space.scalars.strings.enumerated()),
+        (Element::Name, space.scalars.literal_names()),
+    ];
+    let used = pools.into_iter().filter(|(element, _)| fields().any(|f| f.element == *element));
+    used.map(|(element, values)| {
+        (format!("{element:?}"), values.iter().map(|value| scope.value_json(value)).collect())
+    })
+    .collect()
+}
