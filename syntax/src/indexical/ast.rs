@@ -189,6 +189,18 @@ impl Expr {
         })
     }
 
+    pub fn constants(&self) -> impl Iterator<Item = &Value> {
+        self.descendants().filter_map(|part| match &part.kind {
+            ExprKind::Constant(value) => Some(value),
+            _ => None,
+        })
+    }
+
+    pub fn strings(&self) -> impl Iterator<Item = &Symbol> {
+        self.constants()
+            .filter_map(|value| if let Value::Text(text) = value { Some(text) } else { None })
+    }
+
     /// Lets `change` alter each expression in preorder, and goes on into what it leaves.
     pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Expr)) {
         let mut pending = vec![self];

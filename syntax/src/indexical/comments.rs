@@ -25,10 +25,11 @@ impl<'s> Comments<'s> {
         self.pending.drain(..count).map(with_gap).collect()
     }
 
-    /// The one that ends the line, if only closing marks stand between it and the offset.
-    pub fn after(&mut self, offset: usize) -> Option<&'s str> {
+    /// The one that ends the line, if only closing marks and this operator stand before it.
+    pub fn after(&mut self, offset: usize, operator: &str) -> Option<&'s str> {
         let between = self.text.get(offset..self.pending.front()?.start)?;
-        let is_trailing = between.chars().all(|next| " \t;,)".contains(next));
+        let is_trailing =
+            ["", operator].contains(&between.trim_matches([' ', '\t', ';', ',', ')']));
         self.pending.pop_front_if(|_| is_trailing).map(|comment| comment.text.trim_end())
     }
 

@@ -7,6 +7,7 @@ use crate::{
     Diagnostic, Diagnostics, KindId, NodeId, Slot, Source, Symbol, Tree, TreeBuilder, Value,
 };
 use itertools::Itertools;
+use regex_syntax::hir::{Class, Hir, HirKind};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::path::Path;
@@ -180,6 +181,52 @@ impl Grammar {
     /// Whether the text is one token of the class with this position in [`Grammar::tokens`].
     pub fn can_spell(&self, class: usize, text: &str) -> bool {
         self.concrete.0.is_token(text, class)
+    }
+
+    /// A few different tokens of that class, the simplest first.
+    pub fn samples(&self, class: usize) -> Vec<String> {
+        let regex = regex_syntax::parse(&self.tokens[class].pattern).expect("it was checked");
+        let samples = (0..8).map(|variant| sample(&regex, variant));
+        samples.filter(|text| self.can_spell(class, text)).unique().collect()
+    }
+
+    /// Whether each token of a tree, wherever the tree came from, is one of its class.
+    pub fn can_spell_all(&self, tree: &Tree) -> bool {
+        let productions = self.shape.kinds.len() - self.tokens.len();
+        tree.nodes().all(|node| match self.token_attribute(tree, node, "lex") {
+            Some(Value::Text(text)) => {
+                self.can_spell(tree.kind(node) as usize - productions, &text)
+            }
+            other => other.is_none(),
+        })
+    }
+}
+
+/// A text that the regex matches, if it has no assertions. Later variants take later choices.
+fn sample(regex: &Hir, variant: usize) -> String {
+    match regex.kind() {
+        HirKind::Empty | HirKind::Look(_) => String::new(),
+        HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0).into(),
+        HirKind::Class(class) => {
+            let ranges: Vec<(char, char)> = match class {
+                Class::Unicode(class) => class.iter().map(|r| (r.start(), r.end())).collect(),
+                Class::Bytes(class) => {
+                    class.iter().map(|r| (r.start().into(), r.end().into())).collect()
+                }
+            };
+            let has = |one: &char| ranges.iter().any(|(low, high)| (low..=high).contains(&one));
+            let plain = ('a'..='z').chain('0'..='9').chain('!'..='~').filter(has);
+            let choices = plain.chain(ranges.iter().map(|range| range.0)).unique().collect_vec();
+            choices.iter().cycle().nth(variant).into_iter().collect()
+        }
+        HirKind::Repetition(repeated) => {
+            let count =
+                repeated.min.max((variant as u32).div_ceil(4).min(repeated.max.unwrap_or(2)));
+            sample(&repeated.sub, variant).repeat(count as usize)
+        }
+        HirKind::Capture(group) => sample(&group.sub, variant),
+        HirKind::Concat(parts) => parts.iter().map(|part| sample(part, variant)).collect(),
+        HirKind::Alternation(choices) => sample(&choices[variant % choices.len()], variant),
     }
 }
 

@@ -178,6 +178,11 @@ impl Grammar {
         }
     }
 
+    /// Whether renaming the input's identifiers could change more than their spelling.
+    pub fn looks_into_texts(&self) -> bool {
+        looks_into_texts(&self.ast)
+    }
+
     pub fn token_kind(&self, class: &str) -> Option<KindId> {
         let position = self.tokens.iter().position(|token| *token.name == *class)?;
         Some((self.productions.len() + position) as KindId)

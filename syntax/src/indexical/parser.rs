@@ -152,8 +152,8 @@ impl<'s> Parser<'s> {
 
     fn element(&mut self, in_list: bool) -> Parsed<Expr> {
         let outer = std::mem::replace(&mut self.in_list, in_list);
-        let start = self.peek().start;
         let mut subject = self.operand(Level::Asa)?;
+        let start = subject.span.bytes().start;
         while self.eat("where") {
             let mut definitions = Vec::new();
             while definitions.is_empty() || !self.eat("end") {
@@ -191,8 +191,9 @@ impl<'s> Parser<'s> {
 
     /// An expression whose operators bind at least this tightly.
     fn operand(&mut self, loosest: Level) -> Parsed<Expr> {
-        let start = self.peek().start;
         let mut left = self.nested(|parser| parser.prefixed(loosest))?;
+        // After any parentheses, so that dropping them moves no comment to another expression.
+        let start = left.span.bytes().start;
         while let Some((op, level)) = self.infix().filter(|&(_, level)| level >= loosest) {
             self.advance();
             let right = self.nested(|parser| parser.operand(level.operands().1))?;
@@ -265,8 +266,7 @@ impl<'s> Parser<'s> {
 
     fn variable_or_call(&mut self) -> Parsed<ExprKind> {
         let name = self.name("an expression")?;
-        // `[a (b)]` has two elements.
-        if (self.in_list && !self.gap().is_empty()) || !self.eat("(") {
+        if !self.eat("(") {
             return Ok(ExprKind::Variable(name));
         }
         let mut args = Vec::new();

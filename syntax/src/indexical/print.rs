@@ -171,13 +171,17 @@ impl<'a> Printer<'a> {
         }))
     }
 
-    /// A line break must follow. A comment forces the breaks of the groups around it.
     fn trailing(&mut self, span: &Span) -> Doc<'a> {
-        let Some(comment) = self.comments.after(span.bytes().end) else { return self.arena.nil() };
+        self.trailing_past(span, "").unwrap_or(self.arena.nil())
+    }
+
+    /// A line break must follow. A comment forces the breaks of the groups around it.
+    fn trailing_past(&mut self, span: &Span, operator: &str) -> Option<Doc<'a>> {
+        let comment = self.comments.after(span.bytes().end, operator)?;
         // It has no width, so that it never makes the code before it wrap.
         let comment = pretty::Doc::OwnedText(format!("  {comment}").into());
         let comment = pretty::Doc::RenderLen(0, self.arena.alloc(comment));
-        DocBuilder(self.arena, comment.into()).flat_alt(self.arena.hardline())
+        Some(DocBuilder(self.arena, comment.into()).flat_alt(self.arena.hardline()))
     }
 
     /// The line break before what starts at the offset, with the comments above it.
@@ -289,9 +293,11 @@ impl<'a> Printer<'a> {
                 (self.text(op.name()) + space + self.expr(operand, level), level)
             }
             (Form::Infix(level), [left, right]) => {
-                let left = self.expr(left, level.operands().0) + self.trailing(&left.span);
-                let right = self.expr(right, level.operands().1);
-                (left + (self.arena.line() + op.name() + " " + right).group(), level)
+                let first = self.expr(left, level.operands().0);
+                let comment = self.trailing_past(&left.span, op.name());
+                let line = comment.map_or(self.arena.line(), |it| it + self.arena.hardline());
+                let second = self.expr(right, level.operands().1);
+                (first + (line + op.name() + " " + second).group(), level)
             }
             _ => (self.text(op.name()) + self.list(operands).parens(), Level::Atom),
         }

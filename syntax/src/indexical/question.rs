@@ -1,8 +1,8 @@
 //! What an indexical engine is given, and what it is asked.
 
-use super::{Grammar, Program};
+use super::{Grammar, Label, Program};
 use crate::data::Scope;
-use crate::{NodeId, Outcome, Shape, Sort, Symbol, Tree, TreeBuilder};
+use crate::{NodeId, Outcome, Shape, Sort, Symbol, Tree, TreeBuilder, Value};
 use itertools::Itertools;
 use std::fmt;
 use std::sync::{Arc, LazyLock};
@@ -42,6 +42,28 @@ impl Subject {
             Subject::Tree(grammar, _) => grammar.attributes.clone(),
         }
     }
+
+    /// The texts of the input's `Id` tokens or, without that class, of its tokens other than
+    /// numbers. For a program, the strings that it spells. Each once, in the order of the text.
+    pub fn identifiers(&self) -> Vec<Symbol> {
+        match self {
+            Subject::Program(program) => program.expr.strings().unique().cloned().collect(),
+            Subject::Tree(grammar, tree) => {
+                let id = grammar.token_kind("Id");
+                let names = tree.nodes().filter(|&node| match grammar.label(tree.kind(node)) {
+                    Label::Token(class) => {
+                        id.map_or(!class.is_number(), |id| tree.kind(node) == id)
+                    }
+                    Label::Production(..) => false,
+                });
+                let text = |node| match grammar.token_attribute(tree, node, "lex") {
+                    Some(Value::Text(text)) => Some(text),
+                    _ => None,
+                };
+                names.filter_map(text).unique().collect()
+            }
+        }
+    }
 }
 
 impl Context {
@@ -49,6 +71,23 @@ impl Context {
     pub fn at_node(tree: &Tree, node: NodeId) -> Context {
         let upwards = std::iter::successors(tree.position(node), |at| tree.position(at.parent));
         Context { node: upwards.map(|at| at.field).collect(), ..Context::default() }
+    }
+
+    pub fn node_in(&self, tree: &Tree) -> Option<NodeId> {
+        self.node.iter().try_rfold(Tree::ROOT, |node, &k| tree.children(node).nth(k as usize))
+    }
+
+    /// Reads an index such as `[1, 0]`, or a path such as `/0/1`.
+    pub fn read_node(text: &str) -> Option<Vec<u32>> {
+        match text.strip_prefix('/') {
+            Some(path) => path.split_terminator('/').rev().map(|k| k.parse().ok()).collect(),
+            None => numbers(text.trim().strip_prefix('[')?.strip_suffix(']')?),
+        }
+    }
+
+    /// Reads at least one time, such as `3`, `3,1` or `<3, 1>`.
+    pub fn read_time(text: &str) -> Option<Vec<u32>> {
+        numbers(text.trim().trim_matches(['<', '>', '[', ']'])).filter(|times| !times.is_empty())
     }
 
     /// The node as a path from the root, such as `/0/1` for the index `[1, 0]`.
@@ -60,6 +99,10 @@ impl Context {
     pub fn short_time(&self) -> &[u32] {
         self.time.iter().rposition(|&t| t != 0).map_or(&[0], |last| &self.time[..=last])
     }
+}
+
+fn numbers(text: &str) -> Option<Vec<u32>> {
+    text.split([',', ' ']).filter(|part| !part.is_empty()).map(|k| k.parse().ok()).collect()
 }
 
 /// `([1, 0], <2, 1>, "a")`

@@ -1,0 +1,80 @@
+//! Each law holds of a case, and fails once something is broken.
+
+use super::*;
+use crate::Verdict;
+use crate::indexical::{Fault, Planted, Trial};
+use agoracle_semantics::indexical::dimensions::{self, Dimension};
+use agoracle_semantics::indexical::{Definitions, ParseTree, construct};
+use rstest::rstest;
+
+fn fails(verdict: Verdict) -> bool {
+    matches!(verdict, Verdict::Fails(_))
+}
+
+#[test]
+fn eduction_fails_on_a_wrong_tag_and_is_open_on_a_limit() {
+    let subject = program("x where x = idindex; y = next y; end");
+    let questions = ["'a", "'b"].map(question);
+    let trial = Trial::new(&subject, &questions, Limits::SEARCH);
+    assert_eq!(trial.eduction(&Eduction), Verdict::Holds);
+    assert!(fails(trial.eduction(&Planted(Fault::TagDropsIdentifier))));
+    let endless = [question("y")];
+    assert_eq!(Trial::new(&subject, &endless, Limits::SEARCH).eduction(&Eduction), Verdict::Open);
+}
+
+#[test]
+fn construction_fails_on_the_program_of_another_tree() {
+    let subjects = ["10.01", "10.11"].map(|input| tree(&file("binary.iag"), input));
+    let programs = subjects.each_ref().map(|subject| {
+        let Subject::Tree(grammar, tree) = subject else { unreachable!() };
+        construct(ParseTree { grammar, tree }, Limits::SEARCH).unwrap()
+    });
+    let questions = [question("")];
+    let trial = Trial::new(&subjects[0], &questions, Limits::SEARCH);
+    assert_eq!(trial.construction(&programs[0], &Eduction), Verdict::Holds);
+    assert!(fails(trial.construction(&programs[1], &Eduction)));
+}
+
+/// The slips of the thesis, put back into the repaired definitions.
+#[rstest]
+#[case("errata/asa.ifadl", "first the-union(y, false)", "first y")]
+#[case("errata/globally.ifadl", "iseod(x) or the-globally", "x eq eod or the-globally")]
+#[case("errata/agg.ifadl", "nextsib found-onwards", "child(found-onwards, head(index) + 1)")]
+#[case("errata/ischild.ifadl", "index ne nil and ", "")]
+fn derived_operators_fails_on_a_wrong_definition(
+    #[case] name: &str,
+    #[case] right: &str,
+    #[case] wrong: &str,
+) {
+    let (subject, questions) = (program(&file(name)), [question("repaired")]);
+    let Subject::Program(text) = &subject else { unreachable!() };
+    let trial = Trial::new(&subject, &questions, Limits::SEARCH);
+    assert_eq!(trial.derived_operators(text, Definitions::repaired(), &Eduction), Verdict::Holds);
+    let unrepaired = Definitions::read(&Definitions::TEXT.replace(right, wrong)).unwrap();
+    assert!(fails(trial.derived_operators(text, &unrepaired, &Eduction)));
+}
+
+#[test]
+fn dimensionality_fails_on_a_dimension_left_out() {
+    let subject = program("branch t where t = 0 fby t + 1; end");
+    let Subject::Program(text) = &subject else { unreachable!() };
+    let questions = ["<0,1>", "<1,1>", "<1,2>"].map(question);
+    let (trial, mut claimed) =
+        (Trial::new(&subject, &questions, Limits::SEARCH), dimensions::of_program(text));
+    assert_eq!(trial.dimensionality(&claimed), Verdict::Holds);
+    claimed.result.clear();
+    assert!(fails(trial.dimensionality(&claimed)));
+}
+
+#[rstest]
+#[case("root index", &[])]
+#[case("t asa t > 1", &[])]
+#[case("contemp branch t", &[Dimension::Time(0)])]
+#[case("idindex ati index", &[Dimension::Tree])]
+#[case("[outer(t), outer(idindex)]", &[Dimension::Time(1), Dimension::Identifier])]
+#[case("outer(1)", &[])]
+fn dimensions_follow_operators_and_calls(#[case] text: &str, #[case] wanted: &[Dimension]) {
+    let text = format!("{text} where t = 0 fby t + 1; outer(x) = branch x; end");
+    let found = dimensions::of_program(&program_from_text("test", &text).unwrap()).result;
+    assert_eq!(Vec::from_iter(found), wanted);
+}
