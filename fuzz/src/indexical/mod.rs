@@ -1,1 +1,16 @@
-//! Generated indexical cases.
+//! Searches over Tao's notation: generated programs and grammars, the inputs of a given grammar,
+//! and the comparison of two grammars.
+
+mod case;
+mod expressions;
+mod family;
+mod generate;
+mod inputs;
+mod pair;
+mod shrink;
+#[cfg(test)]
+mod tests;
+
+pub use case::{Case, Denied};
+pub use family::{Cases, NOTATION, Search, for_file, with_engine};
+pub use pair::pair;

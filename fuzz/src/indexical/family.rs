@@ -1,0 +1,243 @@
+//! Campaigns: over generated programs and grammars, or over the inputs of one file.
+
+use super::inputs::whole_space;
+use super::{Case, Denied, generate, shrink};
+use crate::campaign::{
+    Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, fingerprint,
+};
+use crate::trees::{Choices, Space};
+use agoracle_oracle::indexical::{Eduction, Engine, Trial};
+use agoracle_oracle::{Check, Law, Verdict};
+use agoracle_syntax::data::term;
+use agoracle_syntax::indexical::{
+    self, Expr, ExprKind, Op, Subject, grammar_from_text, outcome_text, program_from_text,
+};
+use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Outcome, Source, Symbol, Value};
+use arbitrary::Unstructured;
+use itertools::Itertools;
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+/// What is printed reads back the same, and is what `fmt` leaves alone.
+pub const NOTATION: Law = "notation";
+
+/// Generated programs and grammars, on which eduction is held to the oracle.
+#[expect(non_upper_case_globals, reason = "it is used as the other notations' `Cases` are")]
+pub const Cases: Search = Search { engine: &Eduction, given: None };
+
+pub struct Search<'e> {
+    engine: &'e dyn Engine,
+    given: Option<Given>,
+}
+
+/// A user's file, which is never changed or shrunk.
+struct Given {
+    /// With any tree, if it is a grammar.
+    case: Case,
+    space: Option<Space>,
+    attrs: Vec<Option<Symbol>>,
+}
+
+/// As [`Cases`], for another engine.
+pub fn with_engine(engine: &dyn Engine) -> Search<'_> {
+    Search { engine, given: None }
+}
+
+/// Random inputs of an `.iag` grammar, or random contexts of an `.ifadl` program. The questions
+/// are about `attr`, or else about the defining expression and every attribute.
+pub fn for_file(
+    path: &Path,
+    attr: Option<&str>,
+    denied: Denied,
+    limits: Limits,
+) -> Result<Search<'static>, Diagnostics> {
+    let (subject, space) = if indexical::is_program(path) {
+        (Subject::Program(Arc::new(indexical::load_program(path)?)), None)
+    } else {
+        let grammar = indexical::load_grammar(path)?;
+        let space = whole_space(&[&grammar])?;
+        let tree = space.random(&mut fastrand::Rng::with_seed(0), 0).expect("a grammar has a tree");
+        (Subject::Tree(Arc::new(grammar), Arc::new(tree)), Some(space))
+    };
+    let known = subject.variables();
+    let attrs = match attr {
+        None => [None].into_iter().chain(known.into_iter().map(Some)).collect(),
+        Some(name) if known.contains(&name.into()) => vec![Some(name.into())],
+        Some(name) => {
+            let problem = Diagnostic::plain(format!("{} does not define `{name}`", path.display()));
+            return Err(problem.suggesting(name, known.iter().map(|one| &**one)).into());
+        }
+    };
+    let case = Case { subject, questions: Vec::new(), limits, denied };
+    Ok(Search { engine: &Eduction, given: Some(Given { case, space, attrs }) })
+}
+
+impl Given {
+    fn generate(&self, u: &mut Unstructured) -> Option<Case> {
+        let mut case = self.case.clone();
+        if let (Subject::Tree(grammar, tree), Some(space)) = (&mut case.subject, &self.space) {
+            let most = space.least_size()? + [6, 15, 40][u.below(3)];
+            let mut attempts = (0..20).filter_map(|_| {
+                let size = 1 + u.below(most);
+                space.random(u, size)
+            });
+            *tree = Arc::new(attempts.find(|tree| grammar.can_spell_all(tree))?);
+        }
+        case.questions = generate::questions(u, &case.subject, &self.attrs, 16);
+        Some(case)
+    }
+}
+
+impl Family for Search<'_> {
+    type Case = Case;
+
+    fn notation(&self) -> &'static str {
+        "iag"
+    }
+
+    fn subject(&self) -> String {
+        self.given.as_ref().map_or(String::new(), |Given { case, attrs, .. }| {
+            let options = format!("{attrs:?} {:?} {:?}", case.denied, case.limits);
+            format!("grammar {}", fingerprint(&(case.text() + &options)))
+        })
+    }
+
+    fn generate(&self, u: &mut Unstructured) -> arbitrary::Result<Case> {
+        if let Some(given) = &self.given {
+            return given.generate(u).ok_or(arbitrary::Error::IncorrectFormat);
+        }
+        let subject =
+            if u.below(2) == 0 { generate::program(u) } else { generate::grammar_and_tree(u) };
+        let generated =
+            subject.variables().into_iter().filter(|name| name.ends_with(char::is_numeric));
+        let attrs = [None].into_iter().chain(generated.map(Some)).collect_vec();
+        let questions = generate::questions(u, &subject, &attrs, 16);
+        Ok(Case { subject, questions, limits: Limits::SEARCH, denied: Denied::default() })
+    }
+
+    fn judge(&self, case: &Case, counters: &mut Counters) -> Judgement {
+        let trial = Trial::new(&case.subject, &case.questions, case.limits);
+        let mut checks = trial.judge(self.engine);
+        if self.given.is_none() {
+            checks.push(Check { law: NOTATION, verdict: reads_back(case) });
+            Op::all().for_each(|op| counters.add("operators", op.name(), 0));
+            operators(case).into_iter().for_each(|name| counters.count("operators", name));
+        }
+        let mut session = self.engine.open(&case.subject, case.limits);
+        let (mut sightings, mut limits) = (Vec::new(), 0);
+        for (question, expected) in case.questions.iter().zip(&trial.expected) {
+            let is_eod = *expected == Outcome::Value(Value::Eod);
+            counters.count("outcomes", if is_eod { "eod" } else { expected.name() });
+            limits += usize::from(matches!(expected, Outcome::Limit(_)));
+            if self.given.is_none() && case.denied == Denied::default() {
+                continue;
+            }
+            // Without a cache, the oracle runs out where eduction still sees a cycle or an error.
+            let outcome =
+                if let Outcome::Limit(_) = expected { &session(question) } else { expected };
+            let (symptom, denied) = match outcome {
+                Outcome::Cycle(_) => ("", case.denied.cycle),
+                Outcome::Error(code, _) => (code.name(), case.denied.error),
+                _ => continue,
+            };
+            let detail = format!("{question}: {}", outcome_text(outcome));
+            sightings.push(Sighting {
+                law: outcome.name(),
+                symptom: symptom.into(),
+                detail,
+                denied,
+            });
+        }
+        Judgement { checks, sightings, limited: 2 * limits > case.questions.len() }
+    }
+
+    fn smaller<'a>(&'a self, case: &'a Case) -> Candidates<'a, Case> {
+        match self.given {
+            Some(_) => shrink::inputs(case),
+            None => Box::new(shrink::inputs(case).chain(shrink::texts(case))),
+        }
+    }
+
+    fn size(&self, case: &Case) -> Size {
+        let (definitions, nodes, productions) = match &case.subject {
+            Subject::Program(program) => (program.outermost().1.len(), 0, 0),
+            Subject::Tree(grammar, tree) => {
+                let ast = &grammar.ast;
+                (ast.bodies().count() - 1, tree.size(), ast.productions().count())
+            }
+        };
+        let is_constant = |part: &Expr| matches!(part.kind, ExprKind::Constant(_));
+        let text: usize = parts(case).map(|part| if is_constant(part) { 1 } else { 2 }).sum();
+        let contexts = case.questions.iter().map(|question| &question.context).map(|context| {
+            let times = context.time.iter().map(|&time| time as usize).sum::<usize>();
+            context.node.len() + times + context.ident.len()
+        });
+        let rest = text + productions + contexts.sum::<usize>();
+        Size { definitions, nodes, questions: case.questions.len(), rest }
+    }
+
+    fn traits(&self, case: &Case) -> BTreeSet<String> {
+        let operators = operators(case).into_iter().filter(|_| self.given.is_none());
+        operators.map(String::from).collect()
+    }
+
+    fn show(&self, case: &Case) -> Shown {
+        match &case.subject {
+            Subject::Program(_) => {
+                Shown { term: case.text().split_whitespace().join(" "), source: None }
+            }
+            Subject::Tree(grammar, tree) => {
+                let sentence = Source::new("sentence", grammar.sentence(tree));
+                let is_its_text = grammar.parse(&sentence).is_ok_and(|parsed| parsed == **tree);
+                Shown {
+                    term: term(&grammar.shape, tree),
+                    source: is_its_text.then(|| sentence.text.clone()),
+                }
+            }
+        }
+    }
+
+    fn write(&self, case: &Case) -> CaseFile {
+        case.write()
+    }
+
+    fn read(&self, file: &CaseFile) -> Result<Case, Diagnostics> {
+        Case::read(file)
+    }
+}
+
+fn parts(case: &Case) -> impl Iterator<Item = &Expr> {
+    let bodies = match &case.subject {
+        Subject::Program(program) => vec![&program.expr],
+        Subject::Tree(grammar, _) => grammar.ast.bodies().collect(),
+    };
+    bodies.into_iter().flat_map(Expr::descendants)
+}
+
+fn operators(case: &Case) -> BTreeSet<&'static str> {
+    let op = |part: &Expr| if let ExprKind::Apply(op, _) = part.kind { Some(op) } else { None };
+    parts(case).filter_map(op).unique().map(Op::name).collect()
+}
+
+fn reads_back(case: &Case) -> Verdict {
+    let text = case.text();
+    let is_same = match &case.subject {
+        Subject::Program(program) => {
+            program_from_text("printed", &text).map(|read| read == **program)
+        }
+        Subject::Tree(grammar, _) => {
+            grammar_from_text("printed", &text).map(|read| read.ast == grammar.ast)
+        }
+    };
+    match is_same
+        .and_then(|is_same| Ok((is_same, indexical::format(&Source::new("printed", &text))?)))
+    {
+        Err(problems) => Verdict::Fails(problems.to_string()),
+        Ok((false, _)) => Verdict::Fails(format!("this reads back as something else:\n{text}")),
+        Ok((_, formatted)) if formatted != text => {
+            Verdict::Fails(format!("this is formatted anew:\n{text}as\n{formatted}"))
+        }
+        Ok(_) => Verdict::Holds,
+    }
+}

@@ -1,0 +1,82 @@
+use super::*;
+use crate::campaign::{Campaign, CaseFile, Control, Counters, Family, Plan, nth_case, shrink};
+use agoracle_oracle::Verdict;
+use agoracle_oracle::indexical::{self as laws, Fault, Planted, Trial};
+use agoracle_syntax::indexical::{Expr, Subject, program_from_text};
+use agoracle_syntax::{Source, Value};
+use rstest::rstest;
+use std::sync::Arc;
+
+fn reread(file: &str) -> CaseFile {
+    CaseFile::parse(&Source::new("a.case", file)).unwrap()
+}
+
+/// The first generated case on which the fault shows.
+fn catch(fault: Fault) -> Case {
+    let mut cases = (0..1000).filter_map(|number| nth_case(&Cases, 1, number));
+    let shows = |case: &Case| {
+        let trial = Trial::new(&case.subject, &case.questions, case.limits);
+        matches!(trial.eduction(&Planted(fault)), Verdict::Fails(_))
+    };
+    cases.find(shows).unwrap_or_else(|| panic!("{fault:?} is not caught"))
+}
+
+#[test]
+fn the_laws_hold_and_each_is_checked() {
+    let report = Cases.run(&Plan::cases(1, 100), &Control::default());
+    assert_eq!(report.findings, []);
+    use laws::{CONSTRUCTION, DERIVED_OPERATORS, DIMENSIONALITY, EDUCTION};
+    for law in [EDUCTION, CONSTRUCTION, DERIVED_OPERATORS, DIMENSIONALITY, NOTATION] {
+        assert!(report.laws[law].checked >= 30, "{law}: {:?}", report.laws[law]);
+    }
+}
+
+#[test]
+fn every_planted_fault_is_caught_by_a_case_that_the_engine_passes() {
+    for case in Fault::ALL.map(catch) {
+        let trial = Trial::new(&case.subject, &case.questions, case.limits);
+        assert_eq!(trial.eduction(&laws::Eduction), Verdict::Holds);
+    }
+}
+
+#[rstest]
+#[case(Fault::TagDropsOuterTime)]
+#[case(Fault::GlobalBeatsLocal)]
+fn a_finding_shrinks_and_replays(#[case] fault: Fault) {
+    let (engine, case) = (Planted(fault), catch(fault));
+    let family = with_engine(&engine);
+    let sighting = family.judge(&case, &mut Counters::default()).failures().remove(0);
+    let (case, _) = shrink(&family, case, sighting, || true);
+    assert!(case.text().len() < 200 && case.questions.len() <= 2, "{}", case.write());
+    let file = reread(&case.write().to_string());
+    assert!(!family.replay(&file).unwrap().failures().is_empty());
+    assert_eq!(Cases.replay(&file).unwrap().failures(), []);
+}
+
+#[test]
+fn the_notation_law_fails_on_what_reads_back_otherwise() {
+    // The printer has no literal for a negative number, and writes a negation.
+    let mut program = program_from_text("test", "0").unwrap();
+    program.expr = Expr::constant(Value::number(-1));
+    let subject = Subject::Program(Arc::new(program));
+    let case = Case { subject, questions: Vec::new(), ..nth_case(&Cases, 1, 0).unwrap() };
+    assert_eq!(Cases.judge(&case, &mut Counters::default()).failures()[0].law, NOTATION);
+}
+
+#[rstest]
+#[case("", "x / 0 \"\"", "a.case:6:1", "`x` is defined nowhere")]
+#[case("", "(result) / zero \"\"", "a.case:6:1", "expected an attribute")]
+#[case("deny: all\n", "", "a.case:3:1", "`cycle` or `error`")]
+#[case("limits: steps 1\n", "", "a.case:3:1", "depth N")]
+fn a_bad_case_file_is_refused_at_its_line(
+    #[case] header: &str,
+    #[case] questions: &str,
+    #[case] place: &str,
+    #[case] why: &str,
+) {
+    let text = format!(
+        "agoracle case 1\nnotation: iag\n{header}=== program\n1\n=== questions\n{questions}"
+    );
+    let message = Case::read(&reread(&text)).unwrap_err().to_string();
+    assert!(message.contains(place) && message.contains(why), "{message}");
+}
