@@ -36,6 +36,10 @@ pub fn load(args: &EquivArgs, limits: Limits) -> Result<Loaded, Diagnostics> {
                             contents,
                         )
                     }
+                    [Notation::Indexical, Notation::Indexical] => (
+                        agoracle_fuzz::indexical::pair(left, right, &request)?,
+                        [content(left)?, content(right)?],
+                    ),
                     _ => return Err(usage("equiv compares .ag and .iag grammars")),
                 };
             (pair, right.display().to_string(), contents)

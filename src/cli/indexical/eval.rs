@@ -1,0 +1,128 @@
+//! `eval` at one context, or over a range of them.
+
+use super::context::{ContextOptions, answer_json, outcome_lines, question};
+use super::{load, refuse};
+use crate::cli::args::EvalArgs;
+use crate::cli::output::{Done, Exit, is_closed, note, say, usage};
+use agoracle_oracle::indexical::{Eduction, Engine, Reference, Session};
+use agoracle_syntax::indexical::{Context, Question, Subject};
+use agoracle_syntax::{Limits, Outcome, Value};
+
+pub fn eval(args: &EvalArgs, json: bool) -> Done {
+    let (asked, options) = (&args.question, &args.question.context);
+    let engine: &dyn Engine = match &*args.engine {
+        "fast" | "eduction" => &Eduction,
+        "oracle" => &Reference,
+        other => {
+            return Err(usage(format!("the engines here are `fast` and `oracle`, not `{other}`")));
+        }
+    };
+    let subject = &load(&asked.grammar, asked.input.as_deref())?;
+    if let Subject::Program(_) = subject {
+        refuse(&[("--nodes", options.nodes)], "a program, which has no parse tree; try --shape")?;
+    }
+    let mut question = question(asked, subject)?;
+    let first_time = question.context.time[0];
+    let last_time = first_time.checked_add(options.stream.map_or(0, |count| count - 1));
+    let last_time = last_time.ok_or_else(|| usage("the stream runs past time 4294967295"))?;
+    let idents =
+        if options.table { subject.identifiers() } else { vec![question.context.ident.clone()] };
+    if idents.is_empty() {
+        note!("there are no identifiers to make a table of");
+    }
+
+    let session = engine.open(subject, asked.limits.over(Limits::default()));
+    let mut listing = Listing { subject, options, json, session, has_finding: false, limits: 0 };
+    for ident in idents {
+        question.context.ident = ident;
+        let limits_before = listing.limits;
+        for time in (first_time..=last_time).take_while(|_| !is_closed()) {
+            question.context.time[0] = time;
+            listing.over_nodes(&question);
+            if listing.limits > limits_before && time < last_time {
+                note!("the stream stops at time {time}, because of the limit");
+                break;
+            }
+        }
+    }
+    Ok(match listing {
+        Listing { has_finding: true, .. } => Exit::Finding,
+        Listing { limits: 1.., .. } => Exit::Unknown,
+        _ => Exit::Holds,
+    })
+}
+
+struct Listing<'a> {
+    subject: &'a Subject,
+    options: &'a ContextOptions,
+    json: bool,
+    session: Session<'a>,
+    has_finding: bool,
+    limits: usize,
+}
+
+impl Listing<'_> {
+    fn over_nodes(&mut self, question: &Question) {
+        match (self.options.shape, self.subject) {
+            (Some(most), _) => self.over_shape(question.clone(), most),
+            (None, Subject::Tree(_, tree)) if self.options.nodes => {
+                let mut question = question.clone();
+                for node in tree.nodes().take_while(|_| !is_closed()) {
+                    question.context.node = Context::at_node(tree, node).node;
+                    let outcome = (self.session)(&question);
+                    self.show(&question, &outcome);
+                }
+            }
+            _ => {
+                let outcome = (self.session)(question);
+                self.show(question, &outcome);
+            }
+        }
+    }
+
+    /// Section 4.4: in preorder, where the first eod among a node's children ends them.
+    /// For a grammar, so does the end of the parse tree.
+    fn over_shape(&mut self, mut question: Question, most: usize) {
+        let top = question.context.node.len();
+        let mut shown = 0;
+        while !is_closed() {
+            let outcome = match self.subject {
+                Subject::Tree(_, tree) if question.context.node_in(tree).is_none() => {
+                    Outcome::Value(Value::Eod)
+                }
+                _ => (self.session)(&question),
+            };
+            let is_inside = outcome != Outcome::Value(Value::Eod);
+            if is_inside && shown == most {
+                note!("the shape has more than {most} nodes; --shape=N shows N");
+                self.limits += 1;
+                return;
+            } else if is_inside || shown == 0 {
+                self.show(&question, &outcome);
+                shown += 1;
+            }
+            let node = &mut question.context.node;
+            match outcome {
+                Outcome::Value(_) if is_inside => node.insert(0, 0),
+                Outcome::Value(_) if node.len() > top + 1 => {
+                    node.remove(0);
+                    node[0] += 1;
+                }
+                // The shape is complete, or there is no telling how it goes on.
+                _ => return,
+            }
+        }
+    }
+
+    fn show(&mut self, question: &Question, outcome: &Outcome) {
+        self.has_finding |= Exit::of_outcomes([outcome]) == Exit::Finding;
+        self.limits += usize::from(matches!(outcome, Outcome::Limit(_)));
+        if self.json {
+            say!("{}", answer_json(question, outcome));
+        } else if self.options.ranges().iter().any(|(_, is_given)| *is_given) {
+            say!("{}  {}", question.context, outcome_lines(outcome));
+        } else {
+            say!("{}", outcome_lines(outcome));
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! `trace`: the demands of eduction, with their tags.
+
+use super::context::{answer_json, outcome_lines, question};
+use super::{load, refuse};
+use crate::cli::args::TraceArgs;
+use crate::cli::output::{Done, Exit, is_closed, say};
+use agoracle_oracle::indexical::{Eductor, Event};
+use agoracle_syntax::Limits;
+use agoracle_syntax::indexical::printer;
+use serde_json::{Value as Json, json};
+
+/// A trace is for reading, so one that never ends is cut off sooner than an evaluation.
+const STEPS: u64 = 1_000_000;
+
+/// Deeper demands are numbered, and not indented further.
+const MOST_INDENTED: usize = 30;
+
+pub fn trace(args: &TraceArgs, json: bool) -> Done {
+    let asked = &args.question;
+    refuse(&asked.context.ranges(), "a trace, which follows one question")?;
+    let subject = load(&asked.grammar, asked.input.as_deref())?;
+    let question = question(asked, &subject)?;
+    let limits = asked.limits.over(Limits { steps: STEPS, ..Limits::default() });
+    let mut depth = 0;
+    let outcome = Eductor::new(&subject, limits).trace(&question, &mut |event| {
+        depth -= usize::from(matches!(event, Event::Store { .. }));
+        match json {
+            _ if is_closed() => {}
+            true => say!("{}", event_json(&event, depth)),
+            false => say!("{}{}", margin(depth), event_text(&event)),
+        }
+        depth += usize::from(matches!(event, Event::Demand { .. }));
+    });
+    if json {
+        say!("{}", answer_json(&question, &outcome));
+    } else {
+        say!("{}", outcome_lines(&outcome));
+    }
+    Ok(Exit::of_outcomes([&outcome]))
+}
+
+fn margin(depth: usize) -> String {
+    let number = if depth > MOST_INDENTED { format!("[{depth}] ") } else { String::new() };
+    "  ".repeat(depth.min(MOST_INDENTED)) + &number
+}
+
+fn event_text(event: &Event) -> String {
+    let text = |value| printer().value_text(value);
+    match event {
+        Event::Demand { name, context } => format!("demand {name} {context}"),
+        Event::Store { name, tag, value } => format!("store {name} {tag} = {}", text(value)),
+        Event::Fetch { name, context, tag, value } => {
+            format!("fetch {name} {context} from {tag} = {}", text(value))
+        }
+        Event::Given { name, context, value } => {
+            format!("given {name} {context} = {}", text(value))
+        }
+    }
+}
+
+fn event_json(event: &Event, depth: usize) -> Json {
+    let (kind, name, context, tag, value) = match event {
+        Event::Demand { name, context } => ("demand", name, Some(context), None, None),
+        Event::Store { name, tag, value } => ("store", name, None, Some(tag), Some(value)),
+        Event::Fetch { name, context, tag, value } => {
+            ("fetch", name, Some(context), Some(tag), Some(value))
+        }
+        Event::Given { name, context, value } => ("given", name, Some(context), None, Some(value)),
+    };
+    let mut line = json!({"event": kind, "depth": depth, "attr": name});
+    let value = value.map(|value| printer().value_json(value));
+    for (key, part) in [
+        ("context", context.map(|it| json!(it))),
+        ("tag", tag.map(|it| json!(it))),
+        ("value", value),
+    ] {
+        if let Some(part) = part {
+            line[key] = part;
+        }
+    }
+    line
+}
