@@ -36,7 +36,7 @@ pub fn translate(args: &TranslateArgs, json: bool) -> Done {
         }
     };
     if json {
-        say!("{}", serde_json::json!({"form": "ifadl", "text": program}));
+        say!("{}", serde_json::json!({"to": "ifadl", "text": program}));
     } else {
         say!("{}", program.trim_end());
     }
