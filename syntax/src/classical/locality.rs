@@ -129,8 +129,8 @@ impl Reader<'_> {
                 if matches!(primitive, Primitive::Is(_)) {
                     self.places(&operands[0], expr)?;
                 }
-                if matches!(primitive, Primitive::Copy) {
-                    return Err(self.stray(expr, "copies a tree", false));
+                if matches!(primitive, Primitive::Copy | Primitive::Construct(_)) {
+                    return Err(self.stray(expr, "builds a tree", false));
                 }
                 match exactly(primitive, &operands) {
                     Some(known) => known,

@@ -3,6 +3,7 @@
 //! [`Classical`] finds the equations of each kind of node and what they read. [`Productions`] then
 //! spells lists and optional children out, which gives the grammar that the textbooks assume.
 
+mod cycles;
 mod derivation;
 mod instances;
 mod lists;
@@ -10,6 +11,7 @@ mod locality;
 mod productions;
 mod skeleton;
 
+pub use cycles::find_cycle;
 pub use derivation::{Derivation, Smallest};
 pub use instances::{Binding, Instance};
 pub use productions::{Definer, Form, Nonterminal, Occ, Production, Productions, Rule, Slot};
@@ -27,14 +29,14 @@ pub enum Direction {
 
 /// What equations belong to: a kind of node, or the production above the root, whose only child
 /// is the root, as field 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Site {
     Start,
     Kind(KindId),
 }
 
 /// The node that an equation defines an attribute of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Target {
     Own,
     /// Each child in this field.

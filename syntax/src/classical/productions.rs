@@ -191,7 +191,7 @@ impl Productions {
     }
 
     /// The site and target whose equations define the declared attributes at this position.
-    fn owner(&self, shape: &Shape, p: &Production, position: usize) -> Option<(Site, Target)> {
+    pub fn owner(&self, shape: &Shape, p: &Production, position: usize) -> Option<(Site, Target)> {
         match (p.form, self.symbol(p, 0).list) {
             (Form::Node(site), _) if position == 0 => Some((site, Target::Own)),
             (Form::Node(site), _) => {
