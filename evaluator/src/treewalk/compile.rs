@@ -78,7 +78,8 @@ impl Compiler<'_> {
             ExprKind::Local(local) => Code::Local(*local),
             ExprKind::Tree(tree) => Code::Constant(tree_value(*tree)),
             ExprKind::If(condition, then, otherwise) => {
-                let [condition, then, otherwise] = [condition, then, otherwise].map(|e| self.compile(e));
+                let [condition, then, otherwise] =
+                    [condition, then, otherwise].map(|e| self.compile(e));
                 closure(move |m, f| match value!(condition.run(m, f)) {
                     Val::TRUE => then.run(m, f),
                     _ => otherwise.run(m, f),
@@ -86,17 +87,19 @@ impl Compiler<'_> {
             }
             ExprKind::Apply(primitive, operands) => self.apply(primitive, operands),
             ExprKind::Intrinsic(node, intrinsic) => self.intrinsic(node, intrinsic),
-            &ExprKind::Attribute(ref node, attr, _) => match (&node.kind, self.own_children(node)) {
-                (ExprKind::This, _) => Code::Own(attr),
-                (_, Some((field, Arity::One))) => Code::Child(field, attr),
-                _ => {
-                    let node = self.compile(node);
-                    closure(move |m, f| {
-                        let node = node!(m, node.run(m, f));
-                        m.get(node, attr)
-                    })
+            &ExprKind::Attribute(ref node, attr, _) => {
+                match (&node.kind, self.own_children(node)) {
+                    (ExprKind::This, _) => Code::Own(attr),
+                    (_, Some((field, Arity::One))) => Code::Child(field, attr),
+                    _ => {
+                        let node = self.compile(node);
+                        closure(move |m, f| {
+                            let node = node!(m, node.run(m, f));
+                            m.get(node, attr)
+                        })
+                    }
                 }
-            },
+            }
             &ExprKind::Call(function, ref args) => {
                 let args: Vec<Code> = args.iter().map(|arg| self.compile(arg)).collect();
                 closure(move |m, f| {
@@ -235,7 +238,8 @@ fn element(field: u32, index: Code) -> Code {
 fn comprehension(source: Code, filter: Code, element: Code) -> Code {
     closure(move |m, f| {
         let source = value!(source.run(m, f));
-        let items = m.heap.items(source).and_then(|items| m.heap.charge(items.len()).map(|_| items));
+        let items =
+            m.heap.items(source).and_then(|items| m.heap.charge(items.len()).map(|_| items));
         let items = match items {
             Ok(items) => items,
             Err(stop) => return m.stop(stop),

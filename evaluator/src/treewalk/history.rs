@@ -33,7 +33,8 @@ impl Tables {
     pub fn construct(grammar: &Productions, io: &IoGraphs, budget: u64) -> Option<Tables> {
         let planner = Planner::new(grammar, io);
         let (quiescent, entries, goto, after, pending) = Default::default();
-        let mut graph = History { grammar, planner, quiescent, entries, goto, after, pending, work: 0 };
+        let mut graph =
+            History { grammar, planner, quiescent, entries, goto, after, pending, work: 0 };
         for (p, production) in grammar.productions.iter().enumerate() {
             let flags = production.right().flat_map(|(position, symbol)| {
                 grammar.nonterminals[symbol].productions.iter().map(move |&q| (position, q))

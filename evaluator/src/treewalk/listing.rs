@@ -20,7 +20,9 @@ impl Tables {
                 let plan = &self.plans[entry];
                 lines.push(format!("  PLAN(e{entry}) leaves q{}", plan.leaves));
                 let steps = plan.instructions.iter();
-                lines.extend(steps.map(|&one| format!("    {}", self.text(grammar, production, one))));
+                lines.extend(
+                    steps.map(|&one| format!("    {}", self.text(grammar, production, one))),
+                );
             }
             lines.join("\n") + "\n"
         });
@@ -29,7 +31,10 @@ impl Tables {
 
     fn input_set_text(&self, grammar: &Productions, symbol: usize, inputs: usize) -> String {
         let slots = self.input_sets[symbol][inputs].ones();
-        format!("{{{}}}", slots.map(|slot| &grammar.nonterminals[symbol].slots[slot].name).join(", "))
+        format!(
+            "{{{}}}",
+            slots.map(|slot| &grammar.nonterminals[symbol].slots[slot].name).join(", ")
+        )
     }
 
     fn text(&self, grammar: &Productions, production: &Production, step: Instruction) -> String {

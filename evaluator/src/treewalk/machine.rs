@@ -134,7 +134,12 @@ impl<'a> Machine<'a> {
     }
 
     /// Runs a function whose arguments are the locals from `base` on.
-    pub fn call(&mut self, function: FunId, base: usize, body: impl FnOnce(&mut Self) -> Val) -> Val {
+    pub fn call(
+        &mut self,
+        function: FunId,
+        base: usize,
+        body: impl FnOnce(&mut Self) -> Val,
+    ) -> Val {
         match self.is_repeated(function, base) {
             Err(stop) => self.stop(stop),
             Ok(true) => self.fail(Failure::Recursion(function, self.locals[base..].to_vec())),

@@ -116,7 +116,9 @@ impl Treewalk {
                 Body::Indexed(code) => with_local(&mut m, functions, index, code),
                 Body::ByKind(arms) => {
                     let kind = tree.kind(node);
-                    let Some(arm) = arms.iter().find(|arm| arm.kinds.contains(&kind)) else { return };
+                    let Some(arm) = arms.iter().find(|arm| arm.kinds.contains(&kind)) else {
+                        return;
+                    };
                     m.this = if arm.is_positional { owner } else { node };
                     m.locals.extend(arm.has_index.then_some(index));
                     let value = arm.code.run(&mut m, functions);
@@ -133,7 +135,8 @@ impl Treewalk {
     /// The instances in the order in which the plans reach them.
     pub fn schedule(&self, tree: &Tree) -> Vec<Instance> {
         let mut order = Vec::new();
-        self.walk.run(tree, |equation, _, node, _| order.push(Instance { node, attr: equation.attr }));
+        self.walk
+            .run(tree, |equation, _, node, _| order.push(Instance { node, attr: equation.attr }));
         order
     }
 }

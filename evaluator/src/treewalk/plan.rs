@@ -84,15 +84,17 @@ impl<'a> Planner<'a> {
             (position, symbol, self.yield_of(state, position, symbol, &inputs), inputs)
         });
         let numbering = &self.numberings[state.production];
-        let (position, symbol, yielded, inputs) = offers
-            .filter(|(_, _, yielded, _)| !yielded.is_empty())
-            .min_by_key(|(position, _, yielded, _)| !yielded.contains(&numbering.finished(*position)))?;
+        let (position, symbol, yielded, inputs) =
+            offers.filter(|(_, _, yielded, _)| !yielded.is_empty()).min_by_key(
+                |(position, _, yielded, _)| !yielded.contains(&numbering.finished(*position)),
+            )?;
         state.available.extend(yielded);
         Some(Instruction::Visit(position, self.input_sets[symbol].insert_full(inputs).0))
     }
 
     fn inputs(&self, state: &State, position: usize, symbol: usize) -> FixedBitSet {
-        let (child, numbering) = (&self.grammar.nonterminals[symbol], &self.numberings[state.production]);
+        let (child, numbering) =
+            (&self.grammar.nonterminals[symbol], &self.numberings[state.production]);
         let mut inputs = FixedBitSet::with_capacity(child.slots.len());
         let slots = child.slots_going(Direction::Inherited);
         inputs.extend(slots.filter(|&slot| state.available[numbering.of(Occ { position, slot })]));
@@ -111,7 +113,8 @@ impl<'a> Planner<'a> {
         symbol: usize,
         inputs: &FixedBitSet,
     ) -> Vec<usize> {
-        let (child, numbering) = (&self.grammar.nonterminals[symbol], &self.numberings[state.production]);
+        let (child, numbering) =
+            (&self.grammar.nonterminals[symbol], &self.numberings[state.production]);
         let outputs = child.slots_going(Direction::Synthesized);
         let ready = outputs.filter(|&slot| self.io.needs[symbol][slot].is_subset(inputs));
         let has_all = child.slots_going(Direction::Inherited).all(|slot| inputs[slot]);

@@ -21,7 +21,10 @@ fn at_root(text: &str, term: &str, attr: &str, limits: Limits) -> Outcome {
 
 /// The GOTO table by the paper's first algorithm, which searches the whole history graph for the
 /// most recent visits again after each addition.
-fn first_version(grammar: &Productions, io: &IoGraphs) -> BTreeSet<(usize, Vec<usize>, Vec<usize>)> {
+fn first_version(
+    grammar: &Productions,
+    io: &IoGraphs,
+) -> BTreeSet<(usize, Vec<usize>, Vec<usize>)> {
     let mut planner = Planner::new(grammar, io);
     let mut goto = vec![(planner.initial(0), 0)];
     loop {
@@ -35,7 +38,8 @@ fn first_version(grammar: &Productions, io: &IoGraphs) -> BTreeSet<(usize, Vec<u
         for (from, instructions, _) in &arcs {
             for (at, instruction) in instructions.iter().enumerate() {
                 let Instruction::Visit(k, inputs) = *instruction else { continue };
-                let children = &grammar.symbol(&grammar.productions[from.production], k).productions;
+                let children =
+                    &grammar.symbol(&grammar.productions[from.production], k).productions;
                 for recent in most_recent(&arcs, from, &instructions[..at], k) {
                     for &child in children {
                         let initial = planner.initial(child);

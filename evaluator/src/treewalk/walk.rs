@@ -199,7 +199,9 @@ fn find(tree: &Tree, frame: Frame, near: Near) -> NodeId {
         Near::Own => frame.node,
         Near::Root => Tree::ROOT,
         Near::Child(field) => only_child(tree, frame.node, field),
-        Near::Item(field) => tree.slots(frame.node)[field as usize].children()[frame.index as usize],
+        Near::Item(field) => {
+            tree.slots(frame.node)[field as usize].children()[frame.index as usize]
+        }
     }
 }
 

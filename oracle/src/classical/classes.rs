@@ -4,8 +4,10 @@ use super::Witness;
 use agoracle_evaluator::treewalk::IoGraphs;
 use agoracle_semantics::classical::circularity::{self, Circularity};
 use agoracle_semantics::classical::passes::{Dependency, Passes, Sweep};
-use agoracle_syntax::Span;
-use agoracle_syntax::classical::{Classical, Definer, Direction, Occ, Production, Productions, find_cycle};
+use agoracle_syntax::classical::{
+    Classical, Definer, Direction, Occ, Production, Productions, find_cycle,
+};
+use agoracle_syntax::{Shape, Span};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
@@ -72,17 +74,20 @@ pub struct Classification {
 /// The exact test is run only where the cheap ones fail, and gets `budget` steps.
 pub fn classify(classical: &Classical, budget: u64) -> Classification {
     let grammar = Productions::of(classical);
-    let mut classes = classes_by_passes(&grammar);
+    let (shape, mut classes) = (&classical.grammar.shape, classes_by_passes(&grammar));
     let passes = classes.first().and_then(|class| Passes::of(&grammar)?.count(class.sweeps()));
-    let Some(merged) = merged_cycle(&grammar, &IoGraphs::of(&grammar)) else {
+    let Some(merged) = merged_cycle(shape, &grammar, &IoGraphs::of(&grammar)) else {
         classes.extend([Class::AbsolutelyNoncircular, Class::Noncircular]);
         let stricter = Class::ALL.into_iter().rfind(|class| !classes.contains(class));
-        let stricter = stricter.and_then(|class| Some((class, why_not(&grammar, class)?)));
+        let stricter = stricter.and_then(|class| Some((class, why_not(shape, &grammar, class)?)));
         return Classification { classes, passes, stricter, witness: None, is_open: false };
     };
     let mut stricter = Some((Class::AbsolutelyNoncircular, merged));
-    let (mut verdict, mut is_declared, mut is_open) = (circularity::test(&grammar, budget), false, false);
-    if matches!(verdict, Circularity::Circular { .. }) && classical.attributes().any(|attr| classical.is_circular(attr)) {
+    let (mut verdict, mut is_declared, mut is_open) =
+        (circularity::test(&grammar, budget), false, false);
+    if matches!(verdict, Circularity::Circular { .. })
+        && classical.attributes().any(|attr| classical.is_circular(attr))
+    {
         match circularity::test(&without_circular(classical, &grammar), budget) {
             undeclared @ Circularity::Circular { .. } => verdict = undeclared,
             other => (is_declared, is_open) = (true, matches!(other, Circularity::Unknown)),
@@ -93,7 +98,7 @@ pub fn classify(classical: &Classical, budget: u64) -> Classification {
         Circularity::Noncircular => classes.push(Class::Noncircular),
         Circularity::Unknown => is_open = true,
         Circularity::Circular { witness: derivation, is_smallest } => {
-            let tree = derivation.to_tree(&grammar, &classical.grammar.shape);
+            let tree = derivation.to_tree(&grammar, shape);
             witness = tree.map(|tree| Witness::new(classical, tree, is_smallest, is_declared));
             is_open |= witness.is_none();
             let span = witness.as_ref().map(|one| one.cycle[0].span.clone()).unwrap_or_default();
@@ -127,7 +132,8 @@ fn without_circular(classical: &Classical, grammar: &Productions) -> Productions
 }
 
 fn first_inherited(grammar: &Productions) -> Option<Reason> {
-    let mut rules = grammar.productions.iter().flat_map(|p| p.rules.iter().map(move |rule| (p, rule)));
+    let mut rules =
+        grammar.productions.iter().flat_map(|p| p.rules.iter().map(move |rule| (p, rule)));
     rules.find_map(|(p, rule)| match (&rule.definer, grammar.slot(p, rule.target)) {
         (Definer::Equation(_, span), slot) if slot.direction == Direction::Inherited => {
             Some(Reason { text: format!("`{}` is inherited", slot.name), span: span.clone() })
@@ -136,14 +142,16 @@ fn first_inherited(grammar: &Productions) -> Option<Reason> {
     })
 }
 
-fn why_not(grammar: &Productions, class: Class) -> Option<Reason> {
+fn why_not(shape: &Shape, grammar: &Productions, class: Class) -> Option<Reason> {
     let passes = Passes::of(grammar)?;
     let (dependencies, consequence) = match class {
         Class::SAttributed => return first_inherited(grammar),
-        Class::LAttributed => (vec![passes.backward()?], "which a pass from the left comes to later"),
+        Class::LAttributed => {
+            (vec![passes.backward()?], "which a pass from the left comes to later")
+        }
         Class::MultiPass => (
             passes.obstacle(class.sweeps())?,
-            "which a pass from the left comes to later; yet the two attributes depend on each \
+            "which a pass from the left comes to later; yet the two depend on each \
              other, so they must share a pass",
         ),
         _ => (
@@ -154,17 +162,18 @@ fn why_not(grammar: &Productions, class: Class) -> Option<Reason> {
     };
     let describe = |&Dependency { production, source, target }: &Dependency| {
         let p = &grammar.productions[production];
-        let [source, target] = [source, target].map(|occ| grammar.occurrence_name(p, occ));
-        format!("in {}, {target} needs {source}", name_of(grammar, p))
+        let [source, target] = [source, target].map(|occ| grammar.as_written(shape, p, occ));
+        format!("in {}, {target} needs {source}", grammar.kind_name(shape, p))
     };
-    let text = format!("{}, {consequence}", dependencies.iter().dedup().map(describe).join(", and "));
+    let text =
+        format!("{}, {consequence}", dependencies.iter().dedup().map(describe).join(", and "));
     let Dependency { production, target, .. } = dependencies[0];
     Some(Reason { text, span: place_of(grammar, &grammar.productions[production], target) })
 }
 
 /// A cycle in an augmented dependency graph, which is what keeps a grammar from being absolutely
 /// noncircular.
-pub(super) fn merged_cycle(grammar: &Productions, io: &IoGraphs) -> Option<Reason> {
+pub(super) fn merged_cycle(shape: &Shape, grammar: &Productions, io: &IoGraphs) -> Option<Reason> {
     let p = &grammar.productions[io.circular_production(grammar)?];
     let mut needs: BTreeMap<Occ, Vec<Occ>> = BTreeMap::new();
     io.augmented(p).for_each(|(used, user)| needs.entry(user).or_default().push(used));
@@ -172,18 +181,12 @@ pub(super) fn merged_cycle(grammar: &Productions, io: &IoGraphs) -> Option<Reaso
     let is_local = |occ: Occ| p.rules.iter().any(|rule| rule.target == occ);
     let mut links = cycle.iter().circular_tuple_windows().map(|(&user, &used)| {
         let verb = if is_local(user) { "needs" } else { "may need" };
-        format!("{verb} {}", grammar.occurrence_name(p, used))
+        format!("{verb} {}", grammar.as_written(shape, p, used))
     });
-    let first = grammar.occurrence_name(p, cycle[0]);
-    let text = format!("in {}, {first} {}", name_of(grammar, p), links.join(", which "));
+    let first = grammar.as_written(shape, p, cycle[0]);
+    let text = format!("in {}, {first} {}", grammar.kind_name(shape, p), links.join(", which "));
     let span = place_of(grammar, p, cycle.iter().copied().find(|&occ| is_local(occ))?);
     Some(Reason { text, span })
-}
-
-/// `Fork`, or `Block.items+` for a production of a list.
-fn name_of<'a>(grammar: &'a Productions, p: &'a Production) -> &'a str {
-    let left = grammar.symbol(p, 0);
-    if left.list.is_some() { &left.name } else { &p.name }
 }
 
 /// The equation that defines an occurrence, or that a list carries it to.
@@ -192,7 +195,8 @@ fn place_of(grammar: &Productions, p: &Production, target: Occ) -> Span {
         Definer::Equation(_, span) => Some(span.clone()),
         _ => None,
     };
-    let own = p.rules.iter().find(|rule| rule.target == target).and_then(|rule| span(&rule.definer));
+    let own =
+        p.rules.iter().find(|rule| rule.target == target).and_then(|rule| span(&rule.definer));
     let carried = || {
         let cells = grammar.symbol(p, target.position).productions.iter();
         let rules = cells.flat_map(|&cell| &grammar.productions[cell].rules);

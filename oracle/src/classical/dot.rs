@@ -9,7 +9,8 @@ pub fn dependency_graphs(grammar: &Productions) -> String {
     let clusters = grammar.productions.iter().enumerate().map(|(number, p)| {
         let id = |occ: Occ| format!("p{number}_{}_{}", occ.position, occ.slot);
         let nodes = grammar.occurrences(p);
-        let nodes = nodes.map(|occ| node(&id(occ), &grammar.occurrence_name(p, occ), grammar.slot(p, occ)));
+        let nodes =
+            nodes.map(|occ| node(&id(occ), &grammar.occurrence_name(p, occ), grammar.slot(p, occ)));
         let arcs = io.augmented(p).map(|(from, to)| {
             let is_local = p.rules.iter().any(|rule| rule.target == to);
             format!("{} -> {}{};", id(from), id(to), if is_local { "" } else { " [style=dashed]" })
@@ -44,7 +45,9 @@ fn cluster(number: usize, label: &str, statements: impl Iterator<Item = String>)
     let body: String = statements.map(|statement| format!("    {statement}\n")).collect();
     match body.is_empty() {
         true => body,
-        false => format!("  subgraph cluster_{number} {{\n    label={};\n{body}  }}\n", quoted(label)),
+        false => {
+            format!("  subgraph cluster_{number} {{\n    label={};\n{body}  }}\n", quoted(label))
+        }
     }
 }
 

@@ -26,7 +26,8 @@ pub(super) fn run_by_tree(
                 _ => Err(Failure::Unsupported("only the input's nodes can be asked about".into())),
             }
         });
-        let (outcomes, equations) = answer(&asked[0].1, &instances.collect::<Result<Vec<_>, _>>()?)?;
+        let (outcomes, equations) =
+            answer(&asked[0].1, &instances.collect::<Result<Vec<_>, _>>()?)?;
         run.outcomes.extend(outcomes);
         run.equations = equations.map(|count| count + run.equations.unwrap_or(0));
     }
@@ -125,7 +126,7 @@ impl Engine for Schemes {
 pub fn not_absolutely_noncircular(classical: &Classical, wanted: &str) -> Diagnostic {
     let grammar = Productions::of(classical);
     let message = format!("{wanted} need a grammar that is absolutely noncircular");
-    match classes::merged_cycle(&grammar, &IoGraphs::of(&grammar)) {
+    match classes::merged_cycle(&classical.grammar.shape, &grammar, &IoGraphs::of(&grammar)) {
         Some(reason) => Diagnostic::new(&reason.span, message).with_help(reason.text),
         None => Diagnostic::plain(message),
     }

@@ -32,12 +32,17 @@ pub const LAWS: [Law; 9] =
 #[derive(Clone, Copy)]
 pub struct Analyses {
     pub io_graphs: fn(&Productions) -> IoGraphs,
+    pub tables: fn(&Productions, &IoGraphs, u64) -> Option<Tables>,
     pub circularity: fn(&Productions, u64) -> Circularity,
 }
 
 impl Default for Analyses {
     fn default() -> Self {
-        Analyses { io_graphs: IoGraphs::of, circularity: circularity::test }
+        Analyses {
+            io_graphs: IoGraphs::of,
+            tables: Tables::construct,
+            circularity: circularity::test,
+        }
     }
 }
 
@@ -67,25 +72,39 @@ pub fn judge(
 
     let mut verdicts = vec![
         (HIERARCHY, hierarchy(&classes, &exact, schemes.is_some())),
-        (CIRCULARITY, exact_circularity(classical, &grammar, &exact, trees.iter().chain([&case.tree]))),
+        (
+            CIRCULARITY,
+            exact_circularity(classical, &grammar, &exact, trees.iter().chain([&case.tree])),
+        ),
     ];
     for class in [Class::MultiPass, Class::Alternating] {
         let count = Passes::of(&grammar).and_then(|passes| passes.count(class.sweeps()));
-        let count = count.map(|count| if classes.contains(&Class::LAttributed) { 1 } else { count });
-        verdicts.extend(count.map(|count| (PASSES, passes(classical, &case.tree, class.sweeps(), count))));
+        let count =
+            count.map(|count| if classes.contains(&Class::LAttributed) { 1 } else { count });
+        verdicts.extend(
+            count.map(|count| (PASSES, passes(classical, &case.tree, class.sweeps(), count))),
+        );
     }
 
     let expected = Reference::new(limits).run(case).map(|run| run.outcomes);
     let expected = expected.unwrap_or_else(|failure| panic!("the oracle failed: {failure:?}"));
-    let agrees = |engine: &mut dyn Engine| agreement(case, &expected, &engine.name(), &engine.run(case));
+    let agrees =
+        |engine: &mut dyn Engine| agreement(case, &expected, &engine.name(), &engine.run(case));
     for seed in 0..3 {
-        verdicts.push((SCHEDULES, agrees(&mut Knuth { classical: classical.clone(), seed, limits })));
+        verdicts
+            .push((SCHEDULES, agrees(&mut Knuth { classical: classical.clone(), seed, limits })));
     }
     verdicts.extend(schemes.as_mut().map(|schemes| (SCHEMES, agrees(schemes))));
-    if let Some(tables) = is_absolute.then(|| Tables::construct(&grammar, &io, budget)).flatten() {
+    if let Some(tables) = is_absolute.then(|| (analyses.tables)(&grammar, &io, budget)).flatten() {
         let treewalk = Treewalk::with_tables(classical, &grammar, &tables);
-        verdicts.push((ONCE, each_equation_once(classical, &case.tree, &treewalk.schedule(&case.tree))));
-        verdicts.push((TREEWALK, agrees(&mut Plans { classical: classical.clone(), treewalk, limits })));
+        verdicts.push((
+            ONCE,
+            each_equation_once(classical, &case.tree, &treewalk.schedule(&case.tree)),
+        ));
+        verdicts.push((
+            TREEWALK,
+            agrees(&mut Plans { classical: classical.clone(), treewalk, limits }),
+        ));
     }
     if let Ok(translation) = iag::translate(classical, true).map_err(|problem| {
         verdicts.push((IAG, Verdict::Fails(problem.to_string())));
@@ -119,7 +138,9 @@ pub fn translation_agrees(
 
 fn converges(classical: &Classical, tree: &Tree, limits: Limits) -> bool {
     let keys = classical.instances(tree).filter(|(instance, binding)| {
-        classical.is_circular(instance.attr) && binding.arm.is_some() && !classical.is_copy(binding.equation)
+        classical.is_circular(instance.attr)
+            && binding.arm.is_some()
+            && !classical.is_copy(binding.equation)
     });
     let script = keys.map(|(instance, _)| ask(classical, instance)).collect();
     let case = Case { grammar: classical.grammar.clone(), tree: tree.clone(), script };
@@ -163,15 +184,21 @@ pub fn passes(classical: &Classical, tree: &Tree, sweeps: &[Sweep], count: usize
     let by_owner = classical.instances(tree).into_group_map_by(|(_, binding)| binding.owner);
     for sweep in sweeps.iter().cycle().take(count) {
         // A pass is at a node before each of its children and after the last.
-        let mut tour: Vec<(Option<NodeId>, bool)> = vec![(None, false), (Some(Tree::ROOT), true), (None, false)];
+        let mut tour: Vec<(Option<NodeId>, bool)> =
+            vec![(None, false), (Some(Tree::ROOT), true), (None, false)];
         while let Some((at, is_arriving)) = tour.pop() {
             let own = by_owner.get(&at).map_or(&[][..], Vec::as_slice);
             while let Some((ready, _)) = own.iter().find(|(instance, binding)| {
-                pending.contains(instance) && binding.reads(tree).iter().all(|read| !pending.contains(read))
+                pending.contains(instance)
+                    && binding.reads(tree).iter().all(|read| !pending.contains(read))
             }) {
                 pending.remove(ready);
             }
-            let mut children = at.filter(|_| is_arriving).into_iter().flat_map(|node| tree.children(node)).collect_vec();
+            let mut children = at
+                .filter(|_| is_arriving)
+                .into_iter()
+                .flat_map(|node| tree.children(node))
+                .collect_vec();
             if *sweep == Sweep::FromLeft {
                 children.reverse();
             }
@@ -179,7 +206,9 @@ pub fn passes(classical: &Classical, tree: &Tree, sweeps: &[Sweep], count: usize
         }
     }
     match pending.first() {
-        Some(&left) => Verdict::Fails(format!("{count} passes leave {}", shown(classical, tree, left))),
+        Some(&left) => {
+            Verdict::Fails(format!("{count} passes leave {}", shown(classical, tree, left)))
+        }
         None => Verdict::Holds,
     }
 }
@@ -192,12 +221,20 @@ pub fn hierarchy(classes: &[Class], exact: &Circularity, has_schemes: bool) -> V
         _ => !classes.contains(&class),
     };
     let mut pairs = Class::ALL.into_iter().tuple_windows();
-    if let Some((inner, outer)) = pairs.find(|&(inner, outer)| classes.contains(&inner) && lacks(outer)) {
-        return Verdict::Fails(format!("the grammar is {}, but not {}", inner.name(), outer.name()));
+    if let Some((inner, outer)) =
+        pairs.find(|&(inner, outer)| classes.contains(&inner) && lacks(outer))
+    {
+        return Verdict::Fails(format!(
+            "the grammar is {}, but not {}",
+            inner.name(),
+            outer.name()
+        ));
     }
     match has_schemes == classes.contains(&Class::AbsolutelyNoncircular) {
         true => Verdict::Holds,
-        false => Verdict::Fails("the i/o graphs and the argument selector disagree on a cycle".into()),
+        false => {
+            Verdict::Fails("the i/o graphs and the argument selector disagree on a cycle".into())
+        }
     }
 }
 
@@ -225,7 +262,9 @@ pub fn exact_circularity<'a>(
         },
     };
     match trees.find(|tree| tree.size() < least && has_cycle(tree)) {
-        Some(tree) => Verdict::Fails(format!("the exact test misses the cycle in {}", term(shape, tree))),
+        Some(tree) => {
+            Verdict::Fails(format!("the exact test misses the cycle in {}", term(shape, tree)))
+        }
         None => Verdict::Holds,
     }
 }

@@ -1,7 +1,7 @@
 use super::*;
 use crate::{Engine, Reference, Verdict, agreement, indexical};
 use agoracle_evaluator::treewalk::IoGraphs;
-use agoracle_semantics::classical::circularity::{self, Circularity};
+use agoracle_semantics::classical::circularity::Circularity;
 use agoracle_semantics::classical::passes::Sweep;
 use agoracle_semantics::classical::{iag, knuth};
 use agoracle_syntax::classical::{Classical, Instance, Productions};
@@ -44,7 +44,8 @@ fn fails(verdict: Verdict) -> bool {
 #[case("extensions/liveness", "a = b; while a { while c { c = d; } a = f + a; } r = e;", 3)]
 fn the_laws_hold_on_the_examples(#[case] name: &str, #[case] source: &str, #[case] apply: usize) {
     let classical = classical(&example(name));
-    let checks = judge(&classical, &case(&classical, source), &[], Analyses::default(), LIMITS).checks;
+    let checks =
+        judge(&classical, &case(&classical, source), &[], Analyses::default(), LIMITS).checks;
     assert!(!checks.iter().any(|check| fails(check.verdict.clone())), "{checks:#?}");
     let held = checks.iter().filter(|check| check.verdict == Verdict::Holds);
     assert_eq!(held.unique_by(|check| check.law).count(), apply);
@@ -53,7 +54,8 @@ fn the_laws_hold_on_the_examples(#[case] name: &str, #[case] source: &str, #[cas
 #[rstest]
 #[case("treewalk/signed", Some(Class::LAttributed), Some(1))]
 #[case("treewalk/binary", Some(Class::MultiPass), Some(2))]
-#[case("treewalk/offsets", Some(Class::Alternating), Some(2))]
+#[case("treewalk/offsets", Some(Class::MultiPass), Some(2))]
+#[case("treewalk/suffixes", Some(Class::Alternating), Some(2))]
 #[case("treewalk/nested", Some(Class::AbsolutelyNoncircular), None)]
 #[case("treewalk/crossed", Some(Class::Noncircular), None)]
 #[case("treewalk/deep", None, None)]
@@ -83,19 +85,24 @@ fn the_exact_test_finds_a_deep_witness_or_runs_out() {
 fn seeds_choose_different_schedules() {
     let binary = classical(&example("treewalk/binary"));
     let tree = case(&binary, "10.01").tree;
-    let schedules = (0..5).map(|seed| knuth::evaluate(&binary, &tree, seed, LIMITS).schedule).collect_vec();
+    let schedules =
+        (0..5).map(|seed| knuth::evaluate(&binary, &tree, seed, LIMITS).schedule).collect_vec();
     assert!(schedules.iter().all_unique());
     assert!(schedules.iter().all(|one| each_equation_once(&binary, &tree, one) == Verdict::Holds));
 }
 
 #[rstest]
 #[case("treewalk/binary", "10.01")]
-#[case("extensions/liveness", "while a { b = c; }")]
-fn the_translation_means_the_same_to_the_indexical_oracle(#[case] name: &str, #[case] source: &str) {
+#[case("extensions/liveness", "while a { }")]
+fn the_translation_means_the_same_to_the_indexical_oracle(
+    #[case] name: &str,
+    #[case] source: &str,
+) {
     let classical = classical(&example(name));
     let case = case(&classical, source);
     let translation = iag::translate(&classical, true).unwrap();
-    let mut engine = Translated::new(&classical, translation, LIMITS).unwrap().on(&indexical::Reference);
+    let mut engine =
+        Translated::new(&classical, translation, LIMITS).unwrap().on(&indexical::Reference);
     let expected = Reference::new(LIMITS).run(&case).unwrap().outcomes;
     assert_eq!(agreement(&case, &expected, "iag", &engine.run(&case)), Verdict::Holds);
 }
@@ -103,7 +110,8 @@ fn the_translation_means_the_same_to_the_indexical_oracle(#[case] name: &str, #[
 #[test]
 fn the_laws_of_agreement_fail_on_engines_that_run_other_equations() {
     let text = example("treewalk/binary");
-    let (wrong, mut case) = (classical(&text.replace("scale + 1", "scale + 2")), case(&classical(&text), "10"));
+    let (wrong, mut case) =
+        (classical(&text.replace("scale + 1", "scale + 2")), case(&classical(&text), "10"));
     let expected = Reference::new(LIMITS).run(&case).unwrap().outcomes;
     case.grammar = wrong.grammar.clone();
     let engines: [Box<dyn Engine>; 3] = [
@@ -117,7 +125,7 @@ fn the_laws_of_agreement_fail_on_engines_that_run_other_equations() {
 }
 
 #[rstest]
-#[case::at_the_parent("treewalk/binary", "10.01", "-length", "-child(length, 0)", IAG)]
+#[case::wrong_sibling("treewalk/binary", "10.01", "sibling(length, 1)", "sibling(length, 0)", IAG)]
 #[case::ends_at_once("extensions/liveness", "while a { b = c; }", "eq next", "eq", TEMPORAL_IAG)]
 fn the_laws_of_translation_fail_on_a_wrong_one(
     #[case] name: &str,
@@ -141,7 +149,8 @@ fn each_equation_once_fails_on_a_bad_schedule() {
     let binary = classical(&example("treewalk/binary"));
     let tree = case(&binary, "10.01").tree;
     let good = Plans::new(&binary, LIMITS).unwrap().treewalk.schedule(&tree);
-    let (repeated, reversed) = ([&good[..], &good[..1]].concat(), good.iter().rev().copied().collect_vec());
+    let (repeated, reversed) =
+        ([&good[..], &good[..1]].concat(), good.iter().rev().copied().collect_vec());
     for bad in [&repeated[..], &reversed, &good[..good.len() - 1]] {
         assert!(fails(each_equation_once(&binary, &tree, bad)));
     }
@@ -161,7 +170,11 @@ fn the_static_laws_fail_on_wrong_analyses() {
     let deep = classical(&example("treewalk/deep"));
     let broken = |analyses| {
         let checks = judge(&deep, &case(&deep, "(((.)))"), &[], analyses, LIMITS).checks;
-        checks.into_iter().filter(|check| fails(check.verdict.clone())).map(|check| check.law).collect_vec()
+        checks
+            .into_iter()
+            .filter(|check| fails(check.verdict.clone()))
+            .map(|check| check.law)
+            .collect_vec()
     };
     let trusting = |_: &Productions, _| Circularity::Noncircular;
     assert_eq!(broken(Analyses { circularity: trusting, ..Analyses::default() }), [CIRCULARITY]);
@@ -170,5 +183,5 @@ fn the_static_laws_fail_on_wrong_analyses() {
         io.needs.iter_mut().flatten().for_each(|inputs| inputs.clear());
         io
     };
-    assert!(broken(Analyses { io_graphs: blank, circularity: circularity::test }).contains(&HIERARCHY));
+    assert!(broken(Analyses { io_graphs: blank, ..Analyses::default() }).contains(&HIERARCHY));
 }

@@ -36,11 +36,17 @@ pub fn dependency_cycle(
 }
 
 impl Witness {
-    pub(super) fn new(classical: &Classical, tree: Tree, is_smallest: bool, is_declared: bool) -> Self {
+    pub(super) fn new(
+        classical: &Classical,
+        tree: Tree,
+        is_smallest: bool,
+        is_declared: bool,
+    ) -> Self {
         let counts = |instance: Instance| is_declared || !classical.is_circular(instance.attr);
         let cycle = dependency_cycle(classical, &tree, counts).expect("a witness has a cycle");
         let semantic = knuth::evaluate(classical, &tree, 0, Limits::SEARCH);
-        let is_stuck = |&one: &Instance| matches!(semantic.outcome(one), None | Some(Outcome::Cycle(_)));
+        let is_stuck =
+            |&one: &Instance| matches!(semantic.outcome(one), None | Some(Outcome::Cycle(_)));
         let is_followed = cycle.iter().any(is_stuck);
         let link = |instance| {
             let binding = classical.binding(&tree, instance).expect("it reads something");

@@ -65,7 +65,8 @@ impl Search<'_> {
             // Every choice of graphs that has the new one somewhere.
             for (p, production) in productions.iter().enumerate() {
                 for (at, _) in production.right().filter(|&(_, symbol)| symbol == x) {
-                    let choices = production.right().map(|(k, y)| if k == at { newest } else { &sets[y] });
+                    let choices =
+                        production.right().map(|(k, y)| if k == at { newest } else { &sets[y] });
                     for children in choices.multi_cartesian_product() {
                         self.paste(p, &children)?;
                     }
@@ -83,7 +84,8 @@ impl Search<'_> {
         let subtree = Derivation::new(self.grammar, p, subtrees);
         if pasted.has_cycle() {
             let whole = self.smallest.around(subtree).expect("the grammar is reduced");
-            self.witness = self.witness.take().into_iter().chain([whole]).min_by_key(|one| one.size);
+            self.witness =
+                self.witness.take().into_iter().chain([whole]).min_by_key(|one| one.size);
         } else {
             let graph = pasted.projected(self.grammar, production);
             self.found.entry((subtree.size, production.left(), graph)).or_insert(subtree);

@@ -58,7 +58,8 @@ impl<'a> Setting<'a> {
             return Err(self.no_arm(instance));
         };
         let locals = Vec::from_iter(arm.index.as_ref().map(|_| Value::number(index)));
-        Application { setting: self, this, read, calls: HashSet::new() }.evaluate(&arm.body, &locals)
+        Application { setting: self, this, read, calls: HashSet::new() }
+            .evaluate(&arm.body, &locals)
     }
 
     pub fn deeper(&self, work: impl FnOnce() -> Evaluated) -> Evaluated {
@@ -77,7 +78,8 @@ impl<'a> Setting<'a> {
             NodeRef::Input(node) => (self.tree, *node),
             _ => unreachable!("a classical equation looks only into the input"),
         };
-        let value = primitive::apply(primitive, operands, &self.grammar.shape, &self.limits, locate);
+        let value =
+            primitive::apply(primitive, operands, &self.grammar.shape, &self.limits, locate);
         let value = value.map_err(|stop| Stop::Failed(stop.into()))?;
         operands.iter().chain([&value]).try_for_each(|value| self.pay_for(value))?;
         Ok(value)
@@ -113,7 +115,8 @@ impl<'a> Setting<'a> {
             Intrinsic::Children => Value::list(self.tree.children(node).map(refer)),
             Intrinsic::Field(name) => {
                 let kind = self.grammar.shape.kind(self.tree.kind(node));
-                let missing = || error(ErrorCode::NoField, format!("`{}` has no `{name}`", kind.name));
+                let missing =
+                    || error(ErrorCode::NoField, format!("`{}` has no `{name}`", kind.name));
                 match &self.tree.slots(node)[kind.field_named(name).ok_or_else(missing)?] {
                     Slot::Child(child) => child.map_or(Value::Null, refer),
                     Slot::Children(children) => {

@@ -26,7 +26,8 @@ impl Pasted {
     fn reached_from(&self, start: Occ) -> BTreeSet<Occ> {
         let (mut reached, mut pending) = (BTreeSet::new(), vec![start]);
         while let Some(occ) = pending.pop() {
-            pending.extend(self.0.get(&occ).into_iter().flatten().filter(|&&to| reached.insert(to)));
+            pending
+                .extend(self.0.get(&occ).into_iter().flatten().filter(|&&to| reached.insert(to)));
         }
         reached
     }

@@ -46,7 +46,11 @@ impl<'a> Passes<'a> {
         for (production, p) in grammar.productions.iter().enumerate() {
             for target in p.rules.iter().map(|rule| rule.target) {
                 let sources = sources(p, target)?.into_iter();
-                dependencies.extend(sources.map(|source| Dependency { production, source, target }));
+                dependencies.extend(sources.map(|source| Dependency {
+                    production,
+                    source,
+                    target,
+                }));
             }
         }
         Some(Passes { grammar, dependencies })

@@ -1,26 +1,75 @@
 //! The commands on classical grammars.
 
-use super::output::{Done, usage};
-use agoracle_syntax::{Diagnostics, Limits, ag::Grammar};
+mod check;
 
-#[derive(clap::Args)]
-pub struct CheckOptions {}
+pub use check::{CheckOptions, check};
 
-pub fn translate(_args: &super::args::TranslateArgs, _json: bool) -> Done {
-    Err(usage("not available"))
+use super::args::TranslateArgs;
+use super::output::{Done, Exit, say, usage};
+use agoracle_evaluator::treewalk::{IoGraphs, Tables};
+use agoracle_oracle::Engine;
+use agoracle_oracle::classical::{
+    Knuth, Plans, Schemes, not_absolutely_noncircular, too_many_states,
+};
+use agoracle_semantics::classical::iag;
+use agoracle_syntax::ag::{self, Grammar};
+use agoracle_syntax::classical::{Classical, Productions};
+use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
+use serde_json::json;
+use std::sync::Arc;
+
+pub fn translate(args: &TranslateArgs, json: bool) -> Done {
+    let (form, limits) = (&*args.to, args.limits.over(Limits::default()));
+    if !["iag", "plans", "schemes"].contains(&form) {
+        let help = "it has iag, plans, schemes and aas, and an input has term, json and source";
+        return Err(Diagnostic::plain(format!("an .ag grammar has no form `{form}`"))
+            .with_help(help)
+            .into());
+    }
+    if args.input.is_some() {
+        return Err(usage(format!("--to {form} is for the whole grammar, and takes no input")));
+    }
+    let classical = Arc::new(Classical::of(&Arc::new(ag::load(&args.grammar)?))?);
+    let text = match form {
+        "iag" => iag::translate(&classical, false)?.text,
+        "schemes" => Schemes::new(&classical, limits)?.text(),
+        _ => plans(&classical, limits)?,
+    };
+    match json {
+        true => say!("{}", json!({"to": form, "text": text})),
+        false => say!("{}", text.trim_end()),
+    }
+    Ok(Exit::Holds)
 }
 
-/// All of `check`'s report on a grammar that is well typed.
-pub fn check(_: &std::sync::Arc<Grammar>, _: &super::args::CheckArgs, _json: bool) -> Done {
-    Err(usage("not available"))
+fn plans(classical: &Classical, limits: Limits) -> Result<String, Diagnostic> {
+    let grammar = Productions::of(classical);
+    let io = IoGraphs::of(&grammar);
+    if io.circular_production(&grammar).is_some() {
+        return Err(not_absolutely_noncircular(classical, "treewalk plans"));
+    }
+    Ok(Tables::construct(&grammar, &io, limits.steps)
+        .ok_or_else(too_many_states)?
+        .listing(&grammar))
 }
 
 /// `knuth`, `treewalk` or `schemes`, or why it cannot run the grammar.
 pub fn engine(
-    _name: &str,
-    _grammar: &std::sync::Arc<Grammar>,
-    _seed: u64,
-    _limits: Limits,
-) -> Result<Box<dyn agoracle_oracle::Engine>, Diagnostics> {
-    Err(usage("not available"))
+    name: &str,
+    grammar: &Arc<Grammar>,
+    seed: u64,
+    limits: Limits,
+) -> Result<Box<dyn Engine>, Diagnostics> {
+    let classical = || Classical::of(grammar).map(Arc::new);
+    Ok(match name {
+        "knuth" => Box::new(Knuth { classical: classical()?, seed, limits }),
+        "treewalk" => Box::new(Plans::new(&classical()?, limits)?),
+        "schemes" => Box::new(Schemes::new(&classical()?, limits)?),
+        _ => {
+            let problem = Diagnostic::plain(format!("there is no engine `{name}` for .ag"));
+            return Err(problem
+                .with_help("there are fast, oracle, knuth, treewalk and schemes")
+                .into());
+        }
+    })
 }

@@ -40,6 +40,10 @@ pub fn load(args: &EquivArgs, limits: Limits) -> Result<Loaded, Diagnostics> {
                         agoracle_fuzz::indexical::pair(left, right, &request)?,
                         [content(left)?, content(right)?],
                     ),
+                    [Notation::Ag, Notation::Indexical] | [Notation::Indexical, Notation::Ag] => (
+                        agoracle_fuzz::classical::pair(left, right, &request)?,
+                        [content(left)?, content(right)?],
+                    ),
                     _ => return Err(usage("equiv compares .ag and .iag grammars")),
                 };
             (pair, right.display().to_string(), contents)

@@ -54,6 +54,19 @@ impl Derivation {
     }
 }
 
+/// A tree of the shape, from one whose nodes have only the fields that hold children.
+pub fn with_plainest_scalars(shape: &Shape, bare: &Tree) -> Tree {
+    let mut builder = TreeBuilder::default();
+    for node in bare.nodes() {
+        let mut children = bare.slots(node).iter().cloned();
+        let fields = shape.kind(bare.kind(node)).fields.iter();
+        let slots =
+            fields.filter_map(|field| plainest(field).map(Slot::Value).or_else(|| children.next()));
+        builder.add(bare.kind(node), slots);
+    }
+    builder.finish(Tree::ROOT)
+}
+
 fn plainest(field: &Field) -> Option<Value> {
     let scalar = match field.element {
         Element::Child(_) => return None,

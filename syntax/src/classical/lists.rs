@@ -92,17 +92,49 @@ pub(super) fn slots(classical: &Classical, site: Site, field: u32) -> Vec<Slot> 
 fn slot(classical: &Classical, site: Site, carrier: Carrier) -> Slot {
     use Direction::*;
     let named = |attr| &classical.grammar.attribute(attr).name;
-    let (name, direction) = match carrier {
+    let (role, carried, direction) = match carrier {
         Carrier::Outer(place, attr) => {
             let place = place.describe(&classical.grammar.shape, site);
-            (format!("outer({place}.{})", named(attr)), Inherited)
+            ("outer".into(), format!("{place}.{}", named(attr)), Inherited)
         }
-        Carrier::Before(far, attr) => (format!("before{far}({})", named(attr)), Inherited),
-        Carrier::Every(attr) => (format!("every({})", named(attr)), Synthesized),
-        Carrier::Nth(index, attr) => (format!("at{index}({})", named(attr)), Synthesized),
-        Carrier::Last(attr) => (format!("last({})", named(attr)), Synthesized),
+        Carrier::Before(far, attr) => (format!("before{far}"), named(attr).to_string(), Inherited),
+        Carrier::Every(attr) => ("every".into(), named(attr).to_string(), Synthesized),
+        Carrier::Nth(index, attr) => (format!("at{index}"), named(attr).to_string(), Synthesized),
+        Carrier::Last(attr) => ("last".into(), named(attr).to_string(), Synthesized),
     };
-    Slot { name, direction, content: Content::Carried(carrier) }
+    Slot { name: format!("{role}({carried})"), direction, content: Content::Carried(carrier) }
+}
+
+impl Productions {
+    /// The kind whose equations a production has. For a list, that is the list's owner.
+    pub fn kind_name<'a>(&self, shape: &'a Shape, p: &'a Production) -> &'a str {
+        self.symbol(p, 0).list.map_or(&p.name, |(kind, _)| &shape.kind(kind).name)
+    }
+
+    /// An occurrence as an equation would write it, such as `items[i - 1].out`.
+    pub fn as_written(&self, shape: &Shape, p: &Production, occ: Occ) -> String {
+        let Some((kind, field)) = self.symbol(p, occ.position).list.or(self.symbol(p, 0).list)
+        else {
+            return self.occurrence_name(p, occ);
+        };
+        let element = |which| Place::Child(field, which).describe(shape, Site::Kind(kind));
+        let slot = self.slot(p, occ);
+        let name = slot.name.trim_end_matches(')').rsplit('(').next().unwrap_or_default();
+        // How far the list at this position starts after element `i`.
+        let start = occ.position as i32 / 2;
+        let which = match (slot.content, p.form) {
+            (Content::Carried(Carrier::Outer(..)), _) => {
+                return format!("{} (by reading {name})", element(Which::All));
+            }
+            (Content::Declared(_), _) => Which::Offset(0),
+            (Content::Carried(Carrier::Every(_)), _) => Which::All,
+            (Content::Carried(Carrier::Last(_)), _) => Which::Last,
+            (Content::Carried(Carrier::Nth(index, _)), Form::Node(_)) => Which::Nth(index),
+            (Content::Carried(Carrier::Nth(index, _)), _) => Which::Offset(start + index as i32),
+            (Content::Carried(Carrier::Before(far, _)), _) => Which::Offset(start - far as i32),
+        };
+        format!("{}.{name}", element(which))
+    }
 }
 
 /// What the rule for a carrier uses in a production.

@@ -12,7 +12,7 @@ mod productions;
 mod skeleton;
 
 pub use cycles::find_cycle;
-pub use derivation::{Derivation, Smallest};
+pub use derivation::{Derivation, Smallest, with_plainest_scalars};
 pub use instances::{Binding, Instance};
 pub use productions::{Definer, Form, Nonterminal, Occ, Production, Productions, Rule, Slot};
 

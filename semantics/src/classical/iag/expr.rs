@@ -103,7 +103,9 @@ impl Writer<'_> {
             false => is_this(expr),
         };
         let child = match (&node.kind, self.site) {
-            (ExprKind::Intrinsic(of, Intrinsic::Field(field)), Site::Kind(kind)) if is_owner(of) => {
+            (ExprKind::Intrinsic(of, Intrinsic::Field(field)), Site::Kind(kind))
+                if is_owner(of) =>
+            {
                 let field = self.translator.classical.grammar.shape.kind(kind).field_named(field);
                 field.and_then(|field| self.translator.syntax.child_number(self.site, field as u32))
             }
@@ -179,7 +181,8 @@ pub fn constant(value: &Value) -> String {
         Value::Tuple(parts) => format!("tuple({})", each(&mut parts.iter())),
         Value::Set(members) => format!("set([{}])", each(&mut members.iter())),
         Value::Map(entries) => {
-            let pairs = entries.iter().map(|(k, v)| format!("tuple({}, {})", constant(k), constant(v)));
+            let pairs =
+                entries.iter().map(|(k, v)| format!("tuple({}, {})", constant(k), constant(v)));
             format!("map([{}])", pairs.format(", "))
         }
         _ => "null()".into(),

@@ -67,11 +67,15 @@ impl Translator<'_> {
         let helpers = self.tree_attributes().into_iter().chain(PRELUDE.lines().map(String::from));
         let helpers = helpers.collect_vec();
         let first_word = |line: &String| words(line).next().unwrap_or_default().to_string();
-        let definitions = globals.iter().chain(&helpers).map(|line| (first_word(line), line.clone()));
+        let definitions =
+            globals.iter().chain(&helpers).map(|line| (first_word(line), line.clone()));
         let roots = globals.iter().map(first_word).chain(words(&result).map(String::from));
-        let roots = roots.chain(self.keeps_tree.then_some([NODE, CHILDREN]).into_iter().flatten().map(String::from));
+        let roots = roots.chain(
+            self.keeps_tree.then_some([NODE, CHILDREN]).into_iter().flatten().map(String::from),
+        );
         let needed = needed(definitions.chain(rules.locals().cloned()).collect(), roots.collect());
-        let helpers = helpers.into_iter().filter(|line| needed.contains(&first_word(line))).collect_vec();
+        let helpers =
+            helpers.into_iter().filter(|line| needed.contains(&first_word(line))).collect_vec();
         let rules = rules.text(|name| needed.contains(name));
         let remark = match self.iterations.is_empty() {
             true => "",
@@ -80,7 +84,8 @@ impl Translator<'_> {
                  % fixed point where the equations on the cycle are monotone and none fails.\n"
             }
         };
-        let (globals, helpers, directives) = (globals.join("\n"), helpers.join("\n"), self.directives());
+        let (globals, helpers, directives) =
+            (globals.join("\n"), helpers.join("\n"), self.directives());
         format!("{remark}{result}\n%%\n{directives}\n{globals}\n\n{helpers}\n%%\n{rules}")
     }
 
@@ -89,7 +94,9 @@ impl Translator<'_> {
         let (classical, grammar) = (self.classical, &self.classical.grammar);
         let lacks = |attr| {
             let roots = grammar.shape.start.kinds.iter();
-            roots.filter(|&&kind| classical.equation(Site::Kind(kind), Target::Own, attr).is_none()).count()
+            roots
+                .filter(|&&kind| classical.equation(Site::Kind(kind), Target::Own, attr).is_none())
+                .count()
         };
         let place = |attr| grammar.attribute(attr).span.bytes().start;
         match classical.attributes().min_by_key(|&attr| (lacks(attr), place(attr))) {
@@ -106,7 +113,14 @@ impl Translator<'_> {
     }
 
     fn writer(&self, standpoint: Standpoint, site: Site, attr: Option<AttrId>) -> Writer<'_> {
-        Writer { translator: self, standpoint, site, attr, locals: Vec::new(), this_is_child: false }
+        Writer {
+            translator: self,
+            standpoint,
+            site,
+            attr,
+            locals: Vec::new(),
+            this_is_child: false,
+        }
     }
 
     /// What holds where no production has a local definition. An inherited equation for a child
@@ -117,17 +131,23 @@ impl Translator<'_> {
         for &site in &classical.sites {
             for field in site.children(shape) {
                 if self.syntax.child_number(site, field.index).is_none()
-                    && let Some(equation) = classical.equation(site, Target::Child(field.index), version.attr)
+                    && let Some(equation) =
+                        classical.equation(site, Target::Child(field.index), version.attr)
                     && !classical.is_copy(equation)
                 {
                     let body = self.equation(version, Standpoint::Below, site, equation);
-                    choices.push(format!("ag-role eq \"{}.{}\" then {body}", site.name(shape), field.name));
+                    choices.push(format!(
+                        "ag-role eq \"{}.{}\" then {body}",
+                        site.name(shape),
+                        field.name
+                    ));
                 }
             }
         }
-        let copies = classical.arms(version.attr).last().is_some_and(|arm| {
-            arm.selectors == [agoracle_syntax::ag::Selector::AnyChild]
-        });
+        let copies = classical
+            .arms(version.attr)
+            .last()
+            .is_some_and(|arm| arm.selectors == [agoracle_syntax::ag::Selector::AnyChild]);
         let mut otherwise = self.undefined(version);
         if copies && !version.is_flag && classical.direction(version.attr) == Direction::Inherited {
             // The nodes of lists and brackets may have equations' values of their own.
@@ -140,7 +160,9 @@ impl Translator<'_> {
         }
         match choices.is_empty() {
             true => format!("{} = {otherwise};", version.name),
-            false => format!("{} = if {} else {otherwise} fi;", version.name, choices.join(" elseif ")),
+            false => {
+                format!("{} = if {} else {otherwise} fi;", version.name, choices.join(" elseif "))
+            }
         }
     }
 
@@ -152,7 +174,13 @@ impl Translator<'_> {
         }
     }
 
-    fn equation(&self, version: &Version, standpoint: Standpoint, site: Site, equation: &Equation) -> String {
+    fn equation(
+        &self,
+        version: &Version,
+        standpoint: Standpoint,
+        site: Site,
+        equation: &Equation,
+    ) -> String {
         let grammar = &self.classical.grammar;
         let mut bodies = equation.arms.iter().map(|(arm, kinds)| {
             let arm = &self.classical.arms(version.attr)[*arm];
@@ -174,7 +202,8 @@ impl Translator<'_> {
             return first.2;
         }
         let choices = [first].into_iter().chain(bodies).map(|(_, kinds, body)| {
-            let kinds = kinds.iter().map(|&kind| Value::Text(grammar.shape.kind(kind).name.clone()));
+            let kinds =
+                kinds.iter().map(|&kind| Value::Text(grammar.shape.kind(kind).name.clone()));
             format!("ag-member(ag-kind, {}) then {body}", constant(&Value::list(kinds)))
         });
         format!("if {} else {} fi", choices.format(" elseif "), self.undefined(version))
@@ -182,15 +211,18 @@ impl Translator<'_> {
 
     /// IFADL passes arguments by name, so each function starts by evaluating them.
     fn functions(&self) -> impl Iterator<Item = String> {
-        self.classical.grammar.functions.iter().zip(&self.names.functions).map(|(function, name)| {
-            let mut writer = self.writer(Standpoint::Own, Site::Start, None);
-            let params = function.params.iter().map(|param| writer.bind(&param.name)).join(", ");
-            let body = writer.expr(&function.body);
-            match function.params.is_empty() {
-                true => format!("{name} = {body};"),
-                false => format!("{name}({params}) = ag-after([{params}], {body});"),
-            }
-        })
+        self.classical.grammar.functions.iter().zip(&self.names.functions).map(
+            |(function, name)| {
+                let mut writer = self.writer(Standpoint::Own, Site::Start, None);
+                let params =
+                    function.params.iter().map(|param| writer.bind(&param.name)).join(", ");
+                let body = writer.expr(&function.body);
+                match function.params.is_empty() {
+                    true => format!("{name} = {body};"),
+                    false => format!("{name}({params}) = ag-after([{params}], {body});"),
+                }
+            },
+        )
     }
 }
 

@@ -36,7 +36,11 @@ impl Names {
 
     /// The name, with `_` added for as long as it means something else.
     pub fn free(&self, name: &str, locals: &[String]) -> String {
-        let is_built_in = |name: &str| is_reserved(name) || Op::spelt(name).next().is_some() || ["lex", "nil", "parsetree"].contains(&name);
+        let is_built_in = |name: &str| {
+            is_reserved(name)
+                || Op::spelt(name).next().is_some()
+                || ["lex", "nil", "parsetree"].contains(&name)
+        };
         let mut name = name.to_string();
         while is_built_in(&name) || self.taken.contains(&name) || locals.contains(&name) {
             name.push('_');

@@ -57,7 +57,8 @@ impl Translator<'_> {
     /// Names for the nonterminals and the token classes, no two alike.
     fn symbols(&self) -> Vec<(Item, String)> {
         let nonterminals = self.syntax.nonterminals.iter().map(|&x| {
-            let name = self.syntax.cfg.nonterminals[x].replace("(..)", " part").replace('?', " option");
+            let name =
+                self.syntax.cfg.nonterminals[x].replace("(..)", " part").replace('?', " option");
             (Item::Nonterminal(x), name.replace(' ', "_"))
         });
         let classes = self.syntax.spellings.iter().map(|(&terminal, spelling)| {
@@ -85,7 +86,9 @@ impl Translator<'_> {
         let cfg = &self.syntax.cfg;
         let tokens = self.symbols().into_iter().filter_map(|(item, name)| {
             let Item::Terminal(terminal) = item else { return None };
-            let Pattern::Class { regex, .. } = &cfg.terminals[terminal].pattern else { return None };
+            let Pattern::Class { regex, .. } = &cfg.terminals[terminal].pattern else {
+                return None;
+            };
             Some(format!("%token {name} {}\n", quote(regex)))
         });
         let comments = cfg.comments.iter().map(|comment| {
@@ -123,7 +126,8 @@ impl Translator<'_> {
                 };
                 let right = production.right.iter().map(spelt).join(" ");
                 let right = if right.is_empty() { "." } else { &right };
-                let level = production.precedence.map(|one| format!(" %prec ag-level{}", one.level));
+                let level =
+                    production.precedence.map(|one| format!(" %prec ag-level{}", one.level));
                 let heading = format!("{start} {right}{}\n", level.unwrap_or_default());
                 rules.push((heading, self.locals(production, build)));
             }
@@ -159,7 +163,9 @@ impl Translator<'_> {
                 item(&format!("append({}, [{}])", built(0), built(1))),
                 local("ag-position", Some(1), &format!("len(sibling({NODE}, 0))")),
             ],
-            (Build::Part(fields), _) => self.fields(self.kind_around(production.left), production, fields),
+            (Build::Part(fields), _) => {
+                self.fields(self.kind_around(production.left), production, fields)
+            }
             (Build::Node(kind, fields), _) => {
                 let mut locals = self.equations(*kind);
                 locals.extend(self.fields(*kind, production, fields));
@@ -183,21 +189,35 @@ impl Translator<'_> {
         let within = self.syntax.productions_of(part).flat_map(|(production, build)| {
             let Build::Part(fields) = build else { return Vec::new() };
             let items = fields.iter().zip(&production.right);
-            items.flat_map(|(field, &item)| field.map_or_else(|| self.fields_within(item), |one| vec![one])).collect()
+            items
+                .flat_map(|(field, &item)| {
+                    field.map_or_else(|| self.fields_within(item), |one| vec![one])
+                })
+                .collect()
         });
         within.collect()
     }
 
-    fn fields(&self, kind: KindId, production: &Production, filled: &[Option<usize>]) -> Vec<Local> {
+    fn fields(
+        &self,
+        kind: KindId,
+        production: &Production,
+        filled: &[Option<usize>],
+    ) -> Vec<Local> {
         let declared = self.classical.grammar.shape.kind(kind);
         let name = |field: usize| &self.names.fields[&declared.fields[field].name];
-        let absent = |field: usize| if declared.fields[field].arity.is_list() { "nil" } else { "null()" };
+        let absent =
+            |field: usize| if declared.fields[field].arity.is_list() { "nil" } else { "null()" };
         let (mut locals, mut mentioned) = (Vec::new(), Vec::new());
         for (k, (at, item)) in self.syntax.children(production).into_iter().enumerate() {
             let built = self.built(k, item);
             if let Some(field) = filled[at] {
                 let is_many = declared.fields[field].arity == Arity::Many;
-                locals.push(local(name(field), None, &if is_many { format!("ag-list({built})") } else { built }));
+                locals.push(local(
+                    name(field),
+                    None,
+                    &if is_many { format!("ag-list({built})") } else { built },
+                ));
                 if declared.fields[field].sort().is_some() {
                     let role = format!("\"{}.{}\"", declared.name, declared.fields[field].name);
                     locals.push(local("ag-role", Some(k), &role));
@@ -213,8 +233,11 @@ impl Translator<'_> {
             }
         }
         let unmentioned = (0..declared.fields.len()).filter(|field| !mentioned.contains(field));
-        let may_be_absent = |field: &usize| matches!(declared.fields[*field].arity, Arity::Optional | Arity::Many);
-        locals.extend(unmentioned.filter(may_be_absent).map(|field| local(name(field), None, absent(field))));
+        let may_be_absent =
+            |field: &usize| matches!(declared.fields[*field].arity, Arity::Optional | Arity::Many);
+        locals.extend(
+            unmentioned.filter(may_be_absent).map(|field| local(name(field), None, absent(field))),
+        );
         locals
     }
 
@@ -223,7 +246,9 @@ impl Translator<'_> {
         let mut locals = Vec::new();
         for version in self.versions() {
             let equations = self.classical.equations(site).iter();
-            for equation in equations.filter(|one| one.attr == version.attr && !self.classical.is_copy(one)) {
+            for equation in
+                equations.filter(|one| one.attr == version.attr && !self.classical.is_copy(one))
+            {
                 let (standpoint, child) = match equation.target {
                     Target::Own => (Standpoint::Own, None),
                     Target::Child(field) => match self.syntax.child_number(site, field) {
@@ -231,7 +256,11 @@ impl Translator<'_> {
                         None => continue,
                     },
                 };
-                locals.push(local(&version.name, child, &self.equation(&version, standpoint, site, equation)));
+                locals.push(local(
+                    &version.name,
+                    child,
+                    &self.equation(&version, standpoint, site, equation),
+                ));
             }
         }
         let children = site.children(shape).into_iter().map(|field| {

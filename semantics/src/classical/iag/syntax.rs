@@ -53,7 +53,8 @@ impl Syntax {
 
     /// The items that are children in the parse tree, each with its place among all the items.
     pub fn children(&self, production: &Production) -> Vec<(usize, Item)> {
-        let is_child = |item: &Item| !matches!(item, Item::Terminal(t) if !self.spellings.contains_key(t));
+        let is_child =
+            |item: &Item| !matches!(item, Item::Terminal(t) if !self.spellings.contains_key(t));
         production.right.iter().copied().enumerate().filter(|(_, item)| is_child(item)).collect()
     }
 
@@ -65,7 +66,8 @@ impl Syntax {
             _ => None,
         })?;
         self.children(production).into_iter().position(|(at, item)| {
-            fields[at] == Some(field as usize) && matches!(item, Item::Nonterminal(x) if self.is_direct(x))
+            fields[at] == Some(field as usize)
+                && matches!(item, Item::Nonterminal(x) if self.is_direct(x))
         })
     }
 
@@ -74,12 +76,16 @@ impl Syntax {
     fn skip_chains(&mut self, shape: &Shape) {
         for p in 0..self.builds.len() {
             let Production { left, right, .. } = &self.cfg.productions[p];
-            let is_sort = self.productions_of(*left).all(|(_, build)| !matches!(build, Build::Nothing));
-            if let (Build::Item(0), &[Item::Nonterminal(inner)], true) = (&self.builds[p], &right[..], is_sort)
-                && let Ok((production, build @ Build::Node(kind, _))) = self.productions_of(inner).exactly_one().map_err(drop)
+            let is_sort =
+                self.productions_of(*left).all(|(_, build)| !matches!(build, Build::Nothing));
+            if let (Build::Item(0), &[Item::Nonterminal(inner)], true) =
+                (&self.builds[p], &right[..], is_sort)
+                && let Ok((production, build @ Build::Node(kind, _))) =
+                    self.productions_of(inner).exactly_one().map_err(drop)
                 && self.cfg.nonterminals[inner] == shape.kind(*kind).name
             {
-                (self.cfg.productions[p], self.builds[p]) = (Production { left: *left, ..production.clone() }, build.clone());
+                (self.cfg.productions[p], self.builds[p]) =
+                    (Production { left: *left, ..production.clone() }, build.clone());
             }
         }
     }
@@ -94,11 +100,19 @@ impl Syntax {
             items.collect_vec()
         };
         let mut derives = vec![false; self.cfg.nonterminals.len()];
-        while let Some(p) = self.cfg.productions.iter().find(|p| !derives[p.left] && inner(p).iter().all(|&x| derives[x])) {
+        while let Some(p) = self
+            .cfg
+            .productions
+            .iter()
+            .find(|p| !derives[p.left] && inner(p).iter().all(|&x| derives[x]))
+        {
             derives[p.left] = true;
         }
-        let all = std::mem::take(&mut self.cfg.productions).into_iter().zip(std::mem::take(&mut self.builds));
-        (self.cfg.productions, self.builds) = all.filter(|(p, _)| inner(p).iter().all(|&x| derives[x])).unzip();
+        let all = std::mem::take(&mut self.cfg.productions)
+            .into_iter()
+            .zip(std::mem::take(&mut self.builds));
+        (self.cfg.productions, self.builds) =
+            all.filter(|(p, _)| inner(p).iter().all(|&x| derives[x])).unzip();
         self.nonterminals = vec![self.start];
         let mut next = 0;
         while let Some(&left) = self.nonterminals.get(next) {
@@ -152,7 +166,9 @@ impl Syntax {
             Element::Child(sort) => (Item::Nonterminal(self.term(shape, sort)), &*sort.name),
             Element::Bool => (self.boolean(), "Bool"),
             Element::Int => (self.class("-?[0-9]+", Spelling::Integer), "Int"),
-            Element::Str | Element::Name => (self.class(r#""([^"\\\n]|\\.)*""#, Spelling::Quoted), "Str"),
+            Element::Str | Element::Name => {
+                (self.class(r#""([^"\\\n]|\\.)*""#, Spelling::Quoted), "Str")
+            }
         };
         Item::Nonterminal(match field.arity {
             Arity::One => return element,
@@ -163,17 +179,25 @@ impl Syntax {
             }),
             arity => {
                 let [open, comma, close] = ["[", ",", "]"].map(|word| self.word(word));
-                let items = Item::Nonterminal(self.named(&format!("{name} items"), |this, left| {
-                    this.produce(left, vec![element], Build::List);
-                    this.produce(left, vec![Item::Nonterminal(left), comma, element], Build::List);
-                }));
+                let items =
+                    Item::Nonterminal(self.named(&format!("{name} items"), |this, left| {
+                        this.produce(left, vec![element], Build::List);
+                        this.produce(
+                            left,
+                            vec![Item::Nonterminal(left), comma, element],
+                            Build::List,
+                        );
+                    }));
                 let may_be_empty = arity == Arity::Many;
-                self.named(&format!("{name} list{}", if may_be_empty { "?" } else { "" }), |this, left| {
-                    this.produce(left, vec![open, items, close], Build::Item(1));
-                    if may_be_empty {
-                        this.produce(left, vec![open, close], Build::Nothing);
-                    }
-                })
+                self.named(
+                    &format!("{name} list{}", if may_be_empty { "?" } else { "" }),
+                    |this, left| {
+                        this.produce(left, vec![open, items, close], Build::Item(1));
+                        if may_be_empty {
+                            this.produce(left, vec![open, close], Build::Nothing);
+                        }
+                    },
+                )
             }
         })
     }

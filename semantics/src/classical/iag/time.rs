@@ -47,12 +47,14 @@ impl Iterations {
         }
         let (mut temporal, mut settled) = (BTreeMap::new(), BTreeMap::new());
         for attr in classical.attributes() {
-            let is_mutual = |&other: &AttrId| needs.contains(&(attr, other)) && needs.contains(&(other, attr));
+            let is_mutual =
+                |&other: &AttrId| needs.contains(&(attr, other)) && needs.contains(&(other, attr));
             let cycle = classical.attributes().filter(is_mutual).collect_vec();
             if cycle.iter().any(|&member| classical.is_circular(member)) {
                 let name = &classical.grammar.attribute(attr).name;
                 let stream = names.take(&format!("{name}_stream"));
-                let flag = classical.is_circular(attr).then(|| names.take(&format!("{name}_iterated")));
+                let flag =
+                    classical.is_circular(attr).then(|| names.take(&format!("{name}_iterated")));
                 settled.entry(cycle[0]).or_insert_with(|| names.take(&format!("{name}_settled")));
                 temporal.insert(attr, Temporal { cycle: cycle[0], stream, flag });
             }
@@ -96,7 +98,10 @@ impl Iterations {
             let tests = members.filter_map(|Temporal { stream, flag, .. }| {
                 Some(format!("(not {} or {stream} eq next {stream})", flag.as_ref()?))
             });
-            format!("{settled} = {} and ag-everywhere({settled}, {CHILDREN});", tests.format(" and "))
+            format!(
+                "{settled} = {} and ag-everywhere({settled}, {CHILDREN});",
+                tests.format(" and ")
+            )
         });
         reduced.chain(endings).collect()
     }

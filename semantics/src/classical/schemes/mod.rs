@@ -56,7 +56,8 @@ impl Schemes {
     pub fn outcome(&self, tree: &Tree, instance: Instance, limits: Limits) -> Outcome {
         let setting = &Setting::new(&self.classical.grammar, tree, limits);
         let node = tree.parent(instance.node);
-        let mut above = Scheme { schemes: self, setting, node, is_asked: true, known: BTreeMap::new() };
+        let mut above =
+            Scheme { schemes: self, setting, node, is_asked: true, known: BTreeMap::new() };
         match above.value(instance) {
             Ok(value) => Outcome::Value(value),
             Err(Stop::Failed(outcome)) => outcome,
@@ -98,10 +99,12 @@ impl Scheme<'_> {
             }
             // a(t, γ₀(X, a))
             (Direction::Synthesized, false) => {
-                let arguments = self.schemes.arguments(&self.phylum(instance.node).name, instance.attr);
+                let arguments =
+                    self.schemes.arguments(&self.phylum(instance.node).name, instance.attr);
                 let arguments = arguments.into_iter().map(|attr| Instance { attr, ..instance });
                 let known = arguments.map(|argument| (argument, self.value(argument))).collect();
-                Scheme { node: Some(instance.node), is_asked: false, known, ..*self }.value(instance)
+                Scheme { node: Some(instance.node), is_asked: false, known, ..*self }
+                    .value(instance)
             }
             (Direction::Inherited, true) => {
                 assert!(self.is_asked, "the argument selector is closed");
@@ -113,7 +116,9 @@ impl Scheme<'_> {
 
     fn phylum(&self, node: NodeId) -> &Sort {
         let (shape, tree) = (&self.setting.grammar.shape, self.setting.tree);
-        let field = tree.position(node).map(|at| &shape.kind(tree.kind(at.parent)).fields[at.field as usize]);
+        let field = tree
+            .position(node)
+            .map(|at| &shape.kind(tree.kind(at.parent)).fields[at.field as usize]);
         field.and_then(|field| field.sort()).unwrap_or(&shape.start)
     }
 }

@@ -2,9 +2,9 @@
 
 use super::Schemes;
 use super::unparse::{Unparser, call, member, variable};
+use agoracle_syntax::ag::AttrId;
 use agoracle_syntax::ag::ast::{Expr, ExprKind};
 use agoracle_syntax::ag::print::{self, Doc, Printer, concat, text};
-use agoracle_syntax::ag::AttrId;
 use agoracle_syntax::classical::{ChildField, Direction, Form, Place, Site, Target};
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,7 +20,8 @@ impl Schemes {
         for phylum in self.grammar.nonterminals.iter().filter(|x| x.list.is_none()) {
             let synthesized = phylum.slots_going(Direction::Synthesized);
             for attr in synthesized.filter_map(|slot| phylum.slots[slot].attr()) {
-                let arguments = self.arguments(&phylum.name, attr).into_iter().map(name).collect_vec();
+                let arguments =
+                    self.arguments(&phylum.name, attr).into_iter().map(name).collect_vec();
                 let (x, a, set) = (&phylum.name, name(attr), arguments.join(", "));
                 let mut lines = vec![format!("// γ({x}, {a}) = {{{set}}}")];
                 for &p in &phylum.productions {
@@ -28,7 +29,9 @@ impl Schemes {
                         continue;
                     };
                     let (names, named) = Default::default();
-                    lines.push(Writer { schemes: self, site, names, named }.scheme(attr, &arguments));
+                    lines.push(
+                        Writer { schemes: self, site, names, named }.scheme(attr, &arguments),
+                    );
                 }
                 sections.push(lines.join("\n") + "\n");
             }
@@ -111,23 +114,34 @@ impl<'a> Writer<'a> {
         for (from_end, (arm, kinds)) in equation.arms.iter().rev().enumerate() {
             let (arm, node) = (&classical.arms(attr)[*arm], self.node(target));
             let child = (target != Target::Own && !arm.is_positional()).then(|| node.clone());
-            let mut is_indirect = false;
+            let mut indirect = BTreeSet::new();
             let mut attribute = |node: Expr, attr| match self.target_of(&node) {
                 Some(target) => {
                     substituted.insert((target, attr));
                     self.substitute((target, attr))
                 }
                 None => {
-                    is_indirect = true;
+                    indirect.insert(attr);
                     member(node, self.name(attr))
                 }
             };
-            let (grammar, locals) = (&*classical.grammar, arm.index.iter().map(|_| "#".into()).collect());
-            let body = Unparser { grammar, child, locals, attribute: &mut attribute }.expr(&arm.body);
+            let (grammar, locals) =
+                (&*classical.grammar, arm.index.iter().map(|_| "#".into()).collect());
+            let body =
+                Unparser { grammar, child, locals, attribute: &mut attribute }.expr(&arm.body);
             // What is read through a variable, an index or a function is defined under `where`.
             for &(place, read) in &equation.reads {
-                let read = (if let Place::Child(field, _) = place { Target::Child(field) } else { Target::Own }, read);
-                if (is_indirect || !substituted.contains(&read)) && !self.is_argument(read) {
+                let read = (
+                    if let Place::Child(field, _) = place {
+                        Target::Child(field)
+                    } else {
+                        Target::Own
+                    },
+                    read,
+                );
+                if (indirect.contains(&read.1) || !substituted.contains(&read))
+                    && !self.is_argument(read)
+                {
                     self.named.insert(read);
                 }
             }

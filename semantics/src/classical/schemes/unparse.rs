@@ -79,7 +79,8 @@ impl Unparser<'_> {
                 call(name, args.iter().map(|arg| self.expr(arg)).collect())
             }
             ExprKind::Let { variable, bound, body } => {
-                let (bound, variable, body) = (self.expr(bound), self.bind(variable), self.expr(body));
+                let (bound, variable, body) =
+                    (self.expr(bound), self.bind(variable), self.expr(body));
                 self.locals.pop();
                 Syntax::Let(variable, bound.into(), body.into()).into()
             }
