@@ -3,13 +3,18 @@
 use crate::measure::best_seconds;
 use agoracle_evaluator::demand::{Evaluator, Program};
 use agoracle_evaluator::treewalk::{IoGraphs, Tables, Treewalk};
+use agoracle_fuzz::campaign::{Campaign, Control, Plan};
+use agoracle_fuzz::classical::{Cases, planted::Fault};
 use agoracle_syntax::classical::{Classical, Productions};
 use agoracle_syntax::{Limits, NodeRef, Outcome, Question, Source, Tree, ag};
 use itertools::Itertools;
 use std::sync::Arc;
 
-pub const BENCHMARKS: &[crate::Benchmark] =
-    &[("classical-planning", planning), ("classical-treewalk", evaluation)];
+pub const BENCHMARKS: &[crate::Benchmark] = &[
+    ("classical-planning", planning),
+    ("classical-treewalk", evaluation),
+    ("classical-faults", faults),
+];
 
 const SORTS: usize = 20;
 const KINDS: usize = 200;
@@ -125,5 +130,19 @@ fn evaluation() {
         let (planned, demanded) = (best_seconds(5, by_plans), best_seconds(5, on_demand));
         let (nodes, ratio) = (tree.nodes().len(), demanded / planned);
         println!("| {name} | {nodes} | {equations} | {planned:.3} | {demanded:.3} | {ratio:.1} |");
+    }
+}
+
+fn faults() {
+    println!("| Planted fault | Seeds that find it | Most cases needed |");
+    println!("| --- | --- | --- |");
+    for fault in [Fault::LostOrdering, Fault::ShortCycle] {
+        let needed = (0..10).filter_map(|seed| {
+            let plan = Plan { fail_fast: true, shrink_attempts: 0, ..Plan::cases(seed, 5_000) };
+            let report = Cases::judging(fault.analyses()).run(&plan, &Control::default());
+            report.findings.iter().map(|finding| finding.first + 1).min()
+        });
+        let needed = needed.collect_vec();
+        println!("| {fault:?} | {} of 10 | {} |", needed.len(), needed.iter().max().unwrap_or(&0));
     }
 }

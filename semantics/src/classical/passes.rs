@@ -1,5 +1,5 @@
 //! Evaluation in a fixed number of passes: Bochmann's, all from the left, and Jazayeri's, which
-//! alternate. Kennedy and Warren describe both in their section 5.
+//! alternate. Kennedy and Warren compare their method with both.
 
 use agoracle_syntax::classical::{Occ, Production, Productions};
 use itertools::Itertools;
