@@ -4,6 +4,7 @@ use agoracle_conformance::protocol::{
     self, decode_case, decode_grammar, encode_case, encode_grammar,
 };
 use agoracle_conformance::{Status, judge, suite};
+use agoracle_fuzz::planted::{Fault, Planted};
 use agoracle_oracle::Engine;
 use agoracle_oracle::fast::Fast;
 use agoracle_syntax::features::Feature;
@@ -74,6 +75,26 @@ fn the_fast_evaluator_passes() {
     let results = SUITE.iter().map(|one| judge(one, Fast::new(Limits::default()).run(&one.case)));
     let others = results.filter(|result| result.status != Status::Passed);
     assert_eq!(others.map(|result| result.id + ": " + &result.detail).collect_vec(), [""; 0]);
+}
+
+#[test]
+fn the_suite_alone_catches_every_planted_fault() {
+    let fails = |engine: &mut Planted, one: &suite::SuiteCase| {
+        // A fault must show without the codes of errors, which adapters do not give.
+        let mut run = engine.run(&one.case);
+        for outcome in run.iter_mut().flat_map(|run| &mut run.outcomes) {
+            if let Outcome::Error(code, _) = outcome {
+                *code = ErrorCode::Unspecified;
+            }
+        }
+        judge(one, run).status == Status::Failed
+    };
+    for &fault in Fault::ALL.iter() {
+        let mut faulty = Planted::new(fault);
+        let mut sound = Planted::sound(faulty.limits);
+        let caught = SUITE.iter().any(|one| fails(&mut faulty, one) && !fails(&mut sound, one));
+        assert!(caught, "{}", fault.name());
+    }
 }
 
 #[test]

@@ -51,6 +51,7 @@ features! {
     UncachedCycles "uncached-cycles" "Reports a cycle of only functions and uncached attributes",
     Recovery "recovery" "Answers rightly after an error or a cycle",
     MixedCycles "mixed-cycles" "Allows plain attributes on the cycle of a circular one",
+    LayeredCycles "layered-cycles" "Finishes a fixed point before a separate one reads it",
     CollectionOrder "collection-order" "Collects into a list in preorder",
     DeepTrees "deep-trees" "Survives trees more than 200 deep",
     Sharing "sharing" "Counts the equations that it runs, and runs few",
@@ -102,7 +103,7 @@ pub fn of_case(case: &Case) -> Features {
 pub fn of_grammar(grammar: &Grammar) -> Features {
     let mut needed = Features::from([Feature::Core]);
     needed.extend((!grammar.trees.is_empty()).then_some(Feature::NamedTrees));
-    needed.extend(has_mixed_cycle(grammar).then_some(Feature::MixedCycles));
+    needed.extend(of_fixed_points(grammar));
     grammar.trees.iter().for_each(|named| add_tree(&named.tree, &mut needed));
     for attribute in &grammar.attributes {
         if let Mode::Circular(bottom) = &attribute.mode {
@@ -199,8 +200,8 @@ fn of_primitive(primitive: &Primitive, args: &[Expr]) -> Option<Feature> {
     }
 }
 
-/// Whether, going by names alone, a circular attribute and a plain one may depend on each other.
-fn has_mixed_cycle(grammar: &Grammar) -> bool {
+/// The policies on fixed points that a grammar may rest on, going by names alone.
+fn of_fixed_points(grammar: &Grammar) -> Features {
     let count = grammar.attributes.len();
     let read = |e: &Expr| match e.kind {
         ExprKind::Attribute(_, attr, _) => Some(attr as usize),
@@ -209,17 +210,28 @@ fn has_mixed_cycle(grammar: &Grammar) -> bool {
     };
     let reads: Vec<Vec<usize>> =
         equations(grammar).into_iter().map(|all| within(all).filter_map(read).collect()).collect();
-    let reached = |from: usize| {
+    let reached = |from: usize, through: &dyn Fn(usize) -> bool| {
         let (mut seen, mut pending) = (BTreeSet::new(), vec![from]);
         while let Some(next) = pending.pop() {
-            pending.extend(reads[next].iter().filter(|&&to| seen.insert(to)));
+            pending.extend(reads[next].iter().filter(|&&to| seen.insert(to) && through(to)));
         }
-        seen
+        seen.into_iter().filter(|&id| id < count)
     };
-    let circular = |id: &usize| matches!(grammar.attributes[*id].mode, Mode::Circular(_));
-    (0..count).filter(circular).any(|from| {
-        reached(from).range(..count).any(|to| !circular(to) && reached(*to).contains(&from))
-    })
+    let mode = |id: usize| grammar.attributes.get(id).map_or(&Mode::Uncached, |one| &one.mode);
+    let circular = |id: usize| matches!(mode(id), Mode::Circular(_));
+    let mut needed = Features::new();
+    for from in (0..count).filter(|&id| circular(id)) {
+        let returns = |to: usize| reached(to, &|_| true).any(|id| id == from);
+        if reached(from, &|_| true).any(|to| !circular(to) && returns(to)) {
+            needed.insert(Feature::MixedCycles);
+        }
+        // A cached attribute in between holds a final value in any evaluator.
+        let uncached = |id| matches!(mode(id), Mode::Uncached);
+        if reached(from, &uncached).any(|to| circular(to) && !returns(to)) {
+            needed.insert(Feature::LayeredCycles);
+        }
+    }
+    needed
 }
 
 /// The outermost expressions of each attribute, then of each function.
