@@ -4,6 +4,7 @@ use agoracle_evaluator::treewalk::{IoGraphs, Tables};
 use agoracle_oracle::classical::Analyses;
 use agoracle_semantics::classical::circularity::{self, Circularity};
 use agoracle_syntax::classical::Productions;
+use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -22,14 +23,19 @@ impl Fault {
     }
 }
 
-/// Plans as if no path ran through one child's subtree and then through another's.
-fn hasty_tables(grammar: &Productions, _: &IoGraphs, budget: u64) -> Option<Tables> {
-    let mut apart = grammar.clone();
-    for rule in apart.productions.iter_mut().flat_map(|production| &mut production.rules) {
-        let target = rule.target.position;
-        rule.uses.retain(|used| target == 0 || used.position == 0 || used.position == target);
+/// Forgets that a child's input may need a sibling, unless it is the child's first input.
+fn hasty_tables(grammar: &Productions, io: &IoGraphs, budget: u64) -> Option<Tables> {
+    let mut hasty = grammar.clone();
+    for production in &mut hasty.productions {
+        let mut seen = BTreeSet::new();
+        for rule in &mut production.rules {
+            let child = rule.target.position;
+            if child > 0 && !seen.insert(child) {
+                rule.uses.retain(|used| used.position == 0 || used.position == child);
+            }
+        }
     }
-    Tables::construct(grammar, &IoGraphs::of(&apart), budget)
+    Tables::construct(&hasty, io, budget)
 }
 
 /// Looks only for cycles of two occurrences or more.

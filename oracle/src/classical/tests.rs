@@ -125,7 +125,7 @@ fn the_laws_of_agreement_fail_on_engines_that_run_other_equations() {
 }
 
 #[rstest]
-#[case::wrong_sibling("treewalk/binary", "10.01", "sibling(length, 1)", "sibling(length, 0)", IAG)]
+#[case::wrong_sibling("treewalk/binary", "1.01", "sibling(length, 1)", "sibling(length, 0)", IAG)]
 #[case::ends_at_once("extensions/liveness", "while a { b = c; }", "eq next", "eq", TEMPORAL_IAG)]
 fn the_laws_of_translation_fail_on_a_wrong_one(
     #[case] name: &str,
