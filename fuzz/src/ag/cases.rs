@@ -6,6 +6,7 @@ use super::{file, shrink};
 use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Size, bytes_of_case,
 };
+use crate::planted::Planted;
 use agoracle_oracle::Law;
 use agoracle_syntax::features::{self, Feature, Features};
 use agoracle_syntax::{Case, Diagnostics, Limits};
@@ -90,6 +91,7 @@ impl Family for Cases {
     }
 
     fn judge(&self, case: &Case, counters: &mut Counters) -> Judgement {
+        Planted::FEATURES.iter().for_each(|&feature| counters.add("features", feature, 0));
         self.judge.judge(case, counters).judgement
     }
 
@@ -122,7 +124,7 @@ impl Family for Cases {
     }
 
     fn write(&self, case: &Case) -> CaseFile {
-        file::with_limits(file::write_case(case), self.judge.limits)
+        self.judge.write(case)
     }
 
     fn read(&self, file: &CaseFile) -> Result<Case, Diagnostics> {

@@ -31,7 +31,7 @@ pub struct Deny {
 }
 
 impl Deny {
-    fn words(self) -> String {
+    pub(crate) fn words(self) -> String {
         [("cycle", self.cycle), ("error", self.error)]
             .iter()
             .filter(|one| one.1)
@@ -39,7 +39,7 @@ impl Deny {
             .join(",")
     }
 
-    fn read(file: &CaseFile) -> Result<Deny, Diagnostics> {
+    pub(crate) fn read(file: &CaseFile) -> Result<Deny, Diagnostics> {
         let mut deny = Deny::default();
         for word in file.header("deny").into_iter().flat_map(|words| words.split(',')) {
             match word.trim() {
@@ -57,16 +57,18 @@ impl Deny {
 }
 
 pub struct Given {
+    /// What reports call the grammar.
+    name: String,
     grammar: Arc<Grammar>,
     space: Space,
     /// Each attribute to ask, with its arguments unless they are to be made up.
     asked: Vec<(AttrId, Option<Vec<Value>>)>,
     /// As they were written. None means every attribute.
     calls: Vec<String>,
-    pub deny: Deny,
-    pub judge: Judge,
+    deny: Deny,
+    judge: Judge,
     /// Whether scripts may edit.
-    pub edits: bool,
+    edits: bool,
 }
 
 impl Given {
@@ -99,16 +101,34 @@ impl Given {
         if asked.is_empty() {
             return Err(Diagnostic::plain("the grammar has no attribute to ask for").into());
         }
-        Ok(Given { grammar, space, asked, calls: calls.to_vec(), deny, judge, edits: true })
+        Ok(Given {
+            name: "grammar".into(),
+            grammar,
+            space,
+            asked,
+            calls: calls.to_vec(),
+            deny,
+            judge,
+            edits: true,
+        })
+    }
+
+    pub fn named(self, name: &str) -> Given {
+        Given { name: name.into(), ..self }
+    }
+
+    /// Makes no edits unless they are among the features.
+    pub fn within(self, features: &Features) -> Given {
+        Given { edits: features.contains(&Feature::Edits), ..self }
     }
 
     /// What replays a case file, with the outcomes that it denies and the limits that it names.
     pub fn for_replay(
         file: &CaseFile,
-        judge: impl FnOnce(agoracle_syntax::Limits) -> Judge,
+        judge: impl FnOnce(agoracle_syntax::Limits) -> Result<Judge, Diagnostics>,
     ) -> Result<Given, Diagnostics> {
         let grammar = file::read_case(file)?.grammar;
-        Given::new(grammar, &[], Deny::read(file)?, judge(file::read_limits(file)?))
+        Given::new(grammar, &[], Deny::read(file)?, judge(file::read_limits(file)?)?)
     }
 
     /// Each attribute at each node that defines it, in a random order.
@@ -184,7 +204,7 @@ impl Family for Given {
     fn subject(&self) -> String {
         let grammar = fingerprint(&ag::print::module(&self.grammar.module));
         let mut subject = format!(
-            "grammar {grammar} on {}",
+            "{} ({}) on {}", self.name, &grammar[..8],
             self.judge.describe(agoracle_syntax::Limits::SEARCH)
         );
         for (word, what) in [("asking", self.calls.join(" and ")), ("denying", self.deny.words())] {
@@ -255,7 +275,9 @@ impl Family for Given {
             let questions = self.questions(&mut Dice(&mut Unstructured::new(&[])), &tree);
             self.case(tree, questions)
         });
-        Box::new(shrink::smaller_inputs(case).chain(asked_anew))
+        let renamed = (!case.has_edits())
+            .then(|| Case { tree: self.space.renamed(&case.tree), ..case.clone() });
+        Box::new(shrink::smaller_inputs(case).chain(asked_anew).chain(renamed))
     }
 
     fn size(&self, case: &Case) -> Size {
@@ -267,7 +289,7 @@ impl Family for Given {
     }
 
     fn write(&self, case: &Case) -> CaseFile {
-        let file = file::with_limits(file::write_case(case), self.judge.limits);
+        let file = self.judge.write(case);
         if self.deny == Deny::default() {
             file
         } else {

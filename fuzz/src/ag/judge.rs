@@ -1,9 +1,10 @@
 //! All the laws of `.ag` on one case, and the tallies that show what the case reached.
 
-use crate::campaign::{Counters, Judgement};
+use super::file;
+use crate::campaign::{CaseFile, Counters, Judgement};
 use crate::planted::{Fault, Observed, Planted};
 use agoracle_oracle::fast::Fast;
-use agoracle_oracle::{Check, Coverage, Engine, Failure, Law, Run, Verdict, agreement};
+use agoracle_oracle::{Check, Coverage, Engine, Failure, Law, Reference, Run, Verdict, agreement};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::{Action, Case, Limits, Outcome};
 use std::sync::Arc;
@@ -11,6 +12,8 @@ use std::sync::Arc;
 /// An engine runs at most polynomially more equations than the plain evaluator.
 pub const SHARING: Law = "sharing";
 pub(super) const AGREEMENT: Law = "agreement";
+
+const FAST: &str = "fast";
 
 /// Above this many nodes the oracle would take seconds, and the plain evaluator stands in for it.
 pub(super) const LARGE_TREE: usize = 200;
@@ -29,7 +32,7 @@ pub trait Bench: Sync {
 /// The optimized evaluator, or the plain one with a fault.
 impl Bench for Option<Fault> {
     fn name(&self) -> String {
-        self.map_or("fast", Fault::name).into()
+        self.map_or(FAST, Fault::name).into()
     }
 
     fn lend(&self, limits: Limits, work: &mut dyn FnMut(&mut dyn Engine)) {
@@ -47,6 +50,8 @@ pub struct Judge {
     pub bench: Box<dyn Bench>,
     /// The oracle's.
     pub limits: Limits,
+    /// Whether the oracle's own steps are checked too, which takes it three runs.
+    pub theorems: bool,
 }
 
 /// What the laws made of a case, and the right outcome of each question as far as it is known.
@@ -58,27 +63,79 @@ pub(super) struct Judged {
 impl Judge {
     /// Of the optimized evaluator.
     pub fn new(limits: Limits) -> Judge {
-        Judge { bench: Box::new(None), limits }
+        Judge { bench: Box::new(None), limits, theorems: true }
     }
 
     /// The engine, and the limits unless they are the usual ones.
     pub(super) fn describe(&self, usual: Limits) -> String {
         let Limits { steps, depth, size, bits, nesting } = self.limits;
-        match self.limits == usual {
-            true => self.bench.name(),
-            false => format!(
-                "{}, within {steps} steps, depth {depth}, size {size}, {bits} bits and nesting {nesting}",
-                self.bench.name()
-            ),
+        let mut words = self.bench.name();
+        if self.limits != usual {
+            words += &format!(", within {steps} steps, depth {depth}, size {size}, {bits} bits");
+            words += &format!(" and nesting {nesting}");
+        }
+        words + if self.theorems { "" } else { ", with no theorems" }
+    }
+
+    /// The case, with what a replay must know of how it was judged.
+    pub(super) fn write(&self, case: &Case) -> CaseFile {
+        let file = file::with_limits(file::write_case(case), self.limits);
+        match self.bench.name() {
+            ours if ours == FAST => file,
+            other => file.with_header("engine", &other),
         }
     }
 
     pub(super) fn judge(&self, case: &Case, counters: &mut Counters) -> Judged {
         let mut judged = None;
         self.bench.lend(roomy(case, self.limits), &mut |engine| {
-            judged = Some(judge(case, engine, self.limits, counters));
+            judged = Some(self.judge_on(engine, case, counters));
         });
         judged.expect("a bench lends its engine")
+    }
+
+    pub(super) fn judge_on(
+        &self,
+        engine: &mut dyn Engine,
+        case: &Case,
+        counters: &mut Counters,
+    ) -> Judged {
+        let limits = self.limits;
+        let plain = Planted::sound(roomy(case, limits)).observe(case).unwrap_or_default();
+        let (mut checks, mut expected, run) = if case.tree.size() > LARGE_TREE {
+            let unknown = Outcome::Limit(agoracle_syntax::Budget::Steps);
+            (vec![], vec![unknown; plain.outcomes.len()], engine.run(case))
+        } else if !self.theorems {
+            let (oracle, run) = (Reference::new(limits).run(case), engine.run(case));
+            let expected = oracle.expect("the oracle's rules are sound").outcomes;
+            let verdict = agreement(case, &expected, &engine.name(), &run);
+            (vec![Check { law: AGREEMENT, verdict }], expected, run)
+        } else {
+            let mut judgement = agoracle_oracle::judge(case, &mut [engine], limits);
+            count_coverage(&judgement.coverage, counters);
+            (judgement.checks, judgement.expected, judgement.runs.remove(0))
+        };
+        if !plain.irregular && expected.iter().any(is_limit) {
+            let verdict =
+                beyond_the_oracle(case, &mut expected, &plain, &engine.name(), &run, counters);
+            checks.push(Check { law: AGREEMENT, verdict });
+        }
+        checks.push(Check { law: SHARING, verdict: sharing(case, &plain, &engine.name(), &run) });
+
+        plain.fired.iter().for_each(|&(group, name)| counters.count(group, name));
+        count_outcomes(&expected, counters);
+        if let Err(Failure::Unsupported(_)) = run {
+            counters.count("engine", "unsupported cases");
+        }
+        let is_open = |outcomes: &[Outcome]| {
+            2 * outcomes.iter().filter(|one| is_limit(one)).count() > outcomes.len()
+        };
+        let limited = is_open(&expected)
+            || run.as_ref().map_or_else(
+                |failure| matches!(failure, Failure::Unsupported(_)),
+                |run| is_open(&run.outcomes),
+            );
+        Judged { judgement: Judgement { checks, sightings: vec![], limited }, expected }
     }
 }
 
@@ -86,44 +143,6 @@ impl Judge {
 fn roomy(case: &Case, limits: Limits) -> Limits {
     let floor = if case.tree.size() > LARGE_TREE { Planted::LIMITS } else { Limits::SEARCH };
     Limits { steps: limits.steps.max(floor.steps), depth: limits.depth.max(floor.depth), ..limits }
-}
-
-pub(super) fn judge(
-    case: &Case,
-    engine: &mut dyn Engine,
-    limits: Limits,
-    counters: &mut Counters,
-) -> Judged {
-    let plain = Planted::sound(roomy(case, limits)).observe(case).unwrap_or_default();
-    let (mut checks, mut expected, run) = if case.tree.size() > LARGE_TREE {
-        let unknown = Outcome::Limit(agoracle_syntax::Budget::Steps);
-        (vec![], vec![unknown; plain.outcomes.len()], engine.run(case))
-    } else {
-        let mut judgement = agoracle_oracle::judge(case, &mut [engine], limits);
-        count_coverage(&judgement.coverage, counters);
-        (judgement.checks, judgement.expected, judgement.runs.remove(0))
-    };
-    if !plain.irregular && expected.iter().any(is_limit) {
-        let verdict =
-            beyond_the_oracle(case, &mut expected, &plain, &engine.name(), &run, counters);
-        checks.push(Check { law: AGREEMENT, verdict });
-    }
-    checks.push(Check { law: SHARING, verdict: sharing(case, &plain, &engine.name(), &run) });
-
-    plain.fired.iter().for_each(|&(group, name)| counters.count(group, name));
-    count_outcomes(&expected, counters);
-    if let Err(Failure::Unsupported(_)) = run {
-        counters.count("engine", "unsupported cases");
-    }
-    let is_open = |outcomes: &[Outcome]| {
-        2 * outcomes.iter().filter(|one| is_limit(one)).count() > outcomes.len()
-    };
-    let limited = is_open(&expected)
-        || run.as_ref().map_or_else(
-            |failure| matches!(failure, Failure::Unsupported(_)),
-            |run| is_open(&run.outcomes),
-        );
-    Judged { judgement: Judgement { checks, sightings: vec![], limited }, expected }
 }
 
 fn is_limit(outcome: &Outcome) -> bool {

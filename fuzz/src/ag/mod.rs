@@ -2,7 +2,7 @@
 
 mod build;
 mod cases;
-mod file;
+pub(crate) mod file;
 mod generate;
 mod given;
 mod judge;
@@ -12,7 +12,7 @@ mod shrink;
 
 pub use cases::Cases;
 pub use file::{read_case, write_case};
-pub use generate::generate;
+pub use generate::{generate, is_optional};
 pub use given::{Deny, Given};
 pub use judge::{Bench, Judge, SHARING};
 pub use property::{Trial, Trials};

@@ -41,6 +41,24 @@ impl Planted {
     /// Room for the deepest trees that are generated.
     pub const LIMITS: Limits = Limits { steps: 5_000_000, depth: 200_000, ..Limits::SEARCH };
 
+    /// All that [`Observed::fired`] can hold under `features`.
+    pub const FEATURES: &[&str] = &[
+        "attributes of grafts",
+        "contributions",
+        "edits",
+        "edits that reach a cached value",
+        "fixed points of several rounds",
+        "functions",
+        "grafts",
+        "list indexes",
+        "named trees",
+        "nested fixed points",
+        "parameters",
+        "plain attributes on cycles",
+        "position arms",
+        "uncached attributes",
+    ];
+
     pub fn new(fault: Fault) -> Planted {
         Planted { fault: Some(fault), limits: Self::LIMITS }
     }

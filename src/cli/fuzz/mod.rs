@@ -1,24 +1,186 @@
 //! `fuzz`, `replay` and `merge`.
 
-use super::output::{Done, usage};
+mod engines;
+mod families;
+mod progress;
+mod replay;
+mod text;
 
+pub use replay::{ReplayArgs, replay};
+
+use super::args::LimitArgs;
+use super::output::{Done, Exit, note, say, usage, write_whole};
+use super::{equiv, html};
+use agoracle_fuzz::campaign::{self, CaseFile, Finding, Plan, Report, Shard};
+use agoracle_syntax::features::Feature;
+use agoracle_syntax::{Diagnostics, Source, read::read};
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use engines::EngineArgs;
+use std::path::PathBuf;
+use std::time::Duration;
+
+const DEFAULT_TIME: Duration = Duration::from_secs(10);
+
+/// Check every law on generated cases, and shrink what fails
 #[derive(clap::Args)]
-pub struct FuzzArgs {}
+#[command(after_help = "Examples:
+  agoracle fuzz papers/saiga/picojava/lookup.ag --attr decl --deny cycle
+  agoracle fuzz --cases 10000 --adapter 'agoracle serve'")]
+pub struct FuzzArgs {
+    /// An .ag, .iag, .ifadl, .typol or .aas file. Without it, grammars are generated too
+    grammar: Option<PathBuf>,
+    /// The kind of grammar to generate [default: ag]
+    #[arg(long, value_name = "NAME", conflicts_with = "grammar", value_parser = families::NOTATIONS)]
+    notation: Option<String>,
+    /// Ask only for this attribute, with these arguments if any are given
+    #[arg(long, value_name = "NAME(ARGS)", requires = "grammar")]
+    attr: Vec<String>,
+    /// Count these outcomes as findings
+    #[arg(long, value_name = "OUTCOMES", value_delimiter = ',', requires = "grammar", value_parser = ["cycle", "error"])]
+    deny: Vec<String>,
+    /// Generate .ag grammars without these features
+    #[arg(long, value_name = "FEATURES", value_delimiter = ',', conflicts_with = "grammar", value_parser = feature())]
+    without: Vec<Feature>,
+    /// How many cases to try, over all shards
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<u64>::from(1..))]
+    cases: Option<u64>,
+    /// How long to search [default: 10s, unless --cases is given]
+    #[arg(long, value_name = "DURATION", value_parser = humantime::parse_duration)]
+    time: Option<Duration>,
+    /// Chooses the cases
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Threads [default: one for each core, or one with --adapter]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(1..=1024))]
+    jobs: Option<usize>,
+    /// Do part K of N of the cases; `merge` joins the JSON reports
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    /// End the search at the first finding
+    #[arg(long, conflicts_with = "shard")]
+    fail_fast: bool,
+    /// How many smaller cases to try for each that is shrunk
+    #[arg(long, value_name = "N", default_value_t = 20_000)]
+    shrink: usize,
+    #[command(flatten)]
+    engine: EngineArgs,
+    #[command(flatten)]
+    files: FileArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
 
-pub fn fuzz(_args: &FuzzArgs, _json: bool) -> Done {
-    Err(usage("not available"))
+fn feature() -> impl TypedValueParser<Value = Feature> {
+    let optional = Feature::ALL.iter().filter(|one| agoracle_fuzz::ag::is_optional(**one));
+    PossibleValuesParser::new(optional.map(|one| one.name()))
+        .try_map(|name| Feature::named(&name).ok_or("no such feature"))
 }
 
 #[derive(clap::Args)]
-pub struct ReplayArgs {}
-
-pub fn replay(_args: &ReplayArgs, _json: bool) -> Done {
-    Err(usage("not available"))
+struct FileArgs {
+    /// Where the case file of each finding goes [default: findings]
+    #[arg(long, value_name = "FOLDER")]
+    out: Option<PathBuf>,
+    /// Also write the report as a page
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 }
 
-#[derive(clap::Args)]
-pub struct MergeArgs {}
+pub fn fuzz(args: &FuzzArgs, json: bool) -> Done {
+    args.files.check()?;
+    let family = families::to_search(args)?;
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let plan = Plan {
+        seed: args.seed,
+        cases: args.cases,
+        time: args.time.or(args.cases.is_none().then_some(DEFAULT_TIME)),
+        jobs: args.jobs.unwrap_or_else(|| if args.engine.has_adapter() { 1 } else { cores() }),
+        shard: args.shard,
+        fail_fast: args.fail_fast,
+        shrink_attempts: args.shrink,
+    };
+    let report = progress::watch(&plan, |control| family.run(&plan, control));
+    args.files.deliver(report, json)
+}
 
-pub fn merge(_args: &MergeArgs, _json: bool) -> Done {
-    Err(usage("not available"))
+/// Join the JSON reports of the shards of `fuzz` or `equiv`
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  parallel 'agoracle fuzz --cases 100000 --shard {}/4 --json > shard-{}.json' ::: 1 2 3 4
+  agoracle merge shard-*.json")]
+pub struct MergeArgs {
+    /// One report for each shard
+    #[arg(required = true, value_name = "REPORT")]
+    reports: Vec<PathBuf>,
+    #[command(flatten)]
+    files: FileArgs,
+}
+
+pub fn merge(args: &MergeArgs, json: bool) -> Done {
+    args.files.check()?;
+    let sources: Vec<_> = args.reports.iter().map(|path| read(path)).collect::<Result<_, _>>()?;
+    let is_of_equiv = |source: &Source| {
+        serde_json::from_str::<serde_json::Value>(&source.text)
+            .is_ok_and(|json| json["format"] == agoracle_fuzz::equiv::FORMAT)
+    };
+    if sources.iter().any(|source| is_of_equiv(source)) {
+        return match args.files.out.is_some() || args.files.html.is_some() {
+            true => Err(usage("--out and --html are only for reports of `fuzz`")),
+            false => equiv::merge(&sources, json),
+        };
+    }
+    let reports =
+        sources.iter().map(|source| Ok((source.name.clone(), Report::from_json(source)?)));
+    let whole = campaign::merge(reports.collect::<Result<_, Diagnostics>>()?).map_err(usage)?;
+    args.files.deliver(whole, json)
+}
+
+impl FileArgs {
+    fn folder(&self) -> PathBuf {
+        self.out.clone().unwrap_or("findings".into())
+    }
+
+    /// Refuses before a long search what would fail after it.
+    fn check(&self) -> Result<(), Diagnostics> {
+        match self.folder() {
+            folder if folder.exists() && !folder.is_dir() => {
+                Err(usage(format!("{} is not a folder; name another with --out", folder.display())))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Saves the findings and prints the report. A case that cannot be saved is printed whole.
+    fn deliver(&self, mut report: Report, json: bool) -> Done {
+        for finding in &mut report.findings {
+            let Some((name, text)) = finding.file_name().zip(finding.text.as_ref()) else {
+                continue;
+            };
+            let path = self.folder().join(name);
+            match write_whole(&path, text) {
+                Ok(()) => finding.case = Some(path.display().to_string()),
+                Err(problem) => note!("{}", problem.render(true)),
+            }
+        }
+        match json {
+            true => say!("{}", serde_json::to_string(&report).expect("a report has string keys")),
+            false => text::print(&report),
+        }
+        if let Some(path) = &self.html {
+            let case_of = |finding: &Finding| {
+                let file = CaseFile::parse(&Source::new("case", finding.text.clone()?)).ok()?;
+                agoracle_fuzz::ag::read_case(&file).ok().filter(|_| file.notation() == "ag")
+            };
+            html::fuzz(path, &report, case_of)?;
+        }
+        Ok(exit(!report.findings.is_empty(), report.is_open()))
+    }
+}
+
+fn exit(has_finding: bool, is_open: bool) -> Exit {
+    match (has_finding, is_open) {
+        (true, _) => Exit::Finding,
+        (false, true) => Exit::Unknown,
+        (false, false) => Exit::Holds,
+    }
 }

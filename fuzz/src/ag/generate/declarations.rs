@@ -156,7 +156,9 @@ impl Writer<'_, '_, '_> {
         let positions = schema.classes.iter().zip(&schema.kinds).flat_map(|(kind, fields)| {
             fields.iter().filter(|field| field.class.is_some()).map(move |field| (kind, field))
         });
-        let (kind, field) = self.dice.any(positions)?;
+        let lists = positions.clone().filter(|(_, field)| field.arity.is_list());
+        let list = self.dice.any(lists).filter(|_| self.dice.percent(40));
+        let (kind, field) = list.or_else(|| self.dice.any(positions))?;
         Some(self.field_arm(kind, field))
     }
 
@@ -181,7 +183,10 @@ impl Writer<'_, '_, '_> {
             (Form::Graft, _) => self.term(self.outline.schema.all().kinds, depth),
             (_, Some(group)) => self.circular_body(group, &own.ty, depth.min(2)),
             _ if self.outline.has(Feature::DeepTrees) => self.recursive_flow(&own.ty, 1),
-            _ if self.dice.percent(75) => self.flow(&own.ty, depth.min(2)),
+            _ if self.dice.percent(25 * self.inputs().len().min(2)) => {
+                self.flow_from_input(&own.ty)
+            }
+            _ if self.dice.percent(80) => self.flow(&own.ty, depth.min(2)),
             _ => self.expr(&own.ty, depth),
         }
     }

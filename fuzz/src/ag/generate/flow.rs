@@ -28,6 +28,20 @@ impl Writer<'_, '_, '_> {
         }
     }
 
+    /// The parameters, and twice over the arm's index.
+    pub fn inputs(&self) -> Vec<(Expr, Type)> {
+        let params = self.locals.iter().map(|param| (var(param.name.clone()), param.ty.clone()));
+        let index = self.siblings.iter().flat_map(|_| [0, 1].map(|_| (var("i"), Type::Int)));
+        params.chain(index).collect()
+    }
+
+    /// An expression that varies with a parameter or with the index.
+    pub fn flow_from_input(&mut self, ty: &Type) -> Expr {
+        let inputs = self.inputs();
+        let (source, from) = self.dice.pick(&inputs);
+        self.blend(source.clone(), from, ty, 2)
+    }
+
     pub fn recursive_flow(&mut self, ty: &Type, depth: usize) -> Expr {
         let own = self.signature();
         let here = self.this.filter(|known| known.lies == Whereabouts::Here);

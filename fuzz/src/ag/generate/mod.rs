@@ -30,6 +30,12 @@ const STRINGS: &[&str] = &["", "a", "b", "ab", "é", "😀", "\u{ff5e}", "\"\n"]
 /// One case in so many has a very deep tree.
 const DEEP_ONE_IN: usize = 500;
 
+/// Whether the generator can leave a feature out.
+pub fn is_optional(feature: Feature) -> bool {
+    use Feature::*;
+    !matches!(feature, Core | UncachedCycles | Recovery | Sharing)
+}
+
 /// A generated grammar, from which any number of cases can be made.
 pub struct Subject {
     pub grammar: Arc<Grammar>,

@@ -37,7 +37,11 @@ pub fn script(
     let mut script: Vec<Action> = asked.iter().cloned().map(Action::Ask).collect();
     let rounds = if features.contains(&Feature::Edits) { author.dice.between(1, 3) } else { 0 };
     for _ in 0..rounds {
-        let Some((edit, edited)) = (0..4).find_map(|_| author.edit()) else { continue };
+        let beside = author.dice.any(&asked).filter(|_| author.dice.percent(50));
+        let beside = beside.and_then(|question| author.edit_beside(&question.at));
+        let Some((edit, edited)) = beside.or_else(|| (0..4).find_map(|_| author.edit())) else {
+            continue;
+        };
         let renumbering = Renumbering::of(&origins(&edit, &author.tree));
         asked.retain_mut(|question| {
             renumbering.question(question).map(|new| *question = new).is_some()
@@ -58,7 +62,7 @@ impl Author<'_, '_, '_> {
         let count = self.dice.between(2, 6);
         for _ in 0..3 * count {
             let earlier = self.dice.any(questions.iter()).cloned();
-            let choice = self.dice.weighted(&[8, 1, 4, 1]);
+            let choice = self.dice.weighted(&[8, 1, 4, 4]);
             let question = match (choice, earlier) {
                 (1, Some(same)) => Some(same),
                 (2, Some(earlier)) => {
@@ -159,6 +163,27 @@ impl Author<'_, '_, '_> {
         Some((edit, edited))
     }
 
+    /// An edit that shifts a node, or the nearest ancestor that is in a list, along that list.
+    fn edit_beside(&mut self, node: &NodeRef) -> Option<(Edit, Tree)> {
+        let NodeRef::Input(node) = *node else { return None };
+        let (shape, tree) = (&self.grammar.shape, &*self.tree);
+        let field = |at: &Place| &shape.kind(tree.kind(at.parent)).fields[at.field as usize];
+        let mut upwards = std::iter::successors(tree.position(node), |at| tree.position(at.parent));
+        let at = upwards.find(|at| field(at).arity.is_list())?;
+        let siblings = tree.slots(at.parent)[at.field as usize].children();
+        let place = Place { index: self.dice.below(siblings.len()) as u32, ..at };
+        let edit = match self.dice.below(if siblings.len() > 1 { 3 } else { 1 }) {
+            0 => Edit::Insert {
+                place,
+                tree: self.space.random_of(field(&at).sort()?, self.dice.0, 1)?,
+            },
+            1 => Edit::Remove { node: *self.dice.pick(siblings) },
+            _ => Edit::Move { node: *self.dice.pick(siblings), place },
+        };
+        let edited = edit.apply(shape, tree).ok()?;
+        Some((edit, edited))
+    }
+
     fn field(&mut self, suits: impl Fn(&Field, &Slot) -> bool) -> Option<(NodeId, u32, Field)> {
         let tree = &*self.tree;
         let fields = tree.nodes().flat_map(|node| {
@@ -208,7 +233,12 @@ pub fn value(dice: &mut Dice, grammar: &Grammar, tree: &Tree, ty: &Type) -> Valu
                 None => Value::text(dice.word(NAMES)),
             }
         }
-        Type::Node if !dice.percent(8) => Value::Node(node(dice, grammar, tree)),
+        // Leaves look alike more often than other nodes.
+        Type::Node if dice.percent(40) => {
+            let leaves = tree.nodes().filter(|&node| tree.descendants(node).len() == 1);
+            Value::Node(NodeRef::Input(dice.any(leaves).unwrap_or_default()))
+        }
+        Type::Node if !dice.percent(12) => Value::Node(node(dice, grammar, tree)),
         Type::Node | Type::Term | Type::Never => Value::Null,
     }
 }

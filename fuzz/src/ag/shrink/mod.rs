@@ -90,7 +90,7 @@ fn weight(value: &Value) -> usize {
                 i8::try_from(number.numerator()).map_or(200, |n| usize::from(n.unsigned_abs()));
             small + number.to_string().len()
         }
-        Value::Text(text) => text.len(),
+        Value::Text(text) => text.bytes().map(usize::from).sum(),
         Value::List(list) | Value::Tuple(list) => items(&mut list.iter()),
         Value::Set(set) => items(&mut set.iter()),
         Value::Map(map) => items(&mut map.iter().flat_map(|(key, value)| [key, value])),
