@@ -30,7 +30,7 @@ pub fn answer(
         line["why"] = rows.map(|row| row_json(scope, &explanation, row)).collect();
         say!("{line}");
     } else {
-        say!("{}: {}", scope.question_text(question), scope.outcome_text(&explanation.outcome));
+        say!("{}", headline(scope, question, &explanation));
         print_rows(scope, &explanation);
     }
     explanation.outcome
@@ -72,24 +72,34 @@ pub(super) fn abridged(text: &str, most: usize) -> String {
     text.char_indices().nth(most).map_or(text.into(), |(cut, _)| format!("{}…", &text[..cut]))
 }
 
+/// The answer in full, which also stands for the first demand.
+fn headline(scope: Scope, question: &Question, explanation: &Explanation) -> String {
+    let answer = match &explanation.outcome {
+        Outcome::Value(value) => format!(" = {}", scope.value_text(value)),
+        Outcome::Cycle(_) => ": cycle".into(),
+        other => format!(": {}", scope.outcome_text(other)),
+    };
+    let place = explanation.demands.first().and_then(|demand| Line::of(scope, demand).place);
+    let place = place.map(|place| format!("  [{place}]")).unwrap_or_default();
+    format!("{}{answer}{place}", scope.question_text(question))
+}
+
 fn print_rows(scope: Scope, explanation: &Explanation) {
     let rows = explanation.fold(MOST_ROWS, None);
     // For each ancestor below the root, whether a later sibling follows.
     let mut continues: Vec<bool> = Vec::new();
-    for (index, row) in rows.iter().enumerate() {
-        let mut branches = String::new();
-        if let Some(above) = row.depth.checked_sub(1) {
-            continues.truncate(above);
-            branches.extend(continues.iter().map(|&goes_on| if goes_on { "│ " } else { "  " }));
-            let next = rows[index + 1..].iter().find(|later| later.depth <= row.depth);
-            continues.push(next.is_some_and(|next| next.depth == row.depth));
-            branches.push_str(if continues[above] { "├ " } else { "└ " });
-        }
+    for (index, row) in rows.iter().enumerate().skip(1) {
+        continues.truncate(row.depth - 1);
+        let next = rows[index + 1..].iter().find(|later| later.depth <= row.depth);
+        let goes_on = next.is_some_and(|next| next.depth == row.depth);
+        let above = continues.iter().map(|&goes_on| if goes_on { "│ " } else { "  " });
+        let branches: String = above.chain([if goes_on { "├ " } else { "└ " }]).collect();
+        continues.push(goes_on);
         match row.demand {
             Some(demand) => {
-                say!("  {branches}{}", row_text(scope, &explanation.demands[demand], row.folded))
+                say!("{branches}{}", row_text(scope, &explanation.demands[demand], row.folded))
             }
-            None => say!("  {branches}… {} more", row.folded),
+            None => say!("{branches}… {} more", row.folded),
         }
     }
 }

@@ -6,6 +6,7 @@ use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::{Diagnostics, NodeRef, Occurrence, Outcome, Question, Tree, Value};
 use serde_json::{Value as Json, json};
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
@@ -33,8 +34,11 @@ pub fn trace(
     outcome: &Outcome,
 ) -> Result<(), Diagnostics> {
     let scope = Scope::new(grammar, tree);
-    let entry = |(occurrence, value): &(Occurrence, Value)| {
+    let mut keys = BTreeMap::new();
+    let mut entry = |(occurrence, value): &(Occurrence, Value)| {
+        let (Occurrence { name, node, args, .. }, fresh) = (occurrence.clone(), keys.len());
         json!({
+            "key": *keys.entry((name, node, args)).or_insert(fresh),
             "call": abridged(&scope.call_text(&occurrence.name, &occurrence.args), 80),
             "attr": occurrence.name,
             "at": occurrence.node.as_ref().map(|node| scope.path(node)),
@@ -48,7 +52,7 @@ pub fn trace(
             "rule": step.rule,
             "expression": drawing::marked_text(&step.expression, redex, MOST_CHARACTERS),
             "node": step.node.as_ref().map(|node| scope.path(node)),
-            "cached": step.cached.as_ref().map(entry),
+            "cached": step.cached.as_ref().map(&mut entry),
         })
     };
     let data = json!({

@@ -29,13 +29,15 @@ function drawCell(title, results) {
   if (results.length === 0) return html("button", { class: "skipped", disabled: "" }, "no cases");
   const byStatus = Map.groupBy(results, statusOf);
   const present = Object.keys(STATUSES).filter((status) => byStatus.has(status));
+  const tally = present.map((status) => `${byStatus.get(status).length} ${STATUSES[status]}`);
   const open = ({ currentTarget }) => {
     for (const cell of matrix.querySelectorAll("button")) cell.setAttribute("aria-pressed", cell === currentTarget);
     const heading = html("h2", {}, title);
-    opened.replaceChildren(heading, ...present.flatMap((status) => byStatus.get(status)).map(drawCase));
+    const group = (status, index) =>
+      html("details", { open: index === 0 && "" }, html("summary", {}, tally[index]), byStatus.get(status).map(drawCase));
+    opened.replaceChildren(heading, ...present.map(group));
     heading.scrollIntoView({ block: "nearest" });
   };
-  const tally = present.map((status) => `${byStatus.get(status).length} ${STATUSES[status]}`);
   return html("button", { class: present[0], click: open }, tally.join(", "));
 }
 

@@ -6,11 +6,23 @@ const button = (label, target) => html("button", { click: () => show(target(slid
 const backwards = [button("First", () => 0), button("Back", (now) => now - 1)];
 const forwards = [button("Next", (now) => now + 1), button("Last", () => last)];
 
-function drawCache(entries, added) {
+/** Each round of a fixed point starts again from the cache that the first began with. */
+function cacheAfter(index) {
+  const [writes, starts] = [[], []];
+  for (const { rule, cached } of data.steps.slice(0, index + 1)) {
+    if (cached) writes.push(cached);
+    if (rule === "FixStart") starts.push(writes.length);
+    if (rule === "FixAgain") writes.length = starts.at(-1);
+    if (rule === "FixDone") starts.pop();
+  }
+  return [...new Map(writes.map((entry) => [entry.key, entry])).values()];
+}
+
+function drawCache(entries, written) {
   if (entries.length === 0) return html("p", { class: "faint" }, "Empty.");
   const cache = table(["attribute", "node", "value"], entries.map(({ call, at, value }) => [call, at, value]));
   cache.className = "cache";
-  if (added) cache.tBodies[0].lastChild.className = "new";
+  cache.tBodies[0].rows[entries.indexOf(written)]?.classList.add("new");
   return cache;
 }
 
@@ -36,7 +48,7 @@ function drawEnd() {
 function show(wanted) {
   const index = Math.max(0, Math.min(last, wanted));
   const step = data.steps[index];
-  const entries = data.steps.slice(0, index + 1).flatMap(({ cached }) => cached ?? []);
+  const entries = cacheAfter(index);
   const arrows = entries
     .filter(({ at, target }) => at && target)
     .map(({ at, target, attr }) => ({ from: at, to: target, label: attr, kind: "reference" }));

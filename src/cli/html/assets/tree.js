@@ -1,8 +1,9 @@
-const BOX = { height: 24, character: 7.3, padding: 14, gap: 30, level: 62, margin: 46 };
+const BOX = { height: 24, character: 7.3, padding: 14, gap: 64, level: 62 };
+const LABEL = { height: 13, character: 6.7 };
 
 /** Each node is centred over its children. Nodes outside the input stand in a column beside it. */
 function placeBoxes(tree, outside) {
-  const box = (path, label) => ({ path, label, width: [...label].length * BOX.character + BOX.padding });
+  const box = (path, label) => ({ path, label, width: [...label].length * BOX.character + BOX.padding, height: BOX.height });
   const boxes = tree.nodes.map((node) => ({
     ...box(node.path, `${node.kind} ${node.scalars}`.trim()),
     parent: node.parent,
@@ -13,16 +14,16 @@ function placeBoxes(tree, outside) {
     if (one.parent !== null) boxes[one.parent].below += one.room;
   }
   for (const one of boxes) {
-    const parent = boxes[one.parent] ?? { next: BOX.margin, y: BOX.margin - BOX.level };
+    const parent = boxes[one.parent] ?? { next: 0, y: -BOX.level };
     one.x = parent.next + one.room / 2;
     one.y = parent.y + BOX.level;
     one.next = one.x - one.below / 2;
     parent.next += one.room;
   }
-  const column = BOX.margin + boxes[0].room + BOX.gap;
+  const column = boxes[0].room + BOX.gap;
   outside.forEach((path, index) => {
     const one = box(path, path.length > 28 ? `…${path.slice(-27)}` : path);
-    boxes.push({ ...one, outside: true, x: column + one.width / 2, y: BOX.margin + index * BOX.level });
+    boxes.push({ ...one, outside: true, x: column + one.width / 2, y: index * BOX.level });
   });
   return boxes;
 }
@@ -35,28 +36,57 @@ function rim(box, towards) {
 }
 
 /** Arrows bend to their left, so that two between the same nodes do not meet. */
-function drawArrow(from, to, { labels, kind }, rank) {
-  let start, bend, end;
+function curve(from, to, rank) {
   if (from === to) {
-    const top = from.y - BOX.height / 2;
-    const x = from.x - from.width / 4 + rank * (from.width / 2);
-    [start, bend, end] = [{ x: x - 9, y: top }, { x, y: top - 34 }, { x: x + 9, y: top }];
-  } else {
-    const [dx, dy] = [to.x - from.x, to.y - from.y];
-    const length = Math.hypot(dx, dy);
-    const swing = (Math.min(30 + length / 5, 70) + 30 * rank) / length;
-    bend = { x: from.x + dx / 2 + dy * swing, y: from.y + dy / 2 - dx * swing };
-    [start, end] = [rim(from, bend), rim(to, bend)];
+    const side = rank === 0 ? 1 : -1;
+    const x = from.x + (side * from.width) / 2;
+    return [{ x, y: from.y - 8 }, { x: x + side * 44, y: from.y }, { x: x + side, y: from.y + 8 }];
   }
-  const degrees = (Math.atan2(end.y - bend.y, end.x - bend.x) * 180) / Math.PI;
+  const [start, end] = [rim(from, beside(from, to, 16 + 12 * rank)), rim(to, beside(from, to, 16 + 12 * rank))];
+  const swing = Math.min(Math.hypot(end.x - start.x, end.y - start.y) / 4, 60) + 14 * rank;
+  return [start, beside(start, end, swing), end];
+}
+
+/** The point this far to the left of the middle of a line. */
+function beside(from, to, distance) {
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const scale = distance / Math.hypot(dx, dy);
+  return { x: from.x + dx / 2 + dy * scale, y: from.y + dy / 2 - dx * scale };
+}
+
+function overlap(a, b) {
+  return Math.abs(a.x - b.x) < (a.width + b.width) / 2 && Math.abs(a.y - b.y) < (a.height + b.height) / 2;
+}
+
+/** Outside the bend, and as close to it as the places already taken allow. */
+function placeLabel(text, [start, bend, end], taken) {
   const middle = (axis) => (start[axis] + 2 * bend[axis] + end[axis]) / 4;
+  const width = [...text].length * LABEL.character;
+  const [dx, dy] = [bend.x - middle("x"), bend.y - middle("y")];
+  const x = middle("x") + (Math.abs(dy) > 4 * Math.abs(dx) ? 0 : Math.sign(dx) * (width / 2 + 5));
+  const places = [0, 1, -1, 2, -2, 3, -3].map((shift) => ({ x, y: middle("y") + shift * 9, width, height: LABEL.height }));
+  const place = places.find((one) => !taken.some((other) => overlap(one, other))) ?? places[0];
+  taken.push(place);
+  return place;
+}
+
+function drawArrow(points, text, kind, taken) {
+  const [start, bend, end] = points;
+  const degrees = (Math.atan2(end.y - bend.y, end.x - bend.x) * 180) / Math.PI;
+  const label = placeLabel(text, points, taken);
   return svg(
     "g",
     { class: `arrow ${kind}` },
     svg("path", { d: `M${start.x},${start.y} Q${bend.x},${bend.y} ${end.x},${end.y}` }),
     svg("polygon", { points: "0,0 -9,4 -9,-4", transform: `translate(${end.x},${end.y}) rotate(${degrees})` }),
-    svg("text", { x: middle("x"), y: middle("y") + (from === to ? -3 : 4) }, [...labels].join(", ")),
+    svg("text", { x: label.x, y: label.y + 4 }, text),
   );
+}
+
+/** The start and the length, along one axis, of what holds all of these. */
+function extent(things, axis, size) {
+  const start = Math.min(...things.map((one) => one[axis] - one[size] / 2)) - 12;
+  return [start, Math.max(...things.map((one) => one[axis] + one[size] / 2)) + 12 - start];
 }
 
 function drawBox(box, asked) {
@@ -77,22 +107,23 @@ function drawTree(tree, arrows, asked) {
   const boxes = placeBoxes(tree, [...named].filter((path) => path && !inside.has(path)));
   const byPath = new Map(boxes.map((box) => [box.path, box]));
 
+  const taken = [...boxes];
   const pairs = Map.groupBy(arrows, ({ from, to }) => JSON.stringify([from, to]));
   const drawn = [...pairs.values()].flatMap((pair) =>
     [...Map.groupBy(pair, (arrow) => arrow.kind)].map(([kind, same], rank) => {
-      const labels = new Set(same.map((arrow) => arrow.label));
-      return drawArrow(byPath.get(same[0].from), byPath.get(same[0].to), { labels, kind }, rank);
+      const text = [...new Set(same.map((arrow) => arrow.label))].join(", ");
+      return drawArrow(curve(byPath.get(same[0].from), byPath.get(same[0].to), rank), text, kind, taken);
     }),
   );
   const edges = boxes
     .filter((box) => boxes[box.parent])
     .map(({ x, y, parent }) => svg("line", { class: "edge", x1: x, y1: y, x2: boxes[parent].x, y2: boxes[parent].y }));
-  const width = Math.max(...boxes.map((box) => box.x + box.width / 2)) + BOX.margin + BOX.gap / 2;
-  const height = Math.max(...boxes.map((box) => box.y)) + BOX.margin;
+  const [[left, width], [top, height]] = [extent(taken, "x", "width"), extent(taken, "y", "height")];
+  const frame = { width, height, viewBox: [left, top, width, height].join(" "), role: "img", "aria-label": "The tree" };
   return html(
     "div",
     { class: "drawing" },
-    svg("svg", { width, height, role: "img", "aria-label": "The tree" }, edges, boxes.map((box) => drawBox(box, asked)), drawn),
+    svg("svg", frame, edges, boxes.map((box) => drawBox(box, asked)), drawn),
     tree.omitted > 0 && html("p", { class: "faint" }, `Not drawn: ${count(tree.omitted, "more node")}.`),
   );
 }
