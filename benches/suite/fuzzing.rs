@@ -1,3 +1,68 @@
-//! Benchmarks.
+//! What the fuzzer finds, and how fast it runs.
 
-pub const BENCHMARKS: &[crate::Benchmark] = &[];
+use crate::measure::seconds;
+use agoracle_fuzz::ag::{Cases, Judge};
+use agoracle_fuzz::campaign::{Campaign, Control, Family, Plan, Report};
+use agoracle_fuzz::planted::Fault;
+use itertools::Itertools;
+
+pub const BENCHMARKS: &[crate::Benchmark] =
+    &[("fuzz-planted", planted), ("fuzz-throughput", throughput)];
+
+const SEEDS: u64 = 10;
+const MOST_CASES: u64 = 20_000;
+
+fn cases(fault: Option<Fault>, theorems: bool) -> Cases {
+    let mut cases = Cases::default();
+    cases.judge = Judge { bench: Box::new(fault), theorems, ..cases.judge };
+    cases
+}
+
+fn planted() {
+    println!("| Fault | Found | Median cases | Most cases | Definitions | Nodes | Questions |");
+    println!("| --- | --: | --: | --: | --: | --: | --: |");
+    for &fault in Fault::ALL {
+        let cases = cases(Some(fault), false);
+        let run = |seed| {
+            cases.run(
+                &Plan { fail_fast: true, ..Plan::cases(seed, MOST_CASES) },
+                &Control::default(),
+            )
+        };
+        let reports =
+            (0..SEEDS).map(run).filter(|report| !report.findings.is_empty()).collect_vec();
+        let sorted =
+            |figure: fn(&Report) -> usize| reports.iter().map(figure).sorted().collect_vec();
+        let median = |figure| sorted(figure).get(reports.len() / 2).copied().unwrap_or(0);
+        println!(
+            "| `{}` | {} of {SEEDS} | {} | {} | {} | {} | {} |",
+            fault.name(),
+            reports.len(),
+            median(|report| report.cases as usize),
+            reports.iter().map(|report| report.cases).max().unwrap_or(0),
+            median(|report| report.findings[0].definitions),
+            median(|report| report.findings[0].nodes),
+            median(|report| report.findings[0].questions),
+        );
+    }
+}
+
+fn throughput() {
+    const CASES: u64 = 5_000;
+    let campaign = |theorems| {
+        let (report, time) =
+            seconds(|| cases(None, theorems).run(&Plan::cases(0, CASES), &Control::default()));
+        assert!(report.findings.is_empty(), "{:?}", report.findings);
+        time
+    };
+    let family = Cases::default();
+    let (_, generating) = seconds(|| (0..CASES).filter_map(|number| family.nth(0, number)).count());
+    println!("| Work | Cases a second on one core |\n| --- | --: |");
+    for (work, time) in [
+        ("Generating alone", generating),
+        ("`--no-theorems`", campaign(false)),
+        ("Every law", campaign(true)),
+    ] {
+        println!("| {work} | {:.0} |", CASES as f64 / time);
+    }
+}

@@ -2,15 +2,17 @@
 //! and the rest are random.
 
 use super::generate::{Dice, script, value};
-use super::judge::Judge;
+use super::judge::{Judge, LARGE_TREE};
 use super::{cases, file, shrink};
 use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, bytes_of_case,
     fingerprint,
 };
 use crate::trees::Space;
+use agoracle_oracle::classical::{self, Analyses};
 use agoracle_oracle::{Check, Law, Verdict};
 use agoracle_syntax::ag::{self, AttrId, Grammar};
+use agoracle_syntax::classical::Classical;
 use agoracle_syntax::data::{self, Scope};
 use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{
@@ -61,6 +63,8 @@ pub struct Given {
     name: String,
     grammar: Arc<Grammar>,
     space: Space,
+    /// The grammar as the classical laws see it, if they are to be checked.
+    classical: Option<Arc<Classical>>,
     /// Each attribute to ask, with its arguments unless they are to be made up.
     asked: Vec<(AttrId, Option<Vec<Value>>)>,
     /// As they were written. None means every attribute.
@@ -101,8 +105,10 @@ impl Given {
         if asked.is_empty() {
             return Err(Diagnostic::plain("the grammar has no attribute to ask for").into());
         }
+        let classical = Classical::of(&grammar).ok().filter(|_| judge.theorems).map(Arc::new);
         Ok(Given {
             name: "grammar".into(),
+            classical,
             grammar,
             space,
             asked,
@@ -204,7 +210,9 @@ impl Family for Given {
     fn subject(&self) -> String {
         let grammar = fingerprint(&ag::print::module(&self.grammar.module));
         let mut subject = format!(
-            "{} ({}) on {}", self.name, &grammar[..8],
+            "{} ({}) on {}",
+            self.name,
+            &grammar[..8],
             self.judge.describe(agoracle_syntax::Limits::SEARCH)
         );
         for (word, what) in [("asking", self.calls.join(" and ")), ("denying", self.deny.words())] {
@@ -245,6 +253,14 @@ impl Family for Given {
     fn judge(&self, case: &Case, counters: &mut Counters) -> Judgement {
         let judged = self.judge.judge(case, counters);
         let mut judgement = judged.judgement;
+        if let Some(classical) = &self.classical
+            && !case.has_edits()
+            && case.tree.size() <= LARGE_TREE
+        {
+            let judged =
+                classical::judge(classical, case, &[], Analyses::default(), self.judge.limits);
+            judgement.checks.extend(judged.checks);
+        }
         // A report shows the first tree, so what follows an edit is not sighted.
         let unedited =
             case.script.iter().take_while(|action| matches!(action, Action::Ask(_))).count();

@@ -6,12 +6,12 @@ use crate::cli::args::{LimitArgs, Notation};
 use crate::cli::output::usage;
 use agoracle_fuzz::ag::{Cases, Deny, Given};
 use agoracle_fuzz::campaign::{Campaign, CaseFile};
-use agoracle_fuzz::indexical;
+use agoracle_fuzz::{classical, indexical};
 use agoracle_syntax::{Diagnostics, Limits, ag};
 use std::path::Path;
 use std::sync::Arc;
 
-pub const NOTATIONS: [&str; 2] = ["ag", "iag"];
+pub const NOTATIONS: [&str; 3] = ["ag", "classical", "iag"];
 
 type Found = Result<Box<dyn Campaign>, Diagnostics>;
 
@@ -42,6 +42,7 @@ pub fn to_replay(file: &CaseFile, engine: &EngineArgs, limits: LimitArgs) -> Fou
 /// The whole cases of a notation other than `ag`, if there is one of this name.
 fn generated(notation: &str, engine: &EngineArgs, limits: LimitArgs) -> Option<Found> {
     let family: Box<dyn Campaign> = match notation {
+        "classical" => Box::new(classical::Cases::default()),
         "iag" | "ifadl" => Box::new(indexical::Cases),
         _ => return None,
     };
@@ -82,7 +83,11 @@ fn for_file(args: &FuzzArgs, path: &Path) -> Found {
             let Chosen { judge, features, attributes } = args.engine.start(limits)?;
             let calls = attributes.filter(|_| attr.is_none()).unwrap_or(args.attr.clone());
             let given = Given::new(grammar, &calls, Deny { cycle, error }, judge)?;
-Box::new(given.within(&features).named(&path.file_name().unwrap_or_default().to_string_lossy()))
+            Box::new(
+                given
+                    .within(&features)
+                    .named(&path.file_name().unwrap_or_default().to_string_lossy()),
+            )
         }
         Notation::Indexical => {
             Box::new(indexical::for_file(path, attr, indexical::Denied { cycle, error }, limits)?)

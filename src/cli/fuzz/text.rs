@@ -45,7 +45,7 @@ pub fn print(report: &Report) {
     match report.findings.len() {
         0 if report.is_open() => say!("No finding, but too little was checked to tell."),
         0 => say!("No finding in {}.", counted(report.cases, "case")),
- some => say!("{}.", counted(some as u64, "finding")),
+        some => say!("{}.", counted(some as u64, "finding")),
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) use script::{script, value};
 
 use agoracle_syntax::Case;
 use agoracle_syntax::ag::{self, Grammar};
-use agoracle_syntax::features::{Feature, Features};
+use agoracle_syntax::features::{self, Feature, Features};
 use arbitrary::Unstructured;
 use outline::Outline;
 use std::sync::Arc;
@@ -45,6 +45,18 @@ pub struct Subject {
 impl Subject {
     /// It uses a random part of the allowed features, so that rare mixes occur.
     pub fn generate(u: &mut Unstructured, allowed: &Features) -> Subject {
+        // Whether cycles are layered shows only in the equations. This ends with the bytes.
+        loop {
+            let subject = Subject::attempt(u, allowed);
+            let is_layered =
+                || features::of_grammar(&subject.grammar).contains(&Feature::LayeredCycles);
+            if allowed.contains(&Feature::LayeredCycles) || !is_layered() {
+                return subject;
+            }
+        }
+    }
+
+    fn attempt(u: &mut Unstructured, allowed: &Features) -> Subject {
         let dice = &mut Dice(u);
         let is_deep =
             allowed.contains(&Feature::DeepTrees) && dice.below(DEEP_ONE_IN) == DEEP_ONE_IN - 1;
