@@ -45,6 +45,8 @@ pub struct Adapter {
     /// Why it could not be restarted, after which it is not tried again.
     lost: Option<String>,
     loaded: Vec<Arc<Grammar>>,
+    /// The last grammar that could not be loaded by itself, which is not tried again.
+    refused: Option<(Arc<Grammar>, Failure)>,
     requests: u64,
     hangs_in_a_row: u32,
 }
@@ -68,6 +70,7 @@ impl Adapter {
             process: Some(process),
             lost: None,
             loaded: Vec::new(),
+            refused: None,
             requests: 0,
             hangs_in_a_row: 0,
         })
@@ -101,7 +104,7 @@ impl Adapter {
         }
     }
 
-    pub(crate) fn has_loaded(&self, grammar: &Arc<Grammar>) -> bool {
+    fn has_loaded(&self, grammar: &Arc<Grammar>) -> bool {
         self.loaded.iter().any(|one| Arc::ptr_eq(one, grammar))
     }
 
@@ -124,7 +127,13 @@ impl Adapter {
     /// Sends a case as it is.
     pub(crate) fn send(&mut self, case: &Case) -> Result<Run, Failure> {
         if self.fixed_attributes().is_none() && !self.has_loaded(&case.grammar) {
-            self.load(vec![case.grammar.clone()])?;
+            self.refused.take_if(|(grammar, _)| !Arc::ptr_eq(grammar, &case.grammar));
+            if let Some((_, failure)) = &self.refused {
+                return Err(failure.clone());
+            }
+            self.load(vec![case.grammar.clone()]).inspect_err(|failure| {
+                self.refused = Some((case.grammar.clone(), failure.clone()))
+            })?;
         }
         let grammar = self.loaded.iter().position(|one| Arc::ptr_eq(one, &case.grammar));
         let (case, numberings) = encode_case(case);

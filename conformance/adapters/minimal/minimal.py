@@ -105,7 +105,7 @@ class Evaluator:
 
         node = inner(e["node"]) if "node" in e else None
         args = tuple(inner(arg) for arg in e.get("args", []))
-        match e["op"], e.get("fn"):
+        match e["op"], e.get("fn", ""):
             case "const", _:
                 return self.decode(e["value"])
             case "this", _:

@@ -8,8 +8,9 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any
 
-from forest import Forest, Shape, kind_of, read
 from pastadd import circular, collection, contribute, inh, nta
+
+from forest import Forest, Shape, kind_of, read
 from primitives import Json, apply, decode, encode, fail
 
 FEATURES = """inherited parameters uncached named-trees errors circular collections grafts edits
@@ -35,7 +36,7 @@ class Grammar:
                 self.define_synthesized(attribute)
 
     def is_broadcast(self, attribute: Json) -> bool:
-        """Whether pastadd's `inh` can say it. That has no arm for one graft or circular arguments."""
+        """Whether `inh` can say it. It cannot name a graft, or iterate with arguments."""
         arms = attribute["arms"]
         fields = (at["field"] for arm in arms if not arm["copy"] for at in arm["positions"])
         modes = ["cached"] if attribute["params"] else ["cached", "circular"]

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from pastadd import ASTNode, child, child_list, inh, token
+
 from primitives import Json, decode, encode, fail
 
 

@@ -18,8 +18,10 @@ final class Aspect {
 
   final Wire.Grammar grammar;
   final Classes classes;
+
   /** What the generated code refers to by number, so that users' text never becomes Java. */
   final List<Object> table = new ArrayList<>();
+
   /** Why JastAdd cannot say this grammar, or null. */
   String unsupported;
 
@@ -45,7 +47,8 @@ final class Aspect {
       } else {
         synthesized(attribute);
       }
-      String call = call("this", attribute, joined(attribute.params().size(), i -> "args[" + i + "]"));
+      String call =
+          call("this", attribute, joined(attribute.params().size(), i -> "args[" + i + "]"));
       ask.append(" if (attribute == " + number(attribute) + ") return " + call + ";");
     }
     line("public Object N.ask(int attribute, Object[] args) {" + ask + " return null; }");
@@ -71,7 +74,7 @@ final class Aspect {
     return switch (attribute.mode()) {
       case "cached" -> "lazy Object" + named;
       case "circular" -> "Object" + named + " circular [" + constant(attribute.bottom()) + "]";
-      // A nonterminal attribute may not be null, so the absent term is an empty option.
+        // A nonterminal attribute may not be null, so the absent term is an empty option.
       case "grafted" -> "nta Opt" + named;
       default -> "Object" + named;
     };
@@ -104,7 +107,8 @@ final class Aspect {
       String body = firstArm(attribute, one.kinds());
       equations.put(one, body);
       if (!body.equals(equations.get(one.parent()))) {
-        line("eq " + one.name() + "." + signature(attribute) + " { Session.count(); " + body + " }");
+        line(
+            "eq " + one.name() + "." + signature(attribute) + " { Session.count(); " + body + " }");
       }
     }
     // A position arm among kind arms is a method of the parent.
@@ -146,12 +150,15 @@ final class Aspect {
       unsupported = "a circular collection starts empty in JastAdd";
     }
     String name = "N." + signature(attribute);
-    line("coll %s %s%s [new %1$s()] with add root Top;".formatted(type, name, circular ? " circular" : ""));
+    line(
+        "coll %s %s%s [new %1$s()] with add root Top;"
+            .formatted(type, name, circular ? " circular" : ""));
     for (Wire.Contribution one : attribute.contributions()) {
       String when = "Session.isInput(this) && (Boolean) " + expr(one.condition());
       for (Classes.Class from : classes.covering(one.kinds())) {
-        line("%s contributes %s when %s to %s for (N) %s;"
-            .formatted(from.name(), expr(one.value()), when, name, expr(one.target())));
+        line(
+            "%s contributes %s when %s to %s for (N) %s;"
+                .formatted(from.name(), expr(one.value()), when, name, expr(one.target())));
       }
     }
   }
@@ -165,8 +172,9 @@ final class Aspect {
       case "this" -> "((Object) this)";
       case "param" -> "p" + e.index();
       case "index" -> "((Object) Rational.of(index))";
-      case "if" -> "((Boolean) %s ? %s : %s)"
-          .formatted(expr(e.condition()), expr(e.then()), expr(e.otherwise()));
+      case "if" ->
+          "((Boolean) %s ? %s : %s)"
+              .formatted(expr(e.condition()), expr(e.then()), expr(e.otherwise()));
       case "attr" -> call(node, grammar.attribute(e.name()), args);
       case "apply" -> "Session.apply(" + entry(e) + ", new Object[] {" + args + "})";
       case "tree" -> "Session.tree(" + entry(e.name()) + ")";
@@ -199,12 +207,20 @@ final class Aspect {
   }
 
   private String signature(Wire.Attribute attribute) {
-    return "a" + number(attribute) + "(" + joined(attribute.params().size(), i -> "Object p" + i) + ")";
+    return "a"
+        + number(attribute)
+        + "("
+        + joined(attribute.params().size(), i -> "Object p" + i)
+        + ")";
   }
 
   private String method(Wire.Attribute attribute, Wire.Arm arm) {
-    String suffix = IntStream.range(0, attribute.arms().size())
-        .filter(i -> attribute.arms().get(i) == arm).mapToObj(i -> "arm" + i).findFirst().orElseThrow();
+    String suffix =
+        IntStream.range(0, attribute.arms().size())
+            .filter(i -> attribute.arms().get(i) == arm)
+            .mapToObj(i -> "arm" + i)
+            .findFirst()
+            .orElseThrow();
     return "a" + number(attribute) + suffix;
   }
 

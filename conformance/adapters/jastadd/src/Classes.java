@@ -87,7 +87,8 @@ final class Classes {
           write.append(when + "set" + f + "Opt(option(content));");
         } else {
           read.append(when + "return get" + f + "();");
-          write.append(when + "set" + f + (field.holdsChildren() ? "((N) content);" : "(content);"));
+          write.append(
+              when + "set" + f + (field.holdsChildren() ? "((N) content);" : "(content);"));
         }
       }
       text.append(

@@ -23,14 +23,17 @@ final class Forest {
 
   final Map<Integer, Node> nodes = new HashMap<>();
   final Map<Object, Node> named = new HashMap<>();
+
   /** The nodes of the named trees. */
   final Set<Node> outside = new HashSet<>();
 
   private final Wire.Grammar grammar;
   private final Node.Holder holder;
   private final Map<Node, Integer> ids = new HashMap<>();
+
   /** For the root of each grafted tree. */
   private final Map<Node, Origin> origins = new HashMap<>();
+
   /** For edits and answers, which should ask no attribute. */
   private final Map<Node, Node> parents = new HashMap<>();
 
@@ -54,7 +57,8 @@ final class Forest {
     Node node = null;
     for (Wire.Row row : tree) {
       Wire.Kind kind = grammar.kind(row.kind());
-      node = make(kind, kind.fields().stream().map(f -> decode(row.fields().get(f.name()))).toList());
+      node =
+          make(kind, kind.fields().stream().map(f -> decode(row.fields().get(f.name()))).toList());
       nodes.put(row.id(), node);
       ids.put(node, row.id());
     }
@@ -129,7 +133,9 @@ final class Forest {
     Origin origin = origins.get(node);
     JsonObject graft = Wire.tagged("owner", encode(origin.owner));
     graft.addProperty("attr", origin.attribute.name());
-    graft.add("args", Wire.encodeAll(Arrays.asList(origin.args), origin.attribute.params(), this::encode));
+    graft.add(
+        "args",
+        Wire.encodeAll(Arrays.asList(origin.args), origin.attribute.params(), this::encode));
     graft.add("path", new Gson().toJsonTree(path));
     return Wire.tagged("graft", graft);
   }

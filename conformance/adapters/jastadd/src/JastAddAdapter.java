@@ -31,7 +31,9 @@ public final class JastAddAdapter extends Adapter {
     super(args);
     String keep = flags.stream().filter(flag -> flag.startsWith(KEEP)).findFirst().orElse(null);
     if (flags.remove(keep)) {
-      folder = Files.createTempDirectory(Files.createDirectories(Path.of(keep.substring(KEEP.length()))), "run");
+      folder =
+          Files.createTempDirectory(
+              Files.createDirectories(Path.of(keep.substring(KEEP.length()))), "run");
     } else {
       folder = Files.createTempDirectory("agoracle-jastadd");
       Runtime.getRuntime().addShutdownHook(new Thread(() -> delete(folder)));
@@ -51,10 +53,13 @@ public final class JastAddAdapter extends Adapter {
 
   @Override
   protected String version() {
-    return (JastAdd.getVersionString().replace("JastAdd2 ", "") + " " + String.join(" ", flags)).strip();
+    return (JastAdd.getVersionString().replace("JastAdd2 ", "") + " " + String.join(" ", flags))
+        .strip();
   }
 
-  /** The visit check reports cycles, but also a plain attribute that a fixed point comes back to. */
+  /**
+   * The visit check reports cycles, but also a plain attribute that a fixed point comes back to.
+   */
   @Override
   protected String features() {
     boolean checks = !flags.contains("--visitCheck=false");
@@ -107,7 +112,8 @@ public final class JastAddAdapter extends Adapter {
     try (Stream<Path> files = Files.walk(batch())) {
       files.map(Path::toString).filter(name -> name.endsWith(".java")).forEach(args::add);
     }
-    if (ToolProvider.getSystemJavaCompiler().run(null, log, log, args.toArray(String[]::new)) != 0) {
+    if (ToolProvider.getSystemJavaCompiler().run(null, log, log, args.toArray(String[]::new))
+        != 0) {
       throw new IOException("what JastAdd generated does not compile: " + said);
     }
   }

@@ -5,6 +5,7 @@ import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import java.io.BufferedReader;
+import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
@@ -115,6 +116,8 @@ public abstract class Adapter {
       }
     } catch (Unsupported unsupported) {
       reply.addProperty("unsupported", unsupported.getMessage());
+    } catch (IOException failure) {
+      reply.addProperty("failed", failure.getMessage());
     } catch (Exception failure) {
       failure.printStackTrace();
       reply.addProperty("failed", failure.toString());

@@ -137,7 +137,7 @@ final class Analysis(grammar: Wire.Grammar, request: Wire.Request, count: () => 
       case "param"    => params(e.index)
       case "index"    => Rational.of(index)
       case "tree"     => wrap(named(e.name))
-      case "if"       => inner(if (inner(e.condition) == java.lang.Boolean.TRUE) e.`then` else e.otherwise)
+      case "if"       => inner(if (Boolean.unbox(inner(e.condition))) e.`then` else e.otherwise)
       case "attr"     => attributes(e.name)(args)(node)
       case "field"    => wrap(node.fields(grammar.kind(node.kind).slot(e.name)))
       case "parent"   => wrap(parent(node))

@@ -16,11 +16,25 @@ fn cached(db: &dyn Database, world: World, node: Node, name: String, args: Vec<V
 }
 
 #[salsa::tracked(returns(clone), cycle_initial = bottom)]
-fn circular(db: &dyn Database, world: World, node: Node, name: String, args: Vec<Value>) -> Outcome {
+fn circular(
+    db: &dyn Database,
+    world: World,
+    node: Node,
+    name: String,
+    args: Vec<Value>,
+) -> Outcome {
     first_arm(db, world, node, &name, &args)
 }
 
-fn bottom(db: &dyn Database, _: salsa::Id, _: Option<&Outcome>, world: World, _: Node, name: String, _: Vec<Value>) -> Outcome {
+fn bottom(
+    db: &dyn Database,
+    _: salsa::Id,
+    _: Option<&Outcome>,
+    world: World,
+    _: Node,
+    name: String,
+    _: Vec<Value>,
+) -> Outcome {
     Ok(world.bottoms(db)[&name].clone())
 }
 
@@ -79,7 +93,9 @@ impl Frame<'_> {
             "param" => self.params[number(&e["index"])].clone(),
             "index" => Value::Int(self.index as i64),
             "tree" => Value::Node(self.world.named(db)[name]),
-            "if" if self.evaluate(&e["condition"])? == Value::Bool(true) => self.evaluate(&e["then"])?,
+            "if" if self.evaluate(&e["condition"])? == Value::Bool(true) => {
+                self.evaluate(&e["then"])?
+            }
             "if" => self.evaluate(&e["else"])?,
             "attr" => ask(db, self.world, node?, name, args)?,
             "field" => node?.field(db, name).ok_or("no such field")?.content(db).clone(),

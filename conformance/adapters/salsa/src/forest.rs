@@ -72,8 +72,10 @@ impl Forest {
         let grammar = self.world.grammar(db).clone();
         for row in items(tree) {
             let kind = items(&grammar["kinds"]).iter().find(|kind| kind["name"] == row["kind"]);
-            let names = items(&kind.expect("a known kind")["fields"]).iter().map(|f| text(&f["name"]));
-            let field = |name: &str| (name.into(), Field::new(db, self.decode(&row["fields"][name])));
+            let names =
+                items(&kind.expect("a known kind")["fields"]).iter().map(|f| text(&f["name"]));
+            let field =
+                |name: &str| (name.into(), Field::new(db, self.decode(&row["fields"][name])));
             let (id, fields): (_, Vec<_>) = (number(&row["id"]), names.map(field).collect());
             let node = Node::new(db, id, text(&row["kind"]).into(), fields.clone(), None);
             fields.iter().for_each(|(name, _)| adopt(db, node, name));

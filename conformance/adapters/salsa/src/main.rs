@@ -13,8 +13,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 /// As in `Cargo.toml`.
 const VERSION: &str = "0.29.0";
-const FEATURES: &str =
-    "inherited parameters uncached named-trees errors circular edits sets cycles recovery \
+const FEATURES: &str = "inherited parameters uncached named-trees errors circular edits sets cycles recovery \
      layered-cycles sharing";
 
 fn main() {
