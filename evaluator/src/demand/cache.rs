@@ -58,11 +58,12 @@ impl State {
 
 #[derive(Clone, Debug, Default)]
 struct Column {
-    values: Vec<Val>,
+    /// Stored so that `EMPTY` is zero: pages that are never written then take no memory.
+    values: Vec<u64>,
     /// The key of each entry.
     keys: Vec<Val>,
     /// Each node has a hash table of its own, so that the entries of nearby nodes are nearby.
-    tables: Vec<Table>,
+    tables: Vec<[u32; 2]>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -99,13 +100,15 @@ impl Cache {
 
     #[inline(always)]
     pub fn get(&self, slot: Slot) -> Val {
-        self.columns[slot.unit as usize].values.get(slot.index as usize).copied().unwrap_or(EMPTY)
+        let stored = self.columns[slot.unit as usize].values.get(slot.index as usize);
+        Val::word(stored.unwrap_or(&0) ^ EMPTY.bits())
     }
 
     /// For a slot that [`dense`](Self::dense) or [`keyed`](Self::keyed) has given.
     #[inline(always)]
-    pub fn at(&mut self, slot: Slot) -> &mut Val {
-        &mut self.columns[slot.unit as usize].values[slot.index as usize]
+    pub fn set(&mut self, slot: Slot, content: Val) {
+        self.columns[slot.unit as usize].values[slot.index as usize] =
+            content.bits() ^ EMPTY.bits();
     }
 
     pub fn key(&self, slot: Slot) -> Val {
@@ -117,7 +120,7 @@ impl Cache {
     pub fn dense(&mut self, unit: UnitId, node: Node, nodes: usize) -> Slot {
         let values = &mut self.columns[unit as usize].values;
         if node.index() >= values.len() {
-            grow(values, nodes, EMPTY);
+            grow(values, nodes, 0);
         }
         Slot { unit, index: node.0 }
     }
@@ -126,39 +129,45 @@ impl Cache {
     pub fn keyed(&mut self, unit: UnitId, node: Node, key: Val, nodes: usize) -> Slot {
         let column = &mut self.columns[unit as usize];
         if node.index() >= column.tables.len() {
-            grow(&mut column.tables, nodes, Table::default());
+            grow(&mut column.tables, nodes, [0; 2]);
         }
-        let table = &mut column.tables[node.index()];
+        let [first_bucket, count] = column.tables[node.index()];
+        let mut table = Table { first_bucket, count };
         let mut bucket = 0;
-        if table.count > 0 {
+        if count > 0 {
             bucket = table.probe(&self.buckets, &column.keys, key);
             if self.buckets[bucket] != NONE {
                 return Slot { unit, index: self.buckets[bucket] };
             }
         }
-        let old = *table;
+        let old = table;
         table.count += 1;
-        if old.count == 0 || table.capacity() != old.capacity() {
+        if count == 0 || table.capacity() != old.capacity() {
             table.move_from(old, &mut self.buckets, &column.keys);
             bucket = table.probe(&self.buckets, &column.keys, key);
         }
+        column.tables[node.index()] = [table.first_bucket, table.count];
         self.buckets[bucket] = column.keys.len() as u32;
         column.keys.push(key);
-        column.values.push(EMPTY);
+        column.values.push(0);
         Slot { unit, index: self.buckets[bucket] }
     }
 }
 
 #[cold]
-fn grow<T: Copy>(column: &mut Vec<T>, length: usize, blank: T) {
-    column.resize(length, blank);
+fn grow<T: Copy>(column: &mut Vec<T>, length: usize, zero: T) {
+    if column.is_empty() && column.capacity() < length {
+        *column = vec![zero; length];
+    }
+    column.resize(length, zero);
 }
 
 impl Table {
-    /// At most half is in use.
+    /// 4, 16, 64 and so on, of which at most three quarters are in use.
     #[inline(always)]
     fn capacity(self) -> usize {
-        4 << (self.count.saturating_sub(1) | 1).ilog2()
+        let needed_bits = ((self.count as usize * 4).div_ceil(3).max(4) - 1).ilog2() + 1;
+        1 << needed_bits.next_multiple_of(2)
     }
 
     /// The bucket that has the key, or the free one where it belongs.

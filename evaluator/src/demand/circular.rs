@@ -84,8 +84,8 @@ impl FixedPoints {
     pub fn abandon(&mut self, cache: &mut Cache) {
         let members = self.members.drain(..).map(|member| member.slot);
         for slot in members.chain(self.histories.drain(..).map(|history| history.slot)) {
-            if cache.at(slot).is(Tag::Mark) {
-                *cache.at(slot) = EMPTY;
+            if cache.get(slot).is(Tag::Mark) {
+                cache.set(slot, EMPTY);
             }
         }
         self.circles.clear();
@@ -103,12 +103,13 @@ impl FixedPoints {
     fn next_round(&mut self, head: usize, cache: &mut Cache) {
         for index in head + 1..self.members.len() {
             let Member { slot, value, phase, .. } = self.members[index];
-            *cache.at(slot) = if phase == Phase::Plain {
+            let content = if phase == Phase::Plain {
                 EMPTY
             } else {
                 self.history(index).value = value;
                 State::Stale(self.members[index].history).mark()
             };
+            cache.set(slot, content);
         }
         self.members.truncate(head + 1);
         self.members[head].phase = Phase::Running;
@@ -118,11 +119,11 @@ impl FixedPoints {
     #[inline]
     fn settle(&mut self, circle: Circle, cache: &mut Cache) {
         for member in &self.members[circle.member as usize..] {
-            *cache.at(member.slot) = member.value;
+            cache.set(member.slot, member.value);
         }
         for history in &self.histories[circle.first_history as usize..] {
-            if let Some(State::Stale(_)) = State::of(*cache.at(history.slot)) {
-                *cache.at(history.slot) = EMPTY;
+            if let Some(State::Stale(_)) = State::of(cache.get(history.slot)) {
+                cache.set(history.slot, EMPTY);
             }
         }
         self.members.truncate(circle.member as usize);
@@ -154,7 +155,7 @@ impl Evaluator<'_> {
         let (frame, member) = (self.frames.len() as u32, members.len() as u32);
         circles.push(Circle { frame, member, first_history: histories.len() as u32 });
         members.push(Member { slot, value, low: member, history, phase: Phase::Running });
-        *self.cache.at(slot) = State::Member(member).mark();
+        self.cache.set(slot, State::Member(member).mark());
         CIRCULAR
     }
 

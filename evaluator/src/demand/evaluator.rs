@@ -1,8 +1,8 @@
 //! The state of an evaluation, and the questions that it answers.
 
-use super::cache::Cache;
+use super::cache::{Cache, Slot};
 use super::circular::FixedPoints;
-use super::code::{Code, HALT, UnitId};
+use super::code::{Code, UnitId};
 use super::failure::Cause;
 use super::forest::{Extent, Forest, children_in};
 use super::frames::Frame;
@@ -10,7 +10,7 @@ use super::graft::Grafts;
 use super::incremental::Tracker;
 use super::seek::Indices;
 use super::{Probe, Program};
-use crate::runtime::{Heap, Node, Result, Val, Watermark};
+use crate::runtime::{Heap, Node, Result, Tag, Val, Watermark};
 use agoracle_syntax::ag::{AttrId, FunId};
 use agoracle_syntax::{KindId, Limits, NodeId, NodeRef, Outcome, Question, Tree, Value};
 
@@ -168,6 +168,10 @@ impl<'p> Evaluator<'p> {
     /// As [`ask`](Self::ask), without conversions, messages or chains.
     #[inline]
     pub fn demand(&mut self, attr: AttrId, node: Node, args: &[Val]) -> Result {
+        let known = self.cache.get(Slot { unit: attr, index: node.0 });
+        if args.is_empty() && !known.is(Tag::Mark) {
+            return Ok(known);
+        }
         self.evaluate(attr, node, args).map_err(|stop| {
             let stop = self.last_look(stop);
             self.unwind(None);
@@ -195,13 +199,10 @@ impl<'p> Evaluator<'p> {
         self.cause = Cause::Unknown;
         self.next_check = super::cycle::FIRST_CHECK.min(self.limits.depth.saturating_add(1));
         self.reserve_registers(1 + args.len())?;
-        self.registers[1..][..args.len()].copy_from_slice(args);
-        let is_optimized = std::ptr::eq(self.code, &self.program.optimized);
-        let start = self.request::<true>(unit, node, 0, HALT)?;
-        match is_optimized && self.heap.comparisons.is_none() {
-            _ if start == HALT => {}
-            true => self.run::<false>(start)?,
-            false => self.run::<true>(start)?,
+        self.registers[1..].iter_mut().zip(args).for_each(|(register, &arg)| *register = arg);
+        match std::ptr::eq(self.code, &self.program.optimized) && self.heap.comparisons.is_none() {
+            true => self.run::<false>(unit, node)?,
+            false => self.run::<true>(unit, node)?,
         }
         Ok(self.registers[0])
     }

@@ -91,11 +91,12 @@ impl Evaluator<'_> {
     /// Drops every frame. So many of the oldest may be marked with a failure.
     pub(super) fn unwind(&mut self, failed: Option<(usize, u32)>) {
         for (depth, frame) in self.frames.iter().enumerate().skip(1) {
-            if frame.slot.index != NONE && self.cache.at(frame.slot).is(Tag::Mark) {
-                *self.cache.at(frame.slot) = match failed {
+            if frame.slot.index != NONE && self.cache.get(frame.slot).is(Tag::Mark) {
+                let content = match failed {
                     Some((count, failure)) if depth < count => State::Failed(failure).mark(),
                     _ => EMPTY,
                 };
+                self.cache.set(frame.slot, content);
             }
         }
         self.frames.truncate(1);

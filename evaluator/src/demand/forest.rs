@@ -2,7 +2,7 @@
 //! and whatever grafts and edits add. A node keeps its number for as long as its tree is loaded.
 
 use super::NONE;
-use crate::runtime::{Cells, Heap, Node, Result, Val};
+use crate::runtime::{Heap, Node, Result, Val};
 use agoracle_syntax::ag::{AttrId, Grammar, Mode, Selector, TreeId};
 use agoracle_syntax::{KindId, NodeId, NodeRef, Slot, Tree, Value};
 use std::ops::Range;
@@ -75,6 +75,10 @@ pub struct Extent {
 /// The origin of the input. Those of the named trees follow.
 pub const INPUT: u32 = 0;
 
+/// An input of this many nodes is numbered kind by kind. Most attributes are cached at a few
+/// kinds only, and so touch a small part of their column.
+const LARGE: usize = 1024;
+
 impl Positions {
     fn new(grammar: &Grammar) -> Positions {
         let is_grafted = |&id: &AttrId| matches!(grammar.attribute(id).mode, Mode::Grafted);
@@ -131,41 +135,58 @@ impl Forest {
     /// Adds a tree that hangs nowhere. Its nodes keep their order.
     pub fn add_tree(&mut self, heap: &mut Heap, tree: &Tree, origin: u32) -> Node {
         let first = self.records.len() as u32;
-        let node = |id: NodeId| Val::node(Node(first + id));
-        self.records.reserve(tree.nodes().len());
-        self.places.reserve(tree.nodes().len());
+        self.add_as(heap, tree, origin, |number| Node(first + number));
+        Node(first)
+    }
+
+    pub fn add_input(&mut self, heap: &mut Heap, tree: &Tree) {
+        let (first, mut input) = (self.records.len() as u32, std::mem::take(&mut self.input));
+        input.clear();
+        if tree.nodes().len() < LARGE {
+            input.extend(tree.nodes().map(|number| Node(first + number)));
+        } else {
+            let mut next = vec![0; self.positions.starts.len()];
+            tree.nodes().for_each(|number| next[tree.kind(number) as usize] += 1);
+            next.iter_mut().fold(first, |start, count| start + std::mem::replace(count, start));
+            input.extend(tree.nodes().map(|number| {
+                let next = &mut next[tree.kind(number) as usize];
+                Node(std::mem::replace(next, *next + 1))
+            }));
+        }
+        self.add_as(heap, tree, INPUT, |number| input[number as usize]);
+        self.origins[INPUT as usize].root = input[Tree::ROOT as usize];
+        self.input = input;
+    }
+
+    /// `node` gives each of the tree's nodes one of the next free numbers.
+    fn add_as(&mut self, heap: &mut Heap, tree: &Tree, origin: u32, node: impl Fn(NodeId) -> Node) {
+        let count = self.records.len() + tree.nodes().len();
+        self.records.resize(count, self.records[0]);
+        self.places.resize(count, self.places[0]);
+        let child = |&number: &NodeId| Val::node(node(number));
         heap.unmetered(|heap| {
             for number in tree.nodes() {
                 let (parent, position, index) = match tree.position(number) {
                     Some(at) => {
                         let position = self.positions.of_field(tree.kind(at.parent), at.field);
-                        (Node(first + at.parent), position, at.index)
+                        (node(at.parent), position, at.index)
                     }
                     None => (Node::NULL, 0, 0),
                 };
                 let (kind, first_field) = (tree.kind(number), self.fields.len() as u32);
-                self.records.push(Record { kind, parent, position, first_field });
-                self.places.push(Place { index, origin, number });
+                self.records[node(number).index()] = Record { kind, parent, position, first_field };
+                self.places[node(number).index()] = Place { index, origin, number };
                 for slot in tree.slots(number) {
                     self.fields.push(match slot {
-                        Slot::Child(child) => child.map_or(Val::NULL, node),
-                        Slot::Children(children) => {
-                            heap.list(&children.iter().copied().map(node).collect::<Cells>())?
-                        }
+                        Slot::Child(only) => only.as_ref().map_or(Val::NULL, child),
+                        Slot::Children(all) => heap.list_from(all.iter().map(child))?,
                         Slot::Value(Value::Text(text)) => heap.symbol(text),
                         Slot::Value(value) => heap.import(value, &|_| Node::NULL)?,
                     });
                 }
             }
-            Ok(Node(first))
+            Ok(())
         })
-    }
-
-    pub fn add_input(&mut self, heap: &mut Heap, tree: &Tree) {
-        let root = self.add_tree(heap, tree, INPUT);
-        self.origins[INPUT as usize].root = root;
-        self.input.clear();
-        self.input.extend(tree.nodes().map(|number| Node(root.0 + number)));
     }
 
     pub fn extent(&self) -> Extent {

@@ -38,18 +38,35 @@ impl Frame {
 /// is walked only once.
 const LONGEST_SHORTCUT: usize = 16;
 
+/// What a caller knows of a unit: that it is cached and has no parameter, or one, or nothing.
+pub const DENSE: u8 = 0;
+pub const KEYED: u8 = 1;
+const ANY: u8 = 2;
+
 impl Evaluator<'_> {
     #[inline(always)]
     pub(super) fn top(&mut self) -> &mut Frame {
-        self.frames.last_mut().expect("the asker's frame stays")
+        debug_assert!(!self.frames.is_empty());
+        // SAFETY: the asker's frame is never popped.
+        unsafe { self.frames.last_mut().unwrap_unchecked() }
     }
 
     /// Demands a unit whose arguments follow register `base`. Gives `resume`, with the value in
     /// that register, or else the start of the routine, with a frame for it.
     ///
     /// Unless `OBSERVED`, nothing is tracked, watched or probed.
+    pub(super) fn request_any<const OBSERVED: bool>(
+        &mut self,
+        id: UnitId,
+        node: Node,
+        base: usize,
+        resume: Pc,
+    ) -> Result<Pc> {
+        self.request::<OBSERVED, ANY>(id, node, base, resume)
+    }
+
     #[inline(always)]
-    pub(super) fn request<const OBSERVED: bool>(
+    pub(super) fn request<const OBSERVED: bool, const FORM: u8>(
         &mut self,
         id: UnitId,
         mut node: Node,
@@ -75,10 +92,11 @@ impl Evaluator<'_> {
                 _ => break routine,
             }
         };
-        let slot = self.slot(id, unit, node, base)?;
+        let slot = self.slot::<FORM>(id, unit, node, base)?;
+        let is_cached = FORM != ANY || unit.is_cached;
         let mut state = State::Empty;
-        if slot.index != NONE {
-            let content = *self.cache.at(slot);
+        if is_cached {
+            let content = self.cache.get(slot);
             let known = match State::of(content) {
                 None => Some(content),
                 Some(State::Empty) => None,
@@ -104,8 +122,8 @@ impl Evaluator<'_> {
         let mut frame = Frame { slot, node, base: base as u32, resume, low: NONE };
         if let Some(bottom) = unit.bottom {
             frame.low = self.open_circle(slot, bottom, state);
-        } else if slot.index != NONE {
-            *self.cache.at(slot) = State::Running(depth as u32).mark();
+        } else if is_cached {
+            self.cache.set(slot, State::Running(depth as u32).mark());
         }
         self.frames.push(frame);
         if OBSERVED {
@@ -118,14 +136,21 @@ impl Evaluator<'_> {
     }
 
     #[inline(always)]
-    fn slot(&mut self, id: UnitId, unit: &Unit, node: Node, base: usize) -> Result<Slot> {
+    fn slot<const FORM: u8>(
+        &mut self,
+        id: UnitId,
+        unit: &Unit,
+        node: Node,
+        base: usize,
+    ) -> Result<Slot> {
         let nodes = if unit.role == Role::Attribute { self.forest.records.len() } else { 1 };
-        if !unit.is_cached {
+        if FORM == ANY && !unit.is_cached {
             Ok(Slot { unit: id, index: NONE })
-        } else if unit.arity == 0 {
+        } else if FORM == DENSE || FORM == ANY && unit.arity == 0 {
             Ok(self.cache.dense(id, node, nodes))
         } else {
-            let key = self.heap.cache_key(&self.registers[base + 1..][..unit.arity])?;
+            let arity = if FORM == KEYED { 1 } else { unit.arity };
+            let key = self.heap.cache_key(&self.registers[base + 1..][..arity])?;
             Ok(self.cache.keyed(id, node, key, nodes))
         }
     }
@@ -165,8 +190,7 @@ impl Evaluator<'_> {
         let this = if routine.is_positional { self.forest.record(node).parent } else { node };
         self.registers[base] = Val::node(this);
         self.equations += u64::from(unit.role == Role::Attribute);
-        // An entry with a key takes memory that nothing else pays for.
-        self.heap.charge(routine.cost as usize + 4 * unit.arity)?;
+        self.heap.charge(routine.cost as usize)?;
         Ok(routine.start)
     }
 
@@ -193,7 +217,7 @@ impl Evaluator<'_> {
         } else if slot.index != NONE {
             let content =
                 if low == NONE { value } else { self.fixed_points.join(slot, value, low) };
-            *self.cache.at(slot) = content;
+            self.cache.set(slot, content);
         }
         self.frames.pop();
         let caller = self.top();

@@ -104,8 +104,8 @@ impl Evaluator<'_> {
 
     fn list_of_input(&mut self) -> Val {
         *self.input_list.get_or_insert_with(|| {
-            let nodes: Vec<Val> = self.forest.input.iter().copied().map(Val::node).collect();
-            self.heap.unmetered(|heap| heap.list(&nodes))
+            self.heap
+                .unmetered(|heap| heap.list_from(self.forest.input.iter().copied().map(Val::node)))
         })
     }
 
@@ -185,7 +185,7 @@ impl Evaluator<'_> {
             1 => args[0] = self.cache.key(slot),
             _ => args.copy_from_slice(self.heap.cells(self.cache.key(slot))),
         }
-        self.request::<true>(slot.unit, node, base, REPLAY)
+        self.request_any::<true>(slot.unit, node, base, REPLAY)
     }
 
     /// Empties the slot of everything that depends on what an edit has changed.
@@ -193,7 +193,7 @@ impl Evaluator<'_> {
         let Some(tracker) = &mut self.tracker else { return };
         let mut pending = tracker.readers.remove(&source).unwrap_or_default();
         while let Some(slot) = pending.pop() {
-            *self.cache.at(slot) = EMPTY;
+            self.cache.set(slot, EMPTY);
             pending.extend(tracker.readers.remove(&Source::Slot(slot)).unwrap_or_default());
         }
     }

@@ -1,25 +1,36 @@
 //! The loop that runs instructions.
 
 use super::cache::Slot;
-use super::code::{Op, Pc, Reg, Whole};
+use super::code::{HALT, Op, Pc, Reg, UnitId, Whole};
 use super::failure::Cause;
 use super::forest::children_in;
+use super::frames::{DENSE, Frame, KEYED};
 use super::incremental::Source;
 use super::{Evaluator, NONE};
 use crate::runtime::{Cells, Node, Result, Stop, Tag, Val};
 use agoracle_syntax::{Budget, ErrorCode};
 
 impl Evaluator<'_> {
-    /// Runs until the asker's frame has its value. Unless `OBSERVED`, nothing is tracked, watched
+    /// Demands a unit for the asker, and runs until it has its value. Unless `OBSERVED`, nothing is tracked, watched
     /// or probed.
-    pub(super) fn run<const OBSERVED: bool>(&mut self, start: Pc) -> Result<()> {
+    pub(super) fn run<const OBSERVED: bool>(&mut self, unit: UnitId, node: Node) -> Result<()> {
         let (ops, tables) = (&self.code.ops[..], &self.code.tables[..]);
-        let (mut pc, mut base, mut window): (usize, usize, *mut Val);
+        let (mut next, mut base, mut window): (*const Op, usize, *mut Val);
 
+        macro_rules! jump {
+            ($to:expr) => {
+                next = ops.as_ptr().wrapping_add($to as usize)
+            };
+        }
+        macro_rules! pc {
+            () => {
+                ((next.addr() - ops.as_ptr().addr()) / size_of::<Op>()) as Pc
+            };
+        }
         // Goes on in the top frame. This follows everything that touches `self.registers`.
         macro_rules! go_on {
             ($pc:expr) => {{
-                pc = $pc as usize;
+                jump!($pc);
                 base = self.top().base as usize;
                 window = self.registers.as_mut_ptr().wrapping_add(base);
             }};
@@ -43,24 +54,26 @@ impl Evaluator<'_> {
         macro_rules! jump_if {
             ($is_taken:expr, $to:expr) => {
                 if $is_taken {
-                    pc = $to as usize;
+                    jump!($to);
                     // Keeps this a branch, which is predicted, where a select would stall.
                     std::hint::black_box(());
                 }
             };
         }
 
-        go_on!(start);
+        go_on!(self.request_any::<OBSERVED>(unit, node, 0, HALT)?);
         loop {
-            let op = &ops[pc];
-            pc += 1;
+            debug_assert!(ops.as_ptr_range().contains(&next));
+            // SAFETY: every jump is to a bound label, and every routine ends with a return.
+            let op = unsafe { &*next };
+            next = next.wrapping_add(1);
             match *op {
                 Op::Const { dst, value } => set!(dst, value),
                 Op::Move { dst, src } => set!(dst, get!(src)),
-                Op::Jump { to } => pc = to as usize,
+                Op::Jump { to } => jump!(to),
                 Op::Loop { to, cost } => {
                     self.heap.charge(cost as usize)?;
-                    pc = to as usize;
+                    jump!(to);
                 }
                 Op::JumpConst { a, value, when, to } => jump_if!((get!(a) == value) == when, to),
                 Op::JumpEqual { a, b, when, to } => {
@@ -74,7 +87,7 @@ impl Evaluator<'_> {
                     jump_if!((tables[(row + kind) as usize] == 1) == when, to)
                 }
                 Op::Next { item, list, to } => match get!(list) {
-                    Val::EMPTY_LIST => pc = to as usize,
+                    Val::EMPTY_LIST => jump!(to),
                     rest => {
                         set!(item, self.heap.head(rest)?);
                         set!(list, self.heap.tail(rest)?);
@@ -154,11 +167,11 @@ impl Evaluator<'_> {
                     let node = get!(node).to_node();
                     let content = self.cache.get(Slot { unit, index: node.0 });
                     if content.is(Tag::Mark) {
-                        go_on!(self.request::<OBSERVED>(
+                        go_on!(self.request::<OBSERVED, DENSE>(
                             unit,
                             node,
                             base + dst as usize,
-                            pc as Pc
+                            pc!()
                         )?);
                     } else {
                         set!(dst, content);
@@ -167,29 +180,34 @@ impl Evaluator<'_> {
                 Op::Keyed { window: dst, node, arg, unit } => {
                     set!(dst + 1, get!(arg));
                     let node = get!(node).to_node();
-                    go_on!(self.request::<OBSERVED>(unit, node, base + dst as usize, pc as Pc)?);
+                    go_on!(self.request::<OBSERVED, KEYED>(
+                        unit,
+                        node,
+                        base + dst as usize,
+                        pc!()
+                    )?);
                 }
                 Op::Demand { window: dst, node, unit } => {
                     let node = get!(node).to_node();
-                    go_on!(self.request::<OBSERVED>(unit, node, base + dst as usize, pc as Pc)?);
+                    go_on!(self.request_any::<OBSERVED>(unit, node, base + dst as usize, pc!())?);
                 }
                 Op::Graft { dst, term } => {
                     let root = self.graft(get!(term))?;
-                    go_on!(pc);
+                    go_on!(pc!());
                     set!(dst, root);
                 }
                 Op::Return { src } => {
-                    let (value, frame) = (get!(src), *self.top());
-                    if OBSERVED || frame.low != NONE {
+                    let (value, &mut Frame { slot, resume, low, .. }) = (get!(src), self.top());
+                    if OBSERVED || low != NONE {
                         go_on!(self.leave::<OBSERVED>(value)?);
                         continue;
                     }
-                    if frame.slot.index != NONE {
-                        *self.cache.at(frame.slot) = value;
+                    if slot.index != NONE {
+                        self.cache.set(slot, value);
                     }
                     set!(0, value);
                     self.frames.pop();
-                    go_on!(frame.resume);
+                    go_on!(resume);
                 }
 
                 Op::Visit { site } => {

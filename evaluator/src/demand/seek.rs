@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 pub const PASS: u32 = NONE - 1;
 
 /// A run of up to this many nodes is always scanned.
-const SHORT: usize = 24;
+const SHORT: usize = 64;
 /// An index costs about as much to build as this many scans.
 const SCANS_PER_INDEX: usize = 8;
 

@@ -64,7 +64,7 @@ impl Heap {
     fn compare_contents(&mut self, a: Val, b: Val) -> Result<Ordering> {
         match a.tag() {
             _ if a == b => Ok(Ordering::Equal),
-            Tag::Int | Tag::Big => self.compare_numbers(a, b),
+            Tag::Int | Tag::Dyadic | Tag::Big => self.compare_numbers(a, b),
             Tag::Text => {
                 self.charge(self.str(a).len().min(self.str(b).len()) / 8)?;
                 Ok(self.str(a).cmp(self.str(b)))
@@ -91,7 +91,7 @@ impl Heap {
         let mut parts = Vec::new();
         match bottom.tag() {
             _ if old == bottom || old == new => {}
-            Tag::Int | Tag::Big | Tag::Bool => {
+            Tag::Int | Tag::Dyadic | Tag::Big | Tag::Bool => {
                 let (so_far, now) = (self.compare(bottom, old)?, self.compare(old, new)?);
                 return Ok(so_far.is_eq() || so_far != now.reverse());
             }
@@ -143,13 +143,15 @@ impl Heap {
 
     /// As [`key`](Self::key), for a cache: a hit and a miss give the same value, so the texts in
     /// the key do not count as compared.
-    #[inline]
+    #[inline(always)]
     pub fn cache_key(&mut self, args: &[Val]) -> Result {
-        if let [one] = *args
-            && one.is_unique()
-        {
-            return Ok(one);
+        match *args {
+            [one] if one.is_unique() => Ok(one),
+            _ => self.unwatched_key(args),
         }
+    }
+
+    fn unwatched_key(&mut self, args: &[Val]) -> Result {
         let comparisons = self.comparisons.take();
         let key = self.key(args);
         self.comparisons = comparisons;

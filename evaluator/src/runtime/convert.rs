@@ -47,7 +47,7 @@ impl Heap {
         };
         Ok(match value.tag() {
             Tag::Bool => Value::Bool(value == Val::TRUE),
-            Tag::Int | Tag::Big => {
+            Tag::Int | Tag::Dyadic | Tag::Big => {
                 self.charge(2 * self.number_words(value))?;
                 Value::number(self.ratio(value).into_owned())
             }

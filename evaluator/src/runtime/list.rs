@@ -14,6 +14,13 @@ impl Heap {
         Ok(run(self.store(items)?, items.len()))
     }
 
+    pub fn list_from(&mut self, items: impl ExactSizeIterator<Item = Val>) -> Result {
+        self.check_size(items.len())?;
+        let list = run(self.reserve(items.len())?, items.len());
+        self.cells.extend(items);
+        Ok(list)
+    }
+
     #[inline(always)]
     pub fn head(&mut self, list: Val) -> Result {
         if list.is(Tag::List) && list != Val::EMPTY_LIST {

@@ -1,10 +1,10 @@
-//! Exact numbers: machine integers where they fit, and fractions of any size elsewhere.
+//! Exact numbers: integers and binary fractions in a word where they fit, and any other in the heap.
 
 use super::heap::WORD_COST;
 use super::{Heap, Result, Stop, Tag, Val};
 use agoracle_syntax::{Budget, ErrorCode};
-use dashu::base::{BitTest, Sign, UnsignedAbs};
-use dashu::integer::IBig;
+use dashu::base::{BitTest, PowerOfTwo, Sign, UnsignedAbs};
+use dashu::integer::{IBig, UBig};
 use dashu::rational::RBig;
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -20,8 +20,10 @@ fn bits(number: &RBig) -> usize {
 
 impl Heap {
     pub fn number(&mut self, number: RBig) -> Result {
-        if number.denominator().is_one()
-            && let Some(small) = i64::try_from(number.numerator()).ok().and_then(Val::int)
+        if number.denominator().is_power_of_two()
+            && let Ok(shift) = u32::try_from(number.denominator().bit_len() - 1)
+            && let Ok(numerator) = i64::try_from(number.numerator())
+            && let Some(small) = Val::dyadic(numerator, shift)
         {
             return Ok(small);
         }
@@ -36,18 +38,22 @@ impl Heap {
     }
 
     pub fn ratio(&self, number: Val) -> Cow<'_, RBig> {
-        match number.as_int() {
-            Some(small) => Cow::Owned(small.into()),
+        match number.as_dyadic() {
+            Some((whole, 0)) => Cow::Owned(whole.into()),
+            Some((odd, shift)) => {
+                Cow::Owned(RBig::from_parts(odd.into(), UBig::from(1u64 << shift)))
+            }
             None => Cow::Borrowed(&self.bigs[number.start()]),
         }
     }
 
     pub(super) fn number_words(&self, number: Val) -> usize {
-        if number.is(Tag::Int) { 1 } else { 1 + bits(&self.bigs[number.start()]) / 64 }
+        if number.is(Tag::Big) { 1 + bits(&self.bigs[number.start()]) / 64 } else { 1 }
     }
 
     fn is_whole(&self, number: Val) -> bool {
-        number.is(Tag::Int) || self.bigs[number.start()].denominator().is_one()
+        number.is(Tag::Int)
+            || number.is(Tag::Big) && self.bigs[number.start()].denominator().is_one()
     }
 
     /// Pays for a product, a quotient or a greatest common divisor, which take more than linear time.
@@ -74,7 +80,7 @@ impl Heap {
     pub fn add(&mut self, a: Val, b: Val) -> Result {
         match a.scaled_ints(b).and_then(|(a, b)| a.checked_add(b)) {
             Some(sum) => Ok(Val::word(sum as u64)),
-            None => self.linear(a, b, |a, b| a + b),
+            None => self.add_fractions(a, b),
         }
     }
 
@@ -82,13 +88,26 @@ impl Heap {
     pub fn subtract(&mut self, a: Val, b: Val) -> Result {
         match a.scaled_ints(b).and_then(|(a, b)| a.checked_sub(b)) {
             Some(difference) => Ok(Val::word(difference as u64)),
-            None => self.linear(a, b, |a, b| a - b),
+            None => self.subtract_fractions(a, b),
         }
+    }
+
+    #[inline(never)]
+    fn add_fractions(&mut self, a: Val, b: Val) -> Result {
+        let sum = aligned(a, b).and_then(|(a, b, shift)| Val::dyadic(a.checked_add(b)?, shift));
+        sum.map_or_else(|| self.linear(a, b, |a, b| a + b), Ok)
+    }
+
+    #[inline(never)]
+    fn subtract_fractions(&mut self, a: Val, b: Val) -> Result {
+        let rest = aligned(a, b).and_then(|(a, b, shift)| Val::dyadic(a.checked_sub(b)?, shift));
+        rest.map_or_else(|| self.linear(a, b, |a, b| a - b), Ok)
     }
 
     #[inline(always)]
     pub fn multiply(&mut self, a: Val, b: Val) -> Result {
-        match a.as_int().zip(b.as_int()).and_then(|(a, b)| Val::int(a.checked_mul(b)?)) {
+        let both = a.as_dyadic().zip(b.as_dyadic());
+        match both.and_then(|(a, b)| Val::dyadic(a.0.checked_mul(b.0)?, a.1 + b.1)) {
             Some(product) => Ok(product),
             None => self.quadratic(a, b, |a, b| a * b),
         }
@@ -125,11 +144,20 @@ impl Heap {
     }
 
     pub fn power(&mut self, base: Val, exponent: Val) -> Result {
-        let small = |base: i64, exponent: i64| base.checked_pow(u32::try_from(exponent).ok()?);
-        let both = base.as_int().zip(exponent.as_int());
-        if let Some(power) = both.and_then(|(base, exponent)| Val::int(small(base, exponent)?)) {
-            return Ok(power);
-        }
+        let small = match (base.as_int(), exponent.as_int()) {
+            (Some(2), Some(exponent @ -62..=62)) => {
+                Val::dyadic(1 << exponent.max(0), (-exponent).max(0) as u32)
+            }
+            (Some(base), Some(exponent @ 0..64)) => {
+                base.checked_pow(exponent as u32).and_then(Val::int)
+            }
+            _ => None,
+        };
+        small.map_or_else(|| self.large_power(base, exponent), Ok)
+    }
+
+    #[inline(never)]
+    fn large_power(&mut self, base: Val, exponent: Val) -> Result {
         if !self.is_whole(exponent) {
             return Err(Stop::Error(ErrorCode::Domain));
         }
@@ -168,6 +196,18 @@ impl Heap {
         self.charge_product(number, number)?;
         self.text(&self.ratio(number).to_string())
     }
+}
+
+/// The numerators of two numbers over one power of two, and its exponent.
+#[inline(always)]
+fn aligned(a: Val, b: Val) -> Option<(i64, i64, u32)> {
+    let (a, b) = (a.as_dyadic()?, b.as_dyadic()?);
+    let shift = a.1.max(b.1);
+    let scaled = |(numerator, own): (i64, u32)| {
+        let scaled = numerator << (shift - own);
+        (scaled >> (shift - own) == numerator).then_some(scaled)
+    };
+    Some((scaled(a)?, scaled(b)?, shift))
 }
 
 fn floor_div(a: &IBig, b: &IBig) -> IBig {

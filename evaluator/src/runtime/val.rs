@@ -22,6 +22,8 @@ impl Node {
 pub enum Tag {
     /// An integer of 60 bits.
     Int,
+    /// An odd integer of 54 bits, over a power of two from 2 to 2^63.
+    Dyadic,
     Bool,
     Node,
     /// The number of an interned string.
@@ -86,6 +88,32 @@ impl Val {
         number.checked_mul(1 << TAG_BITS).map(|shifted| Val(shifted as u64))
     }
 
+    /// `numerator / 2^shift`, if it fits a word.
+    #[inline(always)]
+    pub(super) fn dyadic(numerator: i64, shift: u32) -> Option<Val> {
+        let common = if numerator == 0 { shift } else { numerator.trailing_zeros().min(shift) };
+        let (numerator, shift) = (numerator.unbounded_shr(common), shift - common);
+        match shift {
+            0 => Val::int(numerator),
+            1..64 => {
+                let payload = numerator.checked_mul(1 << (TAG_BITS + 6))? >> TAG_BITS;
+                Some(Val::new(Tag::Dyadic, payload as u64 | u64::from(shift)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The numerator and the shift of a number that fits a word.
+    #[inline(always)]
+    pub(super) fn as_dyadic(self) -> Option<(i64, u32)> {
+        match self.as_int() {
+            Some(whole) => Some((whole, 0)),
+            None => self
+                .is(Tag::Dyadic)
+                .then_some((self.0 as i64 >> (TAG_BITS + 6), self.payload() as u32 % 64)),
+        }
+    }
+
     /// A length or an index, as an integer.
     #[inline(always)]
     pub const fn count(count: usize) -> Val {
@@ -97,9 +125,9 @@ impl Val {
         Val::new(tag, start as u64 | (length as u64) << u32::BITS)
     }
 
-    /// A cell that holds bits, not a value.
+    /// From [`bits`](Self::bits), or for a cell that holds bits and no value.
     #[inline(always)]
-    pub(super) const fn word(bits: u64) -> Val {
+    pub const fn word(bits: u64) -> Val {
         Val(bits)
     }
 
@@ -112,7 +140,7 @@ impl Val {
     pub fn tag(self) -> Tag {
         use Tag::*;
         const TAGS: [Tag; 16] = [
-            Int, Bool, Node, Text, SmallSet, Term, Big, List, Rope, Tuple, Set, Map, Mark, Mark,
+            Int, Dyadic, Bool, Node, Text, SmallSet, Term, Big, List, Rope, Tuple, Set, Map, Mark,
             Mark, Mark,
         ];
         TAGS[(self.0 & 15) as usize]

@@ -9,7 +9,9 @@ use super::{Compiler, is_local};
 use crate::demand::SiteKind;
 use crate::demand::code::{Op, Reg, UnitId};
 use crate::runtime::Val;
-use agoracle_syntax::ag::{Expr, ExprKind, FunId, Grammar, Primitive};
+use agoracle_syntax::ag::{
+    Arm, AttrId, Definition, Expr, ExprKind, FunId, Function, Grammar, Mode, Primitive,
+};
 
 /// How many expressions may be inlined into one routine, and from one function.
 pub const INLINING_BUDGET: usize = 200;
@@ -31,16 +33,28 @@ pub struct SelfLoop {
 }
 
 pub fn summarize(grammar: &Grammar) -> Vec<Summary> {
-    let summary = |(id, function): (FunId, &agoracle_syntax::ag::Function)| {
-        let (mut size, mut is_recursive, mut pending) = (0, false, vec![&function.body]);
-        while let Some(expr) = pending.pop() {
-            size += 1;
-            is_recursive |= matches!(expr.kind, ExprKind::Call(callee, _) if callee == id);
-            pending.extend(expr.operands());
-        }
-        Summary { size, is_recursive, shrinking: shrinking(id, &function.body) }
+    let summary = |(id, function): (FunId, &Function)| {
+        let calls_itself =
+            |expr: &Expr| matches!(expr.kind, ExprKind::Call(callee, _) if callee == id);
+        let (body, is_recursive) = (&function.body, parts(&function.body).any(calls_itself));
+        Summary { size: size(body), is_recursive, shrinking: shrinking(id, body) }
     };
     (0..).zip(&grammar.functions).map(summary).collect()
+}
+
+/// An expression and those within it, but no more than it takes to see that it is not small.
+fn parts(whole: &Expr) -> impl Iterator<Item = &Expr> {
+    let mut pending = vec![whole];
+    let next = move || pending.pop().inspect(|expr| pending.extend(expr.operands()));
+    std::iter::from_fn(next).take(SMALL + 1)
+}
+
+fn size(expr: &Expr) -> usize {
+    parts(expr).count()
+}
+
+fn reads_attribute(expr: &Expr) -> bool {
+    parts(expr).any(|part| matches!(part.kind, ExprKind::Attribute(..)))
 }
 
 fn shrinking(function: FunId, tail: &Expr) -> Option<u32> {
@@ -69,6 +83,45 @@ impl<'a> Compiler<'a> {
             this.inline(id, args, Dest::Return);
         });
         self.code.routines.push(routine);
+    }
+
+    pub fn attribute_of(&mut self, attr: AttrId, node: Reg, args: &[Reg]) -> Reg {
+        let Some(arm) = self.inlinable_arm(attr, node, args) else {
+            return self.demand(attr, node, args);
+        };
+        let computation = match args.first() {
+            Some(&arg) => Computation::Keyed(node, arg, attr),
+            None => Computation::Attribute(node, attr),
+        };
+        self.once_by(computation, |this, dst| {
+            this.inlining_budget -= size(&arm.body);
+            let outer = std::mem::replace(&mut this.locals, args.to_vec());
+            this.deliver(&arm.body, Dest::Register(dst), None);
+            this.locals = outer;
+        })
+    }
+
+    /// A cached attribute that hands its own node and argument to a small one that reads no
+    /// attribute does that work once either way, so the second needs no frame and no entry. That
+    /// fails in a loop, and in a fixed point, where the first runs again and again.
+    fn inlinable_arm(&self, attr: AttrId, node: Reg, args: &[Reg]) -> Option<&'a Arm> {
+        let (caller, own_arm) =
+            self.caching.filter(|_| self.is_optimized && !self.has_fixed_points)?;
+        let callee = self.grammar.attribute(attr);
+        let is_same_occurrence =
+            node == 0 && args == &[1][..caller.params.len().min(1)] && caller.params.len() < 2;
+        let (Definition::Arms(arms), Mode::Cached | Mode::Uncached, true) =
+            (&callee.definition, &callee.mode, is_same_occurrence)
+        else {
+            return None;
+        };
+        let may_match = |arm: &&Arm| {
+            arm.is_positional() || arm.selectors.iter().any(|it| own_arm.selectors.contains(it))
+        };
+        let arm = arms.iter().find(may_match)?;
+        let is_sure = own_arm.selectors.iter().all(|it| arm.selectors.contains(it));
+        let is_small = size(&arm.body) <= SMALL.min(self.inlining_budget);
+        (is_sure && is_small && !reads_attribute(&arm.body)).then_some(arm)
     }
 
     pub fn demand(&mut self, unit: UnitId, node: Reg, args: &[Reg]) -> Reg {
@@ -132,9 +185,11 @@ impl<'a> Compiler<'a> {
             SelfLoop { function, shrinking, params: args.clone(), top }
         });
         let outer = std::mem::replace(&mut self.locals, args);
+        let caching = self.caching.take();
         self.inlining.push(function);
         self.deliver(&self.grammar.functions[function as usize].body, dest, looping.as_ref());
         self.inlining.pop();
+        self.caching = caching;
         self.locals = outer;
     }
 

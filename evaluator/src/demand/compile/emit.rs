@@ -88,15 +88,19 @@ impl<'a> Compiler<'a> {
 
     /// The register of a result, which `op` is emitted to compute unless it is known.
     pub fn once(&mut self, computation: Computation, op: impl FnOnce(Reg) -> Op) -> Reg {
+        self.once_by(computation, |this, register| this.emit(op(register)))
+    }
+
+    pub fn once_by(&mut self, computation: Computation, code: impl FnOnce(&mut Self, Reg)) -> Reg {
         let mut recent = self.facts.iter().rev().take(RECENT_FACTS);
         if let Some(fact) = recent.find(|fact| fact.computation == computation) {
             return fact.register;
         }
-        let register = self.fresh();
+        let (register, since) = (self.fresh(), self.pc());
+        code(self, register);
         if self.is_optimized {
-            self.facts.push(Fact { computation, register, since: self.pc() });
+            self.facts.push(Fact { computation, register, since });
         }
-        self.emit(op(register));
         register
     }
 

@@ -136,7 +136,7 @@ impl<'a> Compiler<'a> {
             ExprKind::Attribute(node, attr, args) => {
                 let node = self.value(node);
                 let args: Vec<Reg> = args.iter().map(|arg| self.value(arg)).collect();
-                self.demand(*attr, node, &args)
+                self.attribute_of(*attr, node, &args)
             }
             ExprKind::Apply(primitive, operands) if !is_test(primitive) => {
                 self.apply(primitive, operands)

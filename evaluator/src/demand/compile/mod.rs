@@ -39,10 +39,13 @@ struct Compiler<'a> {
     /// The row of each field name that has been read.
     field_rows: Vec<(&'a str, u32)>,
     summaries: Vec<Summary>,
+    has_fixed_points: bool,
 
     // The rest is about the routine at hand.
     owner: Option<&'a Symbol>,
     this: Reg,
+    /// The kind arm of a cached attribute, while the code at hand runs at most once for it.
+    caching: Option<(&'a Attribute, &'a Arm)>,
     locals: Vec<Reg>,
     next_register: usize,
     most_registers: usize,
@@ -79,8 +82,10 @@ pub fn compile(
         },
         field_rows: Vec::new(),
         summaries: if is_optimized { call::summarize(grammar) } else { Vec::new() },
+        has_fixed_points: units.iter().any(|unit| unit.bottom.is_some()),
         owner: None,
         this: 0,
+        caching: None,
         locals: Vec::new(),
         next_register: 0,
         most_registers: 0,
@@ -113,6 +118,8 @@ impl<'a> Compiler<'a> {
         let routine = self.routine(&attribute.name, attribute.params.len(), |this| {
             let is_written = arm.selectors != [agoracle_syntax::ag::Selector::AnyChild];
             this.visit(if is_written { SiteKind::Arm } else { SiteKind::CopyArm }, &arm.span);
+            let is_cached = matches!(attribute.mode, Mode::Cached);
+            this.caching = (is_cached && !arm.is_positional()).then_some((attribute, arm));
             if arm.index.is_some() {
                 let dst = this.fresh();
                 this.emit(Op::Index { dst });
@@ -150,7 +157,7 @@ impl<'a> Compiler<'a> {
         body: impl FnOnce(&mut Self),
     ) -> Routine {
         let start = self.code.ops.len();
-        self.owner = Some(owner);
+        (self.owner, self.caching) = (Some(owner), None);
         (self.this, self.next_register, self.most_registers) = (0, 1, 1);
         self.inlining_budget = call::INLINING_BUDGET;
         self.locals.clear();
@@ -172,7 +179,8 @@ impl<'a> Compiler<'a> {
             self.emit(Op::TooLarge);
         }
         self.code.registers = self.code.registers.max(self.most_registers);
-        let cost = self.cost_since(start as u32);
+        // An entry with a key takes memory that nothing else pays for.
+        let cost = self.cost_since(start as u32) + 4 * arity.min(2) as u32;
         Routine { start: start as u32, cost, is_positional: false, shortcut: Shortcut::None }
     }
 
@@ -205,7 +213,9 @@ impl<'a> Compiler<'a> {
         self.emit(Op::Move { dst: list, src: source });
         let top = self.loop_top(list, item);
         self.emit(Op::Next { item, list, to: done });
+        let caching = self.caching.take();
         body(self, item, list, next);
+        self.caching = caching;
         self.bind(next);
         self.repeat(top);
         self.bind(done);
