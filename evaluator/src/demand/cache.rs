@@ -56,9 +56,25 @@ impl State {
     }
 }
 
+/// The content of a slot, stored so that `EMPTY` is zero: pages that are never written then take
+/// no memory.
+pub struct Cell<'a>(&'a mut u64);
+
+impl Cell<'_> {
+    #[inline(always)]
+    pub fn get(&self) -> Val {
+        Val::word(*self.0 ^ EMPTY.bits())
+    }
+
+    #[inline(always)]
+    pub fn set(self, content: Val) {
+        *self.0 = content.bits() ^ EMPTY.bits();
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 struct Column {
-    /// Stored so that `EMPTY` is zero: pages that are never written then take no memory.
+    /// The words of [`Cell`]s.
     values: Vec<u64>,
     /// The key of each entry.
     keys: Vec<Val>,
@@ -98,17 +114,23 @@ impl Cache {
         self.buckets.len()
     }
 
+    /// `None` if the column does not reach that far yet.
     #[inline(always)]
-    pub fn get(&self, slot: Slot) -> Val {
-        let stored = self.columns[slot.unit as usize].values.get(slot.index as usize);
-        Val::word(stored.unwrap_or(&0) ^ EMPTY.bits())
+    pub fn cell(&mut self, slot: Slot) -> Option<Cell<'_>> {
+        self.columns[slot.unit as usize].values.get_mut(slot.index as usize).map(Cell)
     }
 
-    /// For a slot that [`dense`](Self::dense) or [`keyed`](Self::keyed) has given.
+    #[inline(always)]
+    pub fn get(&mut self, slot: Slot) -> Val {
+        self.cell(slot).map_or(EMPTY, |cell| cell.get())
+    }
+
+    /// Does nothing for what is not cached.
     #[inline(always)]
     pub fn set(&mut self, slot: Slot, content: Val) {
-        self.columns[slot.unit as usize].values[slot.index as usize] =
-            content.bits() ^ EMPTY.bits();
+        if let Some(cell) = self.cell(slot) {
+            cell.set(content);
+        }
     }
 
     pub fn key(&self, slot: Slot) -> Val {

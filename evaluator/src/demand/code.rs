@@ -34,6 +34,8 @@ pub enum Op {
     Seek { list: Reg, key: Reg, row: Row },
 
     Field { dst: Reg, node: Reg, row: Row },
+    /// A field of `self`, whose kind is known to have it there.
+    OwnField { dst: Reg, field: u32 },
     Parent { dst: Reg, node: Reg },
     Root { dst: Reg, node: Reg },
     Children { dst: Reg, node: Reg },
@@ -66,9 +68,9 @@ pub enum Op {
     Finish { mark: Reg, whole: Whole },
 
     /// A cached attribute without parameters.
-    Attribute { window: Reg, node: Reg, unit: UnitId },
+    Attribute { window: Reg, node: Reg, unit: UnitId, row: u32, reads_position: bool },
     /// A cached attribute with one parameter.
-    Keyed { window: Reg, node: Reg, arg: Reg, unit: UnitId },
+    Keyed { window: Reg, node: Reg, arg: Reg, unit: UnitId, row: u32, reads_position: bool },
     /// Any attribute or function, with the arguments in place after the window.
     Demand { window: Reg, node: Reg, unit: UnitId },
     /// Hangs a term below the node that is being defined.
@@ -83,6 +85,8 @@ pub enum Op {
     TooLarge,
     Halt,
 }
+
+const _: () = assert!(size_of::<Op>() == 16);
 
 #[derive(Clone, Copy, Debug)]
 pub enum Whole {

@@ -1,16 +1,17 @@
 //! The state of an evaluation, and the questions that it answers.
 
-use super::cache::{Cache, Slot};
+use super::cache::Cache;
 use super::circular::FixedPoints;
-use super::code::{Code, UnitId};
+use super::code::{Code, HALT, UnitId};
 use super::failure::Cause;
 use super::forest::{Extent, Forest, children_in};
 use super::frames::Frame;
 use super::graft::Grafts;
 use super::incremental::Tracker;
+use super::quick::Step;
 use super::seek::Indices;
 use super::{Probe, Program};
-use crate::runtime::{Heap, Node, Result, Tag, Val, Watermark};
+use crate::runtime::{Heap, Node, Result, Val, Watermark};
 use agoracle_syntax::ag::{AttrId, FunId};
 use agoracle_syntax::{KindId, Limits, NodeId, NodeRef, Outcome, Question, Tree, Value};
 
@@ -168,10 +169,6 @@ impl<'p> Evaluator<'p> {
     /// As [`ask`](Self::ask), without conversions, messages or chains.
     #[inline]
     pub fn demand(&mut self, attr: AttrId, node: Node, args: &[Val]) -> Result {
-        let known = self.cache.get(Slot { unit: attr, index: node.0 });
-        if args.is_empty() && !known.is(Tag::Mark) {
-            return Ok(known);
-        }
         self.evaluate(attr, node, args).map_err(|stop| {
             let stop = self.last_look(stop);
             self.unwind(None);
@@ -200,10 +197,24 @@ impl<'p> Evaluator<'p> {
         self.next_check = super::cycle::FIRST_CHECK.min(self.limits.depth.saturating_add(1));
         self.reserve_registers(1 + args.len())?;
         self.registers[1..].iter_mut().zip(args).for_each(|(register, &arg)| *register = arg);
-        match std::ptr::eq(self.code, &self.program.optimized) && self.heap.comparisons.is_none() {
-            true => self.run::<false>(unit, node)?,
-            false => self.run::<true>(unit, node)?,
+        if !std::ptr::eq(self.code, &self.program.optimized) || self.heap.comparisons.is_some() {
+            let start = self.request::<true>(unit, node, 0, HALT)?;
+            self.run::<true>(start)?;
+            return Ok(self.registers[0]);
         }
+        let step = match (self.program.units[unit as usize].callee(unit), args) {
+            (Some(callee), []) => self.quickly(callee, node, None, 0, HALT),
+            _ => Step::Uncommon,
+        };
+        let start = match step {
+            Step::Known(value) => return Ok(value),
+            Step::Entered(this, start) => {
+                self.registers[0] = Val::node(this);
+                start
+            }
+            Step::Uncommon => self.request::<false>(unit, node, 0, HALT)?,
+        };
+        self.run::<false>(start)?;
         Ok(self.registers[0])
     }
 

@@ -36,12 +36,7 @@ impl Frame {
 
 /// After passing over this many copy arms, a demand runs one and caches it, so that a long chain
 /// is walked only once.
-const LONGEST_SHORTCUT: usize = 16;
-
-/// What a caller knows of a unit: that it is cached and has no parameter, or one, or nothing.
-pub const DENSE: u8 = 0;
-pub const KEYED: u8 = 1;
-const ANY: u8 = 2;
+pub const LONGEST_SHORTCUT: usize = 16;
 
 impl Evaluator<'_> {
     #[inline(always)]
@@ -55,18 +50,8 @@ impl Evaluator<'_> {
     /// that register, or else the start of the routine, with a frame for it.
     ///
     /// Unless `OBSERVED`, nothing is tracked, watched or probed.
-    pub(super) fn request_any<const OBSERVED: bool>(
-        &mut self,
-        id: UnitId,
-        node: Node,
-        base: usize,
-        resume: Pc,
-    ) -> Result<Pc> {
-        self.request::<OBSERVED, ANY>(id, node, base, resume)
-    }
-
-    #[inline(always)]
-    pub(super) fn request<const OBSERVED: bool, const FORM: u8>(
+    #[inline(never)]
+    pub(super) fn request<const OBSERVED: bool>(
         &mut self,
         id: UnitId,
         mut node: Node,
@@ -92,10 +77,9 @@ impl Evaluator<'_> {
                 _ => break routine,
             }
         };
-        let slot = self.slot::<FORM>(id, unit, node, base)?;
-        let is_cached = FORM != ANY || unit.is_cached;
+        let slot = self.slot(id, unit, node, base)?;
         let mut state = State::Empty;
-        if is_cached {
+        if unit.is_cached {
             let content = self.cache.get(slot);
             let known = match State::of(content) {
                 None => Some(content),
@@ -122,7 +106,7 @@ impl Evaluator<'_> {
         let mut frame = Frame { slot, node, base: base as u32, resume, low: NONE };
         if let Some(bottom) = unit.bottom {
             frame.low = self.open_circle(slot, bottom, state);
-        } else if is_cached {
+        } else if unit.is_cached {
             self.cache.set(slot, State::Running(depth as u32).mark());
         }
         self.frames.push(frame);
@@ -136,21 +120,14 @@ impl Evaluator<'_> {
     }
 
     #[inline(always)]
-    fn slot<const FORM: u8>(
-        &mut self,
-        id: UnitId,
-        unit: &Unit,
-        node: Node,
-        base: usize,
-    ) -> Result<Slot> {
+    fn slot(&mut self, id: UnitId, unit: &Unit, node: Node, base: usize) -> Result<Slot> {
         let nodes = if unit.role == Role::Attribute { self.forest.records.len() } else { 1 };
-        if FORM == ANY && !unit.is_cached {
+        if !unit.is_cached {
             Ok(Slot { unit: id, index: NONE })
-        } else if FORM == DENSE || FORM == ANY && unit.arity == 0 {
+        } else if unit.arity == 0 {
             Ok(self.cache.dense(id, node, nodes))
         } else {
-            let arity = if FORM == KEYED { 1 } else { unit.arity };
-            let key = self.heap.cache_key(&self.registers[base + 1..][..arity])?;
+            let key = self.heap.cache_key(&self.registers[base + 1..][..unit.arity])?;
             Ok(self.cache.keyed(id, node, key, nodes))
         }
     }

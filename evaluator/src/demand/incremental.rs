@@ -185,7 +185,7 @@ impl Evaluator<'_> {
             1 => args[0] = self.cache.key(slot),
             _ => args.copy_from_slice(self.heap.cells(self.cache.key(slot))),
         }
-        self.request_any::<true>(slot.unit, node, base, REPLAY)
+        self.request::<true>(slot.unit, node, base, REPLAY)
     }
 
     /// Empties the slot of everything that depends on what an edit has changed.

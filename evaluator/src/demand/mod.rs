@@ -18,6 +18,7 @@ mod graft;
 mod incremental;
 mod probe;
 mod program;
+mod quick;
 mod run;
 mod seek;
 

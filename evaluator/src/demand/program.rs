@@ -3,6 +3,7 @@
 use super::code::{Code, UnitId};
 use super::compile::{Style, compile};
 use super::forest::{Forest, Positions};
+use super::quick::{self, Callee, Entry};
 use super::{NONE, Site};
 use crate::runtime::{Heap, Node, Val};
 use agoracle_syntax::ag::{AttrId, Definition, FunId, Grammar, Mode, Selector};
@@ -16,6 +17,10 @@ pub struct Program {
     /// For each unit, the first routine that matches each kind and each position. Routines are
     /// numbered in the order of their arms, so the lesser of the two applies.
     dispatch: Vec<u32>,
+    /// The same for optimized code, with what [`quickly`](super::Evaluator::quickly) needs.
+    pub(super) entries: Vec<Entry>,
+    /// Of the row for kinds, which that for positions follows.
+    pub(super) row_length: usize,
     /// The constants and the named trees, with which every evaluator starts.
     pub(super) heap: Heap,
     pub(super) forest: Forest,
@@ -31,7 +36,7 @@ pub(super) struct Unit {
     pub is_cached: bool,
     /// That of a circular attribute.
     pub bottom: Option<Val>,
-    by_kind: u32,
+    pub by_kind: u32,
     /// `NONE` unless there is a position arm.
     by_position: u32,
 }
@@ -46,6 +51,14 @@ pub(super) enum Role {
 }
 
 impl Unit {
+    /// `None` unless it is a cached attribute.
+    #[inline]
+    pub fn callee(&self, unit: UnitId) -> Option<Callee> {
+        let callee = Callee { unit, row: self.by_kind, reads_position: self.reads_position() };
+        (self.is_cached && self.role == Role::Attribute).then_some(callee)
+    }
+
+    #[inline]
     pub fn reads_position(&self) -> bool {
         self.by_position != NONE
     }
@@ -80,7 +93,9 @@ impl Program {
         }
         let Tables { units, dispatch, .. } = tables;
         let optimized = compile(&grammar, &units, &forest, &mut heap, Style::Optimized);
-        Program { grammar, units, dispatch, heap, forest, optimized, plain: OnceLock::new() }
+        let entries = quick::entries(&dispatch, &units, &optimized);
+        let (row_length, plain) = (grammar.shape.kinds.len() + 1, OnceLock::new());
+        Program { grammar, units, dispatch, entries, row_length, heap, forest, optimized, plain }
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {

@@ -1,19 +1,19 @@
 //! The loop that runs instructions.
 
-use super::cache::Slot;
-use super::code::{HALT, Op, Pc, Reg, UnitId, Whole};
+use super::code::{Op, Pc, Reg, Whole};
 use super::failure::Cause;
 use super::forest::children_in;
-use super::frames::{DENSE, Frame, KEYED};
+use super::frames::Frame;
 use super::incremental::Source;
+use super::quick::{Callee, Step};
 use super::{Evaluator, NONE};
-use crate::runtime::{Cells, Node, Result, Stop, Tag, Val};
+use crate::runtime::{Cells, Node, Result, Stop, Val};
 use agoracle_syntax::{Budget, ErrorCode};
 
 impl Evaluator<'_> {
-    /// Demands a unit for the asker, and runs until it has its value. Unless `OBSERVED`, nothing is tracked, watched
+    /// Runs until the asker has its value. Unless `OBSERVED`, nothing is tracked, watched
     /// or probed.
-    pub(super) fn run<const OBSERVED: bool>(&mut self, unit: UnitId, node: Node) -> Result<()> {
+    pub(super) fn run<const OBSERVED: bool>(&mut self, start: Pc) -> Result<()> {
         let (ops, tables) = (&self.code.ops[..], &self.code.tables[..]);
         let (mut next, mut base, mut window): (*const Op, usize, *mut Val);
 
@@ -35,8 +35,8 @@ impl Evaluator<'_> {
                 window = self.registers.as_mut_ptr().wrapping_add(base);
             }};
         }
-        // SAFETY, for both: `request` reserves one more register than any routine names, from the
-        // base of each frame, and `go_on` renews the pointer whenever they may have moved.
+        // SAFETY, for both: a frame is pushed only with one more register than any routine names,
+        // and `go_on` renews the pointer whenever they may have moved.
         macro_rules! get {
             ($register:expr) => {{
                 let register: Reg = $register;
@@ -61,7 +61,28 @@ impl Evaluator<'_> {
             };
         }
 
-        go_on!(self.request_any::<OBSERVED>(unit, node, 0, HALT)?);
+        macro_rules! demand {
+            ($callee:expr, $node:expr, $arg:expr, $dst:expr) => {{
+                let (callee, node, inner) = ($callee, $node.to_node(), base + $dst as usize);
+                let unit = callee.unit;
+                match OBSERVED {
+                    false => match self.quickly(callee, node, $arg, inner, pc!()) {
+                        Step::Known(value) => set!($dst, value),
+                        Step::Entered(this, start) => {
+                            (base, window) = (inner, window.wrapping_add($dst as usize));
+                            set!(0, Val::node(this));
+                            jump!(start);
+                        }
+                        Step::Uncommon => {
+                            go_on!(self.request::<false>(unit, node, inner, pc!())?)
+                        }
+                    },
+                    true => go_on!(self.request::<true>(unit, node, inner, pc!())?),
+                }
+            }};
+        }
+
+        go_on!(start);
         loop {
             debug_assert!(ops.as_ptr_range().contains(&next));
             // SAFETY: every jump is to a bound label, and every routine ends with a return.
@@ -107,6 +128,10 @@ impl Evaluator<'_> {
                         false => set!(dst, self.forest.field(node, field)),
                     }
                 }
+                Op::OwnField { dst, field } => match OBSERVED {
+                    true => set!(dst, self.read_field(get!(0).to_node(), field)),
+                    false => set!(dst, self.forest.field(get!(0).to_node(), field)),
+                },
                 Op::Parent { dst, node } => {
                     let node = self.existing(get!(node), "parent")?;
                     if OBSERVED {
@@ -163,33 +188,16 @@ impl Evaluator<'_> {
                     set!(mark, self.finish(get!(mark).payload() as usize, whole)?)
                 }
 
-                Op::Attribute { window: dst, node, unit } => {
-                    let node = get!(node).to_node();
-                    let content = self.cache.get(Slot { unit, index: node.0 });
-                    if content.is(Tag::Mark) {
-                        go_on!(self.request::<OBSERVED, DENSE>(
-                            unit,
-                            node,
-                            base + dst as usize,
-                            pc!()
-                        )?);
-                    } else {
-                        set!(dst, content);
-                    }
+                Op::Attribute { window: dst, node, unit, row, reads_position } => {
+                    demand!(Callee { unit, row, reads_position }, get!(node), None, dst)
                 }
-                Op::Keyed { window: dst, node, arg, unit } => {
+                Op::Keyed { window: dst, node, arg, unit, row, reads_position } => {
                     set!(dst + 1, get!(arg));
-                    let node = get!(node).to_node();
-                    go_on!(self.request::<OBSERVED, KEYED>(
-                        unit,
-                        node,
-                        base + dst as usize,
-                        pc!()
-                    )?);
+                    demand!(Callee { unit, row, reads_position }, get!(node), Some(get!(arg)), dst)
                 }
                 Op::Demand { window: dst, node, unit } => {
                     let node = get!(node).to_node();
-                    go_on!(self.request_any::<OBSERVED>(unit, node, base + dst as usize, pc!())?);
+                    go_on!(self.request::<OBSERVED>(unit, node, base + dst as usize, pc!())?);
                 }
                 Op::Graft { dst, term } => {
                     let root = self.graft(get!(term))?;
@@ -202,9 +210,7 @@ impl Evaluator<'_> {
                         go_on!(self.leave::<OBSERVED>(value)?);
                         continue;
                     }
-                    if slot.index != NONE {
-                        self.cache.set(slot, value);
-                    }
+                    self.cache.set(slot, value);
                     set!(0, value);
                     self.frames.pop();
                     go_on!(resume);

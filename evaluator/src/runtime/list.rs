@@ -57,6 +57,7 @@ impl Heap {
     }
 
     /// The first elements as a run of cells, which is empty only if the list is, and the rest.
+    #[inline(always)]
     pub fn split_run(&mut self, list: Val) -> Result<(Val, Val)> {
         if list.is(Tag::List) {
             return Ok((list, Val::EMPTY_LIST));

@@ -8,6 +8,7 @@ use super::expr::Dest;
 use super::{Compiler, is_local};
 use crate::demand::SiteKind;
 use crate::demand::code::{Op, Reg, UnitId};
+use crate::demand::quick::Callee;
 use crate::runtime::Val;
 use agoracle_syntax::ag::{
     Arm, AttrId, Definition, Expr, ExprKind, FunId, Function, Grammar, Mode, Primitive,
@@ -125,18 +126,15 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn demand(&mut self, unit: UnitId, node: Reg, args: &[Reg]) -> Reg {
-        match (self.is_optimized && self.units[unit as usize].is_cached, args) {
-            (true, []) => self.once(Computation::Attribute(node, unit), |window| Op::Attribute {
-                window,
-                node,
-                unit,
-            }),
-            (true, &[arg]) => self.once(Computation::Keyed(node, arg, unit), |window| Op::Keyed {
-                window,
-                node,
-                arg,
-                unit,
-            }),
+        match (self.units[unit as usize].callee(unit).filter(|_| self.is_optimized), args) {
+            (Some(Callee { row, reads_position, .. }), []) => {
+                let op = |window| Op::Attribute { window, node, unit, row, reads_position };
+                self.once(Computation::Attribute(node, unit), op)
+            }
+            (Some(Callee { row, reads_position, .. }), &[arg]) => {
+                let op = |window| Op::Keyed { window, node, arg, unit, row, reads_position };
+                self.once(Computation::Keyed(node, arg, unit), op)
+            }
             _ => {
                 let window = self.fresh();
                 for &src in args {

@@ -3,11 +3,12 @@
 use super::Compiler;
 use super::call::SelfLoop;
 use super::emit::Computation;
-use crate::demand::SiteKind;
-use crate::demand::code::{Op, Reg, Whole};
+use crate::demand::code::{Op, Reg, Row, Whole};
+use crate::demand::{NONE, SiteKind};
 use crate::runtime::{Cells, Operation, Val};
 use agoracle_syntax::Type;
-use agoracle_syntax::ag::{Expr, ExprKind, Intrinsic, Primitive};
+use agoracle_syntax::ag::{Expr, ExprKind, Intrinsic, Primitive, Selector};
+use itertools::Itertools;
 
 /// Where a value goes.
 #[derive(Clone, Copy)]
@@ -157,9 +158,24 @@ impl<'a> Compiler<'a> {
             Intrinsic::Children => self.compute(|dst| Op::Children { dst, node }),
             Intrinsic::Field(name) => {
                 let row = self.field_row(name);
-                self.once(Computation::Field(node, row), |dst| Op::Field { dst, node, row })
+                let own = self.own_field(row).filter(|_| node == 0);
+                self.once(Computation::Field(node, row), |dst| match own {
+                    Some(field) => Op::OwnField { dst, field },
+                    None => Op::Field { dst, node, row },
+                })
             }
         }
+    }
+
+    /// The index of a field, if it is the same in every kind that the arm's `self` may have.
+    fn own_field(&self, row: Row) -> Option<u32> {
+        let index = |selector: &Selector| match *selector {
+            Selector::Kind(kind) | Selector::Field(kind, _) | Selector::Graft(kind, _) => {
+                self.code.tables[(row + kind) as usize]
+            }
+            Selector::AnyChild => NONE,
+        };
+        self.selectors.iter().map(index).all_equal_value().ok().filter(|&field| field != NONE)
     }
 
     fn apply(&mut self, primitive: &Primitive, operands: &'a [Expr]) -> Reg {

@@ -13,7 +13,7 @@ use super::program::{Role, Unit};
 use super::{Site, SiteKind};
 use crate::runtime::Heap;
 use agoracle_syntax::ag::{
-    Arm, AttrId, Attribute, Definition, Expr, ExprKind, Grammar, Intrinsic, Mode,
+    Arm, AttrId, Attribute, Definition, Expr, ExprKind, Grammar, Intrinsic, Mode, Selector,
 };
 use agoracle_syntax::{Span, Symbol};
 use call::Summary;
@@ -44,6 +44,8 @@ struct Compiler<'a> {
     // The rest is about the routine at hand.
     owner: Option<&'a Symbol>,
     this: Reg,
+    /// Those of the arm, which tell the kinds that register 0 may have.
+    selectors: &'a [Selector],
     /// The kind arm of a cached attribute, while the code at hand runs at most once for it.
     caching: Option<(&'a Attribute, &'a Arm)>,
     locals: Vec<Reg>,
@@ -85,6 +87,7 @@ pub fn compile(
         has_fixed_points: units.iter().any(|unit| unit.bottom.is_some()),
         owner: None,
         this: 0,
+        selectors: &[],
         caching: None,
         locals: Vec::new(),
         next_register: 0,
@@ -116,8 +119,9 @@ impl<'a> Compiler<'a> {
 
     fn arm(&mut self, id: AttrId, attribute: &'a Attribute, arm: &'a Arm) {
         let routine = self.routine(&attribute.name, attribute.params.len(), |this| {
-            let is_written = arm.selectors != [agoracle_syntax::ag::Selector::AnyChild];
+            let is_written = arm.selectors != [Selector::AnyChild];
             this.visit(if is_written { SiteKind::Arm } else { SiteKind::CopyArm }, &arm.span);
+            this.selectors = &arm.selectors;
             let is_cached = matches!(attribute.mode, Mode::Cached);
             this.caching = (is_cached && !arm.is_positional()).then_some((attribute, arm));
             if arm.index.is_some() {
@@ -157,7 +161,7 @@ impl<'a> Compiler<'a> {
         body: impl FnOnce(&mut Self),
     ) -> Routine {
         let start = self.code.ops.len();
-        (self.owner, self.caching) = (Some(owner), None);
+        (self.owner, self.caching, self.selectors) = (Some(owner), None, &[]);
         (self.this, self.next_register, self.most_registers) = (0, 1, 1);
         self.inlining_budget = call::INLINING_BUDGET;
         self.locals.clear();
