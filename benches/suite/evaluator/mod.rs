@@ -2,7 +2,8 @@
 
 mod inputs;
 
-use crate::measure::{agoracle, best_seconds, seconds};
+use crate::measure::{agoracle, best_seconds, process, seconds};
+use crate::peers::inputs::picojava;
 use agoracle_evaluator::demand::{Evaluator, Program};
 use agoracle_oracle::fast::Fast;
 use agoracle_oracle::{Engine, Reference};
@@ -19,6 +20,7 @@ pub const BENCHMARKS: &[crate::Benchmark] = &[
     ("evaluator-scale", scale),
     ("evaluator-edit", rename),
     ("evaluator-circular", neighbours),
+    ("evaluator-runaway", runaway),
 ];
 
 const LOOKUP: &str = "papers/saiga/picojava/lookup.ag";
@@ -54,8 +56,8 @@ fn against_the_oracle() {
     println!("| Grammar | Nodes | Cached oracle, ms | Evaluator, ms | Ratio |");
     println!("| --- | --: | --: | --: | --: |");
     for (path, attr, term) in [
-        (LOOKUP, "decl", inputs::picojava(1_000)),
-        (ENV, "decl", inputs::picojava(1_000)),
+        (LOOKUP, "decl", picojava(1_000)),
+        (ENV, "decl", picojava(1_000)),
         (MINLEAF, "treeminleaf", inputs::deep(200)),
         (LIVENESS, "live", inputs::wide(200)),
     ] {
@@ -132,23 +134,22 @@ fn scale() {
     }
 }
 
-/// Asks for every `decl`, renames one declaration, and asks for them all again.
+/// Asks for every `decl`, renames one field, and asks for them all again.
 fn rename() {
     println!(
-        "| Grammar | Renamed | Equations | Again | Share | Answers changed | First, ms | Again, ms |"
+        "| Grammar | Field | Equations | Again | Share | Answers changed | First, ms | Again, ms |"
     );
     println!("| --- | --- | --: | --: | --: | --: | --: | --: |");
     for path in [LOOKUP, ENV] {
         let program = Program::new(grammar(path));
         let grammar = program.grammar();
-        let tree = tree(grammar, inputs::picojava(100_000));
+        let tree = tree(grammar, picojava(100_000));
         let questions = everywhere(grammar, &tree, "decl");
-        let class = tree.children(Tree::ROOT).nth(1_000).unwrap();
-        let field = tree
-            .descendants(class)
-            .find(|&node| &*grammar.shape.kind(tree.kind(node)).name == "VarDecl");
-        for (renamed, node) in [("a field", field.unwrap()), ("a class", class)] {
-            let field = grammar.shape.kind(tree.kind(node)).field_named("name").unwrap() as u32;
+        let kind = grammar.shape.kind_named("VarDecl").unwrap();
+        let field = grammar.shape.kind(kind).field_named("name").unwrap() as u32;
+        let fields: Vec<_> = tree.nodes().filter(|&node| tree.kind(node) == kind).collect();
+        // The first belongs to an outermost class, which all later classes may extend.
+        for (renamed, node) in [("first", fields[0]), ("middle", fields[fields.len() / 2])] {
             let edit = Edit::Set { node, field, value: Value::text("renamed") };
             let mut evaluator = Evaluator::new(&program, Limits::default());
             evaluator.load_editable(&tree);
@@ -188,5 +189,37 @@ fn neighbours() {
         });
         let worst = equations.into_iter().max().unwrap();
         println!("| {cells} | {worst} | {:.2} |", worst as f64 / (cells * cells) as f64);
+    }
+}
+
+/// What it costs a whole process to run into each default limit.
+fn runaway() {
+    println!("| Function | Outcome | Seconds | MB |\n| --- | --- | --: | --: |");
+    let folder = tempfile::tempdir().unwrap();
+    let [grammar, input] =
+        ["g.ag", "input.term"].map(|name| folder.path().join(name).display().to_string());
+    std::fs::write(&input, "Top()").unwrap();
+    for (ty, body, first) in [
+        ("[Int]", "f(x ++ x)", "[1]"),
+        ("Str", "f(x ++ x)", "\"a\""),
+        ("Int", "floor(2 ** 10 ** x)", "12"),
+        ("Int", "f(x * x)", "3"),
+        ("Int", "f(x + 1)", "0"),
+        ("[Int]", "f([y for y in x] ++ [1])", "[]"),
+        ("Int", "if x == 0 then 0 else f(x - 1) + f(x - 1)", "99"),
+    ] {
+        let function = format!("f(x: {ty}): Int = {body}");
+        let text =
+            format!("start Top; node Top(); fun {function}; attr it: Int {{ _ => f({first}) }}");
+        std::fs::write(&grammar, text).unwrap();
+        let is_limit = r#""$@"; test $? = 3"#;
+        let binary = env!("CARGO_BIN_EXE_agoracle");
+        let run = process(
+            "sh",
+            &["-c", is_limit, "sh", binary, "eval", &grammar, &input, "--attr", "it", "--json"],
+        );
+        let answer: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
+        let budget = answer["budget"].as_str().unwrap();
+        println!("| `{function}` | {budget} | {:.2} | {:.0} |", run.seconds, run.peak_megabytes);
     }
 }

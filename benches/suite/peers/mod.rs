@@ -2,7 +2,7 @@
 //! compared. The peers' grammars are in benches/peers; they need Java and Maven.
 
 mod by_hand;
-mod inputs;
+pub mod inputs;
 
 use crate::measure::{Usage, agoracle, best_seconds, process, seconds};
 use agoracle_evaluator::demand::{Evaluator, Program};
