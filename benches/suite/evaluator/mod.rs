@@ -107,8 +107,10 @@ fn scale() {
     println!("| --- | --: | --: | --: | --: | --: | --: |");
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("input.term");
-    let shapes: [(_, _, _, fn(usize) -> String); 2] =
-        [("wide", LIVENESS, "live", inputs::wide), ("deep", MINLEAF, "treeminleaf", inputs::deep)];
+    let shapes = [
+        ("wide", LIVENESS, "live", inputs::wide as fn(usize) -> String),
+        ("deep", MINLEAF, "treeminleaf", inputs::deep),
+    ];
     for (shape, path, attr, input) in shapes {
         let program = Program::new(grammar(path));
         for size in [100_000, 1_000_000] {

@@ -126,8 +126,13 @@ impl<'p> Evaluator<'p> {
         self.code = if is_plain { self.program.plain() } else { &self.program.optimized };
     }
 
+    #[inline]
+    pub(super) fn is_plain(&self) -> bool {
+        !std::ptr::eq(self.code, &self.program.optimized)
+    }
+
     /// How many equations of attributes were started since the tree was loaded. Where optimized
-    /// code passes over a copy or a constant, it runs no equation.
+    /// code passes over a copy or a constant, or has inlined an arm, it runs no equation.
     pub fn equations(&self) -> u64 {
         self.equations
     }
@@ -197,13 +202,9 @@ impl<'p> Evaluator<'p> {
         self.next_check = super::cycle::FIRST_CHECK.min(self.limits.depth.saturating_add(1));
         self.reserve_registers(1 + args.len())?;
         self.registers[1..].iter_mut().zip(args).for_each(|(register, &arg)| *register = arg);
-        if !std::ptr::eq(self.code, &self.program.optimized) || self.heap.comparisons.is_some() {
-            let start = self.request::<true>(unit, node, 0, HALT)?;
-            self.run::<true>(start)?;
-            return Ok(self.registers[0]);
-        }
+        let is_plain = self.is_plain();
         let step = match (self.program.units[unit as usize].callee(unit), args) {
-            (Some(callee), []) => self.quickly(callee, node, None, 0, HALT),
+            (Some(callee), []) if !is_plain => self.quickly(callee, node, None, 0, HALT),
             _ => Step::Uncommon,
         };
         let start = match step {
@@ -212,9 +213,12 @@ impl<'p> Evaluator<'p> {
                 self.registers[0] = Val::node(this);
                 start
             }
-            Step::Uncommon => self.request::<false>(unit, node, 0, HALT)?,
+            Step::Uncommon => self.request::<true>(unit, node, 0, HALT)?,
         };
-        self.run::<false>(start)?;
+        match is_plain || self.heap.comparisons.is_some() {
+            true => self.run::<true>(start)?,
+            false => self.run::<false>(start)?,
+        }
         Ok(self.registers[0])
     }
 

@@ -68,7 +68,7 @@ impl Evaluator<'_> {
         {
             tracker.reads.push(Read { source, node, seen });
             // The budget is checked at the next step.
-            let _ = self.heap.charge(4);
+            let _ = self.heap.charge(8);
         }
     }
 

@@ -15,6 +15,7 @@ impl Evaluator<'_> {
     /// or probed.
     pub(super) fn run<const OBSERVED: bool>(&mut self, start: Pc) -> Result<()> {
         let (ops, tables) = (&self.code.ops[..], &self.code.tables[..]);
+        let is_plain = OBSERVED && self.is_plain();
         let (mut next, mut base, mut window): (*const Op, usize, *mut Val);
 
         macro_rules! jump {
@@ -61,23 +62,19 @@ impl Evaluator<'_> {
             };
         }
 
+        // Only optimized code has these, and a watch has nothing to see in them.
         macro_rules! demand {
             ($callee:expr, $node:expr, $arg:expr, $dst:expr) => {{
                 let (callee, node, inner) = ($callee, $node.to_node(), base + $dst as usize);
                 let unit = callee.unit;
-                match OBSERVED {
-                    false => match self.quickly(callee, node, $arg, inner, pc!()) {
-                        Step::Known(value) => set!($dst, value),
-                        Step::Entered(this, start) => {
-                            (base, window) = (inner, window.wrapping_add($dst as usize));
-                            set!(0, Val::node(this));
-                            jump!(start);
-                        }
-                        Step::Uncommon => {
-                            go_on!(self.request::<false>(unit, node, inner, pc!())?)
-                        }
-                    },
-                    true => go_on!(self.request::<true>(unit, node, inner, pc!())?),
+                match self.quickly(callee, node, $arg, inner, pc!()) {
+                    Step::Known(value) => set!($dst, value),
+                    Step::Entered(this, start) => {
+                        (base, window) = (inner, window.wrapping_add($dst as usize));
+                        set!(0, Val::node(this));
+                        jump!(start);
+                    }
+                    Step::Uncommon => go_on!(self.request::<OBSERVED>(unit, node, inner, pc!())?),
                 }
             }};
         }
@@ -206,7 +203,7 @@ impl Evaluator<'_> {
                 }
                 Op::Return { src } => {
                     let (value, &mut Frame { slot, resume, low, .. }) = (get!(src), self.top());
-                    if OBSERVED || low != NONE {
+                    if is_plain || low != NONE {
                         go_on!(self.leave::<OBSERVED>(value)?);
                         continue;
                     }

@@ -157,7 +157,8 @@ impl Heap {
         self.sort_by_first(&mut entries[..middle])?;
         self.sort_by_first(&mut entries[middle..])?;
         let (mut next, mut right) = (0, middle);
-        for left in entries[..middle].to_vec() {
+        let first_half = entries[..middle].to_vec();
+        for left in first_half {
             while right < entries.len() && self.compare(entries[right].0, left.0)?.is_lt() {
                 entries[next] = entries[right];
                 (next, right) = (next + 1, right + 1);

@@ -85,3 +85,17 @@ fn an_edit_reruns_only_equations_that_would_read_something_new() {
     assert_eq!(equations(&mut evaluator, &tree, "set /items/3/n 77\nask / it"), 1);
     assert_eq!(equations(&mut evaluator, &tree, "set /items/3/n -1\nask / it"), 2);
 }
+
+#[test]
+fn a_large_input_keeps_its_preorder_though_it_is_stored_kind_by_kind() {
+    let pairs = vec![r#"Leaf("a", 1), Group([], null)"#; 600].join(", ");
+    check(
+        "coll ends: [Node] { Item => self to root if place in {0, 1, len(parent.items) - 1} }
+         inh place: Int { Top.items[i] => i }",
+        &format!("Top([{pairs}])"),
+        "ask / ends => [/items/0, /items/1, /items/1199]
+         remove /items/0
+         ask / ends => [/items/0, /items/1, /items/1198]
+         ask /items/7 place => 7",
+    );
+}

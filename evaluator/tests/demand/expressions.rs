@@ -119,3 +119,18 @@ fn a_wide_expression_needs_few_registers() {
         "ask / it => 1024",
     );
 }
+
+#[test]
+fn an_attribute_that_its_own_node_reads_has_the_arm_for_that_node() {
+    check(
+        "attr own(k: Int): Int { Group.extra => 1, Leaf => k + n, Item => 3 }
+         attr twice(k: Int): Int { Leaf => k * n, _ => k }
+         attr it(k: Int): [Int] { Item => [own(k), twice(k), twice(k + 1)] }
+         attr leaf(k: Int): Int { Leaf => if twice(k) > 9 then twice(k) else own(k) }",
+        r#"Top([Leaf("a", 2), Group([], Leaf("b", 3))])"#,
+        "ask /items/0 it(5) => [7, 10, 12]
+         ask /items/1 it(5) => [3, 5, 6]
+         ask /items/1/extra leaf(5) => 15
+         ask /items/1/extra leaf(2) => 1",
+    );
+}

@@ -3,6 +3,8 @@
 use agoracle_evaluator::runtime::{Heap, Node, Val};
 use agoracle_syntax::Value;
 use agoracle_syntax::ag::Primitive::{self, *};
+use dashu::rational::RBig;
+use itertools::iproduct;
 use quickcheck::{Gen, QuickCheck, Testable};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -35,7 +37,7 @@ fn gives(heap: &mut Heap, primitive: Primitive, operands: &[Val], expected: Valu
     let (result, twin) = (heap.apply(&primitive, operands).unwrap(), import(heap, &expected));
     assert_eq!(heap.export(result, &mut |_, _| unreachable!()), Ok(expected), "{primitive:?}");
     assert_eq!(heap.canonical(result), heap.canonical(twin));
-    assert_eq!(heap.clone().equal(result, twin), Ok(true));
+    assert_eq!(heap.equal(result, twin), Ok(true));
     result
 }
 
@@ -112,4 +114,27 @@ fn lists_keep_their_elements_however_they_are_joined_cut_and_read() {
         }
     }
     holds(property as fn(_));
+}
+
+#[test]
+fn numbers_are_exact_on_both_sides_of_what_fits_a_word() {
+    let numerators = [0, 1, -3, (1i128 << 53) - 1, -(1 << 53) - 1, 1 << 59, -(1 << 59), 1 << 64];
+    let denominators = [1u128, 2, 3, 1 << 10, 1 << 63, 1 << 64];
+    let numbers: Vec<RBig> = iproduct!(numerators, denominators)
+        .map(|(numerator, denominator)| RBig::from_parts(numerator.into(), denominator.into()))
+        .collect();
+    let heap = &mut Heap::new();
+    for (a, b) in iproduct!(&numbers, &numbers) {
+        let both = [a, b].map(|number| heap.number(number.clone()).unwrap());
+        gives(heap, Add, &both, Value::number(a + b));
+        gives(heap, Subtract, &both, Value::number(a - b));
+        gives(heap, Multiply, &both, Value::number(a * b));
+        gives(heap, Less, &both, Value::Bool(a < b));
+        gives(heap, Floor, &both[..1], Value::number(a.floor()));
+    }
+    for exponent in -66i64..66 {
+        let power = RBig::from(2).pow(exponent.unsigned_abs() as usize);
+        let expected = Value::number(if exponent < 0 { RBig::ONE / power } else { power });
+        gives(heap, Power, &[Val::count(2), Val::int(exponent).unwrap()], expected);
+    }
 }

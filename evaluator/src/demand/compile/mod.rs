@@ -181,6 +181,7 @@ impl<'a> Compiler<'a> {
         if self.most_registers > Reg::MAX as usize {
             self.code.ops.truncate(start);
             self.emit(Op::TooLarge);
+            self.most_registers = 1;
         }
         self.code.registers = self.code.registers.max(self.most_registers);
         // An entry with a key takes memory that nothing else pays for.
