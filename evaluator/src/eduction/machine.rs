@@ -118,6 +118,7 @@ impl Machine {
         self.demands.clear();
         let code = self.definitions.entries[&question.attr];
         let at = self.space.point(&question.context, &mut self.heap);
+        self.space.added = 0;
         let value = self.run(Job { code, env: 0, at, dims: Dims::NONE }, &mut tracer);
         match value.and_then(|value| self.heap.export(value, &mut self.meter)) {
             Ok(value) => Outcome::Value(value),
@@ -129,7 +130,7 @@ impl Machine {
         let definitions = &*self.definitions.clone();
         let mut next = Next::Start(job);
         loop {
-            self.meter.spend(1)?;
+            self.meter.spend(1 + 2 * Meter::KEPT * std::mem::take(&mut self.space.added))?;
             next = match next {
                 Next::Start(job) => self.start(definitions, job, tracer)?,
                 Next::Return(value, dims) => match self.stack.pop() {
@@ -271,7 +272,9 @@ impl Machine {
             Some(Fault::TagDropsIdentifier) => dims.without(Dims::IDENT),
             _ => dims,
         };
-        self.warehouse.store(of, job.at, value, tag, &mut self.space);
+        if self.warehouse.store(of, job.at, value, tag, &mut self.space) {
+            self.meter.spend(Meter::KEPT)?;
+        }
         if self.demands.pop_if(|position| *position == self.stack.len()).is_some()
             && let Some(tracer) = tracer
         {

@@ -9,6 +9,7 @@ mod code;
 mod heap;
 mod machine;
 mod operators;
+mod paged;
 mod pointwise;
 mod search;
 mod space;

@@ -73,6 +73,7 @@ impl Machine {
             }
             (Wait::Asa, Code::Apply(_, operands)) => self.as_soon_as(job, operands, value, dims)?,
             (Wait::Upasa, Code::Apply(_, operands)) => {
+                self.meter.spend(2)?;
                 self.seen_above(job, operands[0], value, dims)
             }
             (Wait::Globally { top }, Code::Apply(_, operands)) => {

@@ -6,6 +6,7 @@
 use super::code::CodeId;
 use super::heap::Val;
 use super::machine::{Job, Machine, Next, Wait};
+use super::paged::Paged;
 use super::space::{Dims, Node, ROOT, Times};
 use super::warehouse::Env;
 use super::{Attempt, Fault, Meter};
@@ -19,10 +20,10 @@ pub struct Searches {
     /// The part of a scan that holds for all times, and what follows it at each time.
     indexes: FxHashMap<(Site, Option<(u32, Times)>), Index>,
     /// The first entry for each identifier, by the number of the index.
-    entries: FxHashMap<(u32, u32), Node>,
+    entries: Paged<u32, Node>,
     /// From a node where the operand of `upasa` is always eod, to an ancestor with only such
     /// nodes between.
-    skips: FxHashMap<Site, Node>,
+    skips: Paged<(CodeId, Env), Node>,
 }
 
 /// How far a table has been scanned in a way that holds for every identifier.
@@ -58,7 +59,7 @@ impl Machine {
         for time in [None, Some((job.at.time, job.at.outer))] {
             let key = ((job.code, job.env, top), time);
             let Some(&index) = self.searches.indexes.get(&key) else { continue };
-            if let Some(&entry) = self.searches.entries.get(&(index.number, job.at.ident)) {
+            if let Some(entry) = self.searches.entries.get(index.number, job.at.ident) {
                 return Job { dims: index.dims, ..job }
                     .at_node(entry)
                     .then(operands[VALUE as usize]);
@@ -105,7 +106,7 @@ impl Machine {
             (_, Val::Text(id)) => (Some(id), Some(self.space.child(node, 0))),
             _ => (None, Some(self.space.child(node, 0))),
         };
-        self.meter.spend(if id.is_some() { Meter::KEPT } else { 4 })?;
+        self.meter.spend(if id.is_some() { Meter::KEPT } else { 2 })?;
         self.record(job, scan, id, next);
         Ok(if id == Some(job.at.ident) {
             job.then(operands[VALUE as usize])
@@ -128,7 +129,7 @@ impl Machine {
         if index.examined == scan.examined {
             *index = Index { number: index.number, examined: scan.examined + 1, ..fresh };
             if let Some(id) = id {
-                let entry = self.searches.entries.entry((index.number, id)).or_insert(job.at.node);
+                let entry = self.searches.entries.slot(index.number, id).get_or_insert(job.at.node);
                 if self.fault == Some(Fault::AggIndexKeepsLastEntry) {
                     *entry = job.at.node;
                 }
@@ -162,12 +163,12 @@ impl Machine {
         if job.at.node == ROOT {
             return job.gives(Val::Eod);
         }
-        let site = |node| (job.code, job.env, node);
+        let site = (job.code, job.env);
         let (mut passed, skips) = (self.space.parent(job.at.node), &mut self.searches.skips);
-        let upwards = std::iter::successors(Some(passed), |&node| skips.get(&site(node)).copied());
+        let upwards = std::iter::successors(Some(passed), |&node| skips.get(site, node));
         let ancestor = upwards.last().unwrap_or(passed);
         while passed != ancestor {
-            passed = skips.insert(site(passed), ancestor).unwrap_or(ancestor);
+            passed = skips.slot(site, passed).replace(ancestor).unwrap_or(ancestor);
         }
         self.wait_for(job.at_node(ancestor), Wait::Upasa, x, job.at.at_node(ancestor))
     }
@@ -180,8 +181,8 @@ impl Machine {
         let is_always = dims.without(Dims::NODE) == Dims::NONE;
         if job.at.node != ROOT && (is_always || self.fault == Some(Fault::UpasaSkipsForAllContexts))
         {
-            let site = (job.code, job.env, job.at.node);
-            self.searches.skips.entry(site).or_insert(self.space.parent(job.at.node));
+            let skip = self.searches.skips.slot((job.code, job.env), job.at.node);
+            skip.get_or_insert(self.space.parent(job.at.node));
         }
         self.look_above(job.reading(dims), x)
     }

@@ -99,13 +99,22 @@ pub struct Space {
     beyond: IndexSet<(Node, u32), FxBuildHasher>,
     indices: FxHashMap<Node, Items>,
     times: IndexSet<(u32, Times), FxBuildHasher>,
+    /// The nodes and times that were interned and are not yet paid for.
+    pub added: usize,
 }
 
 impl Space {
     pub fn new(tree: Option<Arc<Tree>>) -> Space {
         let inside = tree.as_ref().map_or(1, |tree| tree.nodes().end);
         let (beyond, times) = (IndexSet::default(), IndexSet::default());
-        Space { tree, inside, beyond, indices: FxHashMap::from_iter([(ROOT, NIL)]), times }
+        Space {
+            tree,
+            inside,
+            beyond,
+            indices: FxHashMap::from_iter([(ROOT, NIL)]),
+            times,
+            added: 0,
+        }
     }
 
     pub fn parse_tree_with(&self, node: Node) -> Option<&Tree> {
@@ -143,7 +152,9 @@ impl Space {
                 return node + self.inside;
             }
         }
-        2 * self.inside + self.beyond.insert_full((node, k)).0 as u32
+        let (further, is_new) = self.beyond.insert_full((node, k));
+        self.added += usize::from(is_new);
+        2 * self.inside + further as u32
     }
 
     /// `None` at the root.
@@ -180,7 +191,12 @@ impl Space {
     }
 
     pub fn push_time(&mut self, first: u32, rest: Times) -> Times {
-        if (first, rest) == (0, 0) { 0 } else { self.times.insert_full((first, rest)).0 as u32 + 1 }
+        if (first, rest) == (0, 0) {
+            return 0;
+        }
+        let (entry, is_new) = self.times.insert_full((first, rest));
+        self.added += usize::from(is_new);
+        entry as u32 + 1
     }
 
     pub fn pop_time(&self, times: Times) -> (u32, Times) {
@@ -195,6 +211,7 @@ impl Space {
     }
 
     /// The tag: the point with 0 in every other dimension.
+    #[inline]
     pub fn project(&mut self, at: Point, dims: Dims) -> Point {
         let kept = |dimension, coordinate| if dims.meets(dimension) { coordinate } else { 0 };
         let outer = match kept(Dims::OUTER_TIMES, at.outer) {

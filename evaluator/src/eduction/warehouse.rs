@@ -2,9 +2,10 @@
 
 use super::code::BodyId;
 use super::heap::Val;
+use super::paged::Paged;
 use super::space::{Dims, Point, Space};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 /// A call of a function, which gives its parameters their intensions. 0 is the program itself.
@@ -27,7 +28,24 @@ pub struct Call {
 /// The values of one body that depend on the same dimensions.
 struct Shelf {
     dims: Dims,
-    values: FxHashMap<(Env, Point), Val>,
+    values: Paged<[u32; 4], Val>,
+}
+
+impl Shelf {
+    /// The tag, with the coordinate that is likeliest to count up set apart.
+    #[inline]
+    fn place(&self, env: Env, at: Point, space: &mut Space) -> ([u32; 4], u32) {
+        let Point { node, time, outer, ident } = space.project(at, self.dims);
+        if self.dims.meets(Dims::TIME) {
+            ([env, outer, node, ident], time)
+        } else if self.dims.meets(Dims::IDENT) {
+            ([env, outer, node, 0], ident)
+        } else if self.dims.meets(Dims::NODE) && env == 0 {
+            ([0, outer, 0, 0], node)
+        } else {
+            ([1, outer, node, 0], env)
+        }
+    }
 }
 
 pub struct Warehouse {
@@ -50,17 +68,29 @@ impl Warehouse {
     /// agrees in those. So a value on any shelf is right, and all that match are the same.
     pub fn fetch(&self, of: Closure, at: Point, space: &mut Space) -> Option<(Val, Dims)> {
         self.shelves[of.body as usize].iter().find_map(|shelf| {
-            Some((*shelf.values.get(&(of.env, space.project(at, shelf.dims)))?, shelf.dims))
+            let (key, number) = shelf.place(of.env, at, space);
+            Some((shelf.values.get(key, number)?, shelf.dims))
         })
     }
 
-    pub fn store(&mut self, of: Closure, at: Point, value: Val, dims: Dims, space: &mut Space) {
+    /// Tells whether that took a new page.
+    pub fn store(
+        &mut self,
+        of: Closure,
+        at: Point,
+        value: Val,
+        dims: Dims,
+        space: &mut Space,
+    ) -> bool {
         let shelves = &mut self.shelves[of.body as usize];
         let shelf = shelves.iter().position(|shelf| shelf.dims == dims).unwrap_or_else(|| {
-            shelves.push(Shelf { dims, values: FxHashMap::default() });
+            shelves.push(Shelf { dims, values: Paged::default() });
             shelves.len() - 1
         });
-        shelves[shelf].values.insert((of.env, space.project(at, dims)), value);
+        let shelf = &mut shelves[shelf];
+        let ((key, number), pages) = (shelf.place(of.env, at, space), shelf.values.pages());
+        *shelf.values.slot(key, number) = Some(value);
+        shelf.values.pages() > pages
     }
 
     pub fn enter(&mut self, call: Call) -> Env {
