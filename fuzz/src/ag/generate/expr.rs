@@ -11,6 +11,13 @@ use dashu::integer::UBig;
 impl Writer<'_, '_, '_> {
     pub fn expr(&mut self, ty: &Type, depth: usize) -> Expr {
         let Some(inner) = depth.checked_sub(1) else { return self.leaf(ty) };
+        if *ty == Type::Term {
+            // A term may not be compared or kept in a map, so few of the forms below would do.
+            return match self.dice.percent(20) {
+                true => self.binding(ty, inner),
+                false => self.term(self.outline.schema.all().kinds, depth),
+            };
+        }
         let maps = usize::from(self.outline.has(Feature::Maps));
         let made = match self.dice.weighted(&[2, 12, 16, 5, 2, 2, 1, maps, 1]) {
             0 => None,
@@ -168,6 +175,10 @@ impl Writer<'_, '_, '_> {
     pub fn term(&mut self, kinds: super::schema::Kinds, depth: usize) -> Expr {
         let schema = &self.outline.schema;
         let smallest = kinds.trailing_zeros() as usize;
+        let built = self.local_of(&Type::Term).filter(|_| kinds == schema.all().kinds);
+        if let Some(built) = built.filter(|_| self.dice.percent(50)) {
+            return var(built.name);
+        }
         let Some(inner) = depth.checked_sub(1) else { return self.construct(smallest, 0) };
         match self.dice.weighted(&[6, 3, 1, 1]) {
             1 => {

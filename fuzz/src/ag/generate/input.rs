@@ -8,8 +8,12 @@ use agoracle_syntax::{KindId, NodeId, Shape, Slot, Sort, Tree, TreeBuilder};
 
 thread_local!(static SCALARS: Scalars = Scalars::default());
 
-pub fn space(shape: &Shape) -> Space {
-    Space::new(shape, SCALARS.with(Scalars::clone))
+pub fn space(shape: &Shape, features: &Features) -> Space {
+    let mut scalars = SCALARS.with(Scalars::clone);
+    if !features.contains(&Feature::BigIntegers) {
+        scalars.ints.values.retain(|n| n.as_integer().is_some_and(|n| i16::try_from(n).is_ok()));
+    }
+    Space::new(shape, scalars)
 }
 
 pub fn tree(dice: &mut Dice, space: &Space, features: &Features, grammar: &Grammar) -> Tree {

@@ -84,7 +84,7 @@ impl Subject {
     /// A tree and a script for this grammar.
     pub fn case(&self, u: &mut Unstructured) -> Case {
         let dice = &mut Dice(u);
-        let space = input::space(&self.grammar.shape);
+        let space = input::space(&self.grammar.shape, &self.features);
         let tree = input::tree(dice, &space, &self.features, &self.grammar);
         let script = script::script(dice, &space, &self.features, &self.grammar, &tree);
         Case { grammar: self.grammar.clone(), tree, script }

@@ -16,7 +16,7 @@ impl Writer<'_, '_, '_> {
             Type::Rat => Some(self.rational(depth)),
             Type::Str => Some(self.string(depth)),
             Type::Node => Some(self.node(depth + 1).0),
-            Type::Term => Some(self.term(self.outline.schema.all().kinds, depth + 1)),
+
             Type::List(element) => self.list(element, depth),
             Type::Set(element) => self.set(element, depth),
             Type::Map(key, value) => Some(self.map(key, value, depth)),
