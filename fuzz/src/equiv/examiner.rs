@@ -1,6 +1,7 @@
 //! Judging whole trees, one after another, on one thread.
 
 use super::grammars::{Grammars, broken};
+use super::guided::Features;
 use super::machine::Machine;
 use super::pair::{Engine, Pair, Sign};
 use agoracle_syntax::{Outcome, Tree, Value};
@@ -12,7 +13,7 @@ pub(super) struct Examiner<'a> {
 
 /// An evaluator for each grammar of a pair. Their memory serves tree after tree.
 pub(super) struct Machines<'a> {
-    grammars: &'a Grammars,
+    pub grammars: &'a Grammars,
     pub assumption: Option<Machine<'a>>,
     pub sides: Vec<Machine<'a>>,
 }
@@ -29,17 +30,21 @@ impl<'a> Machines<'a> {
         self.sides.iter().flat_map(Machine::reached).collect()
     }
 
+    /// What becomes of the tree, unless the assumption holds.
+    pub fn not_assumed(&mut self, tree: &Tree) -> Option<Sign> {
+        let machine = self.assumption.as_mut()?;
+        machine.load(tree);
+        let outcome = machine.ask(Tree::ROOT, &[]);
+        (outcome != Outcome::Value(Value::Bool(true))).then(|| Sign::of_assumption(&outcome))
+    }
+
     fn examine(
         &mut self,
         tree: &Tree,
-        mut features: Option<&mut Vec<u64>>,
+        mut features: Option<&mut Vec<Features>>,
     ) -> Result<Sign, String> {
-        if let Some(machine) = &mut self.assumption {
-            machine.load(tree);
-            let outcome = machine.ask(Tree::ROOT, &[]);
-            if outcome != Outcome::Value(Value::Bool(true)) {
-                return Ok(Sign::of_assumption(&outcome));
-            }
+        if let Some(sign) = self.not_assumed(tree) {
+            return Ok(sign);
         }
         let questions = self.grammars.questions(tree);
         let mut outside = Vec::new().into_iter();
@@ -57,11 +62,15 @@ impl<'a> Machines<'a> {
                 let Some(machine) = self.sides.get_mut(index) else {
                     return outside.next().expect("the answers were counted");
                 };
-                let Some(features) = &mut features else { return machine.ask(*node, &args[index]) };
-                // What an earlier question cached would hide how deep this one goes.
-                machine.forget();
+                if features.is_some() {
+                    // What an earlier question cached would hide how deep this one goes.
+                    machine.forget();
+                }
                 let outcome = machine.ask(*node, &args[index]);
-                machine.add_features(index, features);
+                machine.note_reached();
+                if let Some(features) = &mut features {
+                    features.push(machine.features(index));
+                }
                 outcome
             });
             sign = sign.max(Sign::of_outcomes(&outcomes));
@@ -82,7 +91,7 @@ impl<'a> Examiner<'a> {
     pub fn examine(
         &mut self,
         tree: &Tree,
-        features: Option<&mut Vec<u64>>,
+        features: Option<&mut Vec<Features>>,
     ) -> Result<Sign, String> {
         match &mut self.machines {
             Some(machines) => machines.examine(tree, features),

@@ -2,6 +2,7 @@
 
 use super::findings::Site;
 use super::grammars::{Grammars, SIDES};
+use super::guided::Features;
 use super::lazy::Seen;
 use super::pair::Engine;
 use super::reach::Reach;
@@ -152,15 +153,20 @@ impl<'a> Machine<'a> {
         evaluator.clear_probe();
         let args = args.iter().map(|arg| evaluator.import(arg)).collect_vec();
         let value = evaluator.demand(self.side.attr, evaluator.input(node), &args);
-        let hits = &evaluator.probe().hits;
-        for (reached, &site) in self.reached.iter_mut().zip(&self.side.sites) {
-            *reached |= hits[site] > 0;
-        }
+
         match value.and_then(|value| evaluator.export(value)) {
             Ok(value) => Outcome::Value(value),
             Err(Stop::Cycle) => Outcome::Cycle(Vec::new()),
             Err(Stop::Error(code)) => Outcome::Error(code, String::new()),
             Err(Stop::Limit(budget)) => Outcome::Limit(budget),
+        }
+    }
+
+    /// Counts what the last question reached as compared.
+    pub fn note_reached(&mut self) {
+        let hits = &self.evaluator.probe().hits;
+        for (reached, &site) in self.reached.iter_mut().zip(&self.side.sites) {
+            *reached |= hits[site] > 0;
         }
     }
 
@@ -187,20 +193,18 @@ impl<'a> Machine<'a> {
     }
 
     /// The features of the last question, as side 0 or 1.
-    pub fn add_features(&self, side: usize, features: &mut Vec<u64>) {
+    pub fn features(&self, side: usize) -> Features {
         let probe = self.evaluator.probe();
-        let hits = probe.hits.iter().enumerate().filter(|(_, hits)| **hits > 0);
-        let simple = |kind: u8, place: usize, count: u32| {
-            FxBuildHasher.hash_one((side, kind, place, count.min(MOST_DEPTH))) & !1
+        let feature = |is_depth: bool, place: usize, count: u32| {
+            FxBuildHasher.hash_one((side, is_depth, place, count.min(MOST_DEPTH)))
         };
-        let mut combination = side as u64;
-        for (site, &count) in hits {
-            features.push(simple(0, site, count));
-            combination = FxBuildHasher.hash_one((combination, site));
+        let mut features = Features { single: Vec::with_capacity(32), combination: side as u64 };
+        for (site, &count) in probe.hits.iter().enumerate().filter(|(_, count)| **count > 0) {
+            features.single.push(feature(false, site, count));
+            features.combination = FxBuildHasher.hash_one((features.combination, site));
         }
-        for (unit, &depth) in probe.depths.iter().enumerate().filter(|(_, depth)| **depth > 1) {
-            features.push(simple(1, unit, depth));
-        }
-        features.push(combination | 1);
+        let depths = probe.depths.iter().enumerate().filter(|(_, depth)| **depth > 1);
+        features.single.extend(depths.map(|(unit, &depth)| feature(true, unit, depth)));
+        features
     }
 }

@@ -226,6 +226,7 @@ impl<'a> Explorer<'a> {
             let outcome = machine
                 .ask(node as NodeId, self.grammars.arguments.given(index).unwrap_or(&chosen));
             machine.add_seen(&mut seen);
+            machine.note_reached();
             outcome
         });
         self.narrow(&mut family, &seen, Goal::Ask);

@@ -4,6 +4,11 @@
 //! Trees come in rounds. Each depends only on the seed, its number and the rounds before it, so
 //! the threads play no part in the result.
 
+mod corpus;
+mod linking;
+
+pub(super) use corpus::Features;
+
 use super::examiner::Examiner;
 use super::findings::{Random, either};
 use super::minimize;
@@ -12,96 +17,57 @@ use super::search::Plan;
 use super::workers::Workers;
 use crate::trees::{Choices, Space};
 use agoracle_syntax::Tree;
+use corpus::Corpus;
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-const ROUND: u64 = 256;
+const ROUND: u64 = 64;
 /// How far beyond the smallest tree changed trees may grow, and how far wholly random ones.
 const MOST_GROWN: usize = 60;
 const MOST_RANDOM: usize = 200;
-const MOST_FEATURES: usize = 100_000;
 /// After a first counterexample, so many more trees may show a smaller one of another kind.
-const AFTER_FIRST: u64 = 30_000;
-
-/// A feature that stands for a combination has its lowest bit set. There are many more of those.
-pub(super) fn is_combination(feature: u64) -> bool {
-    feature & 1 == 1
-}
-
-#[derive(Default)]
-struct Corpus {
-    /// For simple features, and for combinations.
-    trees: [Vec<Arc<Tree>>; 2],
-    /// A feature's place among those, and the size of its tree.
-    features: FxHashMap<u64, (usize, usize)>,
-}
+const AFTER_FIRST: u64 = 3_000;
 
 struct Trial {
     number: u64,
+    /// Whether it is a renaming of the tree that was drawn under this number.
+    is_proposal: bool,
     tree: Arc<Tree>,
     sign: Sign,
-    /// Those that the corpus lacks, or has only from a larger tree.
-    features: Vec<u64>,
+    /// Of the questions that the corpus wants.
+    features: Vec<Features>,
 }
 
-impl Corpus {
-    fn wants(&self, feature: u64, size: usize) -> bool {
-        let has_room = self.features.len() < MOST_FEATURES;
-        self.features.get(&feature).map_or(has_room, |&(_, known)| size < known)
-    }
-
-    fn add(&mut self, trial: &Trial) {
-        let size = trial.tree.size();
-        for &feature in &trial.features {
-            if self.wants(feature, size) {
-                let trees = &mut self.trees[usize::from(is_combination(feature))];
-                let entry = self.features.entry(feature).or_insert((trees.len(), size));
-                entry.1 = size;
-                match trees.get_mut(entry.0) {
-                    Some(larger) => *larger = trial.tree.clone(),
-                    None => trees.push(trial.tree.clone()),
-                }
-            }
+/// A tree to try, of at most `most` nodes if one is given.
+fn draw(
+    space: &Space,
+    corpus: &Corpus,
+    covered: usize,
+    most: Option<usize>,
+    rng: &mut Rng,
+) -> Option<Tree> {
+    let least = space.least_size()?;
+    let parents = corpus.pick(rng).zip(corpus.pick(rng));
+    let Some((parent, donor)) = parents.filter(|_| !rng.one_in(8)) else {
+        let span = if rng.one_in(16) { MOST_RANDOM } else { [4, 8, 16, 32][rng.below(4)] };
+        let size = covered.clamp(least, least + MOST_GROWN) + 1 + rng.below(span);
+        return space.random(rng, most.map_or(size, |most| most.min(size)));
+    };
+    let most = most.unwrap_or(least + MOST_GROWN).max(parent.size());
+    let mut tree = parent.clone();
+    let changes = [1, 1, 2, 2, 3, 4][rng.below(6)];
+    let mut made = 0;
+    for _ in 0..4 * changes {
+        if let Some(changed) = space.mutate(&tree, donor, rng).filter(|t| t.size() <= most) {
+            tree = changed;
+            made += 1;
+        }
+        if made == changes {
+            break;
         }
     }
-
-    fn pick(&self, rng: &mut Rng) -> Option<&Tree> {
-        let trees = &self.trees[usize::from(!rng.one_in(3))];
-        rng.pick(trees).map(|tree| &**tree)
-    }
-
-    /// A tree to try, of at most `most` nodes if one is given.
-    fn next(
-        &self,
-        space: &Space,
-        covered: usize,
-        most: Option<usize>,
-        rng: &mut Rng,
-    ) -> Option<Tree> {
-        let least = space.least_size()?;
-        let Some((parent, donor)) = self.pick(rng).zip(self.pick(rng)).filter(|_| !rng.one_in(16))
-        else {
-            let span = [8, 8, 24, 24, 24, MOST_GROWN, MOST_GROWN, MOST_RANDOM][rng.below(8)];
-            let size = covered.clamp(least, least + MOST_GROWN) + 1 + rng.below(span);
-            return space.random(rng, most.map_or(size, |most| most.min(size)));
-        };
-        let most = most.unwrap_or(least + MOST_GROWN).max(parent.size());
-        let mut tree = parent.clone();
-        let changes = [1, 1, 2, 2, 3, 4][rng.below(6)];
-        let mut made = 0;
-        for _ in 0..4 * changes {
-            if let Some(changed) = space.mutate(&tree, donor, rng).filter(|t| t.size() <= most) {
-                tree = changed;
-                made += 1;
-            }
-            if made == changes {
-                break;
-            }
-        }
-        Some(tree)
-    }
+    Some(tree)
 }
 
 /// The smallest counterexample that it finds, shrunk. No tree of up to `covered` nodes was one.
@@ -121,13 +87,11 @@ pub(super) fn search(
         let numbers = first..end.min(first + ROUND);
         first = numbers.end;
         let most = best.as_ref().map(|best| best.size() + 2);
-        let draw = |number: u64| {
-            let mut rng =
-                Rng::with_seed(Rng::with_seed(plan.seed).u64(..) ^ Rng::with_seed(number).u64(..));
-            corpus.next(pair.space(), covered, most, &mut rng)
-        };
+        let draw = |rng: &mut Rng| draw(pair.space(), &corpus, covered, most, rng);
         let trials = run_round(pair, numbers, draw, &corpus, &mut random, workers)?;
-        trials.iter().for_each(|trial| corpus.add(trial));
+        for trial in &trials {
+            trial.features.iter().for_each(|features| corpus.add(features, &trial.tree));
+        }
         workers.control.cases.store(random.cases, Relaxed);
         let differing = trials.into_iter().filter(|trial| trial.sign == Sign::Differ);
         let Some(found) = differing.min_by_key(|trial| trial.tree.size()) else { continue };
@@ -148,24 +112,31 @@ pub(super) fn search(
 fn run_round(
     pair: &dyn Pair,
     numbers: std::ops::Range<u64>,
-    draw: impl Fn(u64) -> Option<Tree> + Sync,
+    draw: impl Fn(&mut Rng) -> Option<Tree> + Sync,
     corpus: &Corpus,
     random: &mut Random,
     workers: Workers,
 ) -> Result<Vec<Trial>, String> {
+    let seed = Rng::with_seed(random.seed).u64(..);
     let next = AtomicU64::new(numbers.start);
     let parts = workers.pool.broadcast(|_| {
         let mut examiner = Examiner::new(pair);
         let mut trials = Vec::new();
         let dealt = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
         for number in dealt.take_while(|&number| number < numbers.end && !workers.must_stop()) {
-            let Some(tree) = draw(number) else { continue };
-            let mut features = Vec::new();
-            let sign = examiner.examine(&tree, Some(&mut features))?;
-            let size = tree.size();
-            features
-                .retain(|&feature| matches!(sign, Sign::Agree(_)) && corpus.wants(feature, size));
-            trials.push(Trial { number, tree: Arc::new(tree), sign, features });
+            let mut rng = Rng::with_seed(seed ^ Rng::with_seed(number).u64(..));
+            let Some(drawn) = draw(&mut rng) else { continue };
+            let machines = examiner.machines.as_mut().filter(|_| drawn.size() <= MOST_GROWN);
+            let proposals = machines.map_or(Vec::new(), |machines| {
+                linking::proposals(machines, corpus, &drawn, &mut rng)
+            });
+            for (index, tree) in [drawn].into_iter().chain(proposals).enumerate() {
+                let (mut features, size) = (Vec::new(), tree.size());
+                let sign = examiner.examine(&tree, Some(&mut features))?;
+                features.retain(|one| matches!(sign, Sign::Agree(_)) && corpus.wants(one, size));
+                let (is_proposal, tree) = (index > 0, Arc::new(tree));
+                trials.push(Trial { number, is_proposal, tree, sign, features });
+            }
         }
         Ok::<_, String>((trials, examiner.reached()))
     });
@@ -176,7 +147,7 @@ fn run_round(
         random.reached = either(&random.reached, &reached);
     }
     trials.sort_by_key(|trial| trial.number);
-    for trial in &trials {
+    for trial in trials.iter().filter(|trial| !trial.is_proposal) {
         random.cases += 1;
         match trial.sign {
             Sign::SetAside(_) => random.set_aside += 1,

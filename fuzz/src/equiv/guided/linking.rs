@@ -1,0 +1,102 @@
+//! Making references resolve. A question is asked, two names that it found unequal are made the
+//! same, and it is asked again. One question costs much less than a whole tree, and only the
+//! names that it compares are touched.
+
+use super::corpus::Corpus;
+use crate::equiv::examiner::Machines;
+use crate::equiv::lazy::Seen;
+use crate::equiv::pair::Sign;
+use crate::trees::{Choices, Space, name_sites, with_names};
+use agoracle_syntax::{NodeId, Tree, Value};
+use fastrand::Rng;
+use itertools::Itertools;
+
+const RUNS: usize = 64;
+const MOST_PROPOSED: usize = 3;
+
+/// Renamings of the tree on which a question differs, or shows what the corpus wants.
+pub fn proposals(
+    machines: &mut Machines,
+    corpus: &Corpus,
+    tree: &Tree,
+    rng: &mut Rng,
+) -> Vec<Tree> {
+    let (grammars, size) = (machines.grammars, tree.size());
+    let space = &grammars.space;
+    let mut questions = grammars.questions(tree);
+    let starts = [0, 4, 1].map(|one_in| unlinked(space, tree, one_in, rng));
+    let mut proposed = Vec::new();
+    let mut runs = 0;
+    while runs < RUNS && proposed.len() < MOST_PROPOSED && !questions.is_empty() {
+        let (question, start) = (rng.below(questions.len()), rng.below(starts.len()));
+        let mut tree = starts[start].clone();
+        let (mut best, first_run) = (None, runs);
+        loop {
+            runs += 1;
+            let (sign, is_wanted, seen) = run(machines, corpus, &tree, size, &questions[question]);
+            let is_promising = sign == Sign::Differ || is_wanted;
+            if is_promising && machines.not_assumed(&tree).is_none() {
+                best = Some(tree.clone());
+                if sign == Sign::Differ {
+                    return vec![tree];
+                }
+            }
+            if matches!(sign, Sign::Open(_)) {
+                return proposed;
+            }
+            let Some(linked) = linked(space, &tree, &seen.unequal, rng) else { break };
+            tree = linked;
+        }
+        proposed.extend(best);
+        if runs == first_run + 1 {
+            questions.swap_remove(question);
+        }
+    }
+    proposed
+}
+
+fn run(
+    machines: &mut Machines,
+    corpus: &Corpus,
+    tree: &Tree,
+    size: usize,
+    (node, args): &(NodeId, [Vec<Value>; 2]),
+) -> (Sign, bool, Seen) {
+    let (mut seen, mut is_wanted) = (Seen::default(), false);
+    let outcomes = machines.sides.iter_mut().enumerate().map(|(side, machine)| {
+        machine.load(tree);
+        let outcome = machine.ask(*node, &args[side]);
+        machine.add_seen(&mut seen);
+        is_wanted |= corpus.wants(&machine.features(side), size);
+        outcome
+    });
+    let sign = outcomes.collect_array().map_or(Sign::Unasked, |both| Sign::of_outcomes(&both));
+    (sign, is_wanted, seen)
+}
+
+/// With a name of its own at one site in so many, or at none for 0.
+fn unlinked(space: &Space, tree: &Tree, one_in: usize, rng: &mut Rng) -> Tree {
+    let used = name_sites(&space.shape, tree).cloned().collect_vec();
+    let mut unused = space.unused_names(&used);
+    with_names(&space.shape, tree, |_, name| {
+        let new = (one_in > 0 && rng.one_in(one_in)).then(|| unused.next());
+        new.flatten().unwrap_or_else(|| name.clone())
+    })
+}
+
+/// With one of the pairs made the same, if that changes a name of the tree that is not literal.
+fn linked(space: &Space, tree: &Tree, unequal: &[[Value; 2]], rng: &mut Rng) -> Option<Tree> {
+    if unequal.is_empty() {
+        return None;
+    }
+    let (used, literals) =
+        (name_sites(&space.shape, tree).collect_vec(), space.scalars.literal_names());
+    let pairs = unequal.iter().flat_map(|[first, second]| [(first, second), (second, first)]);
+    let pairs = pairs.filter(|(gone, kept)| {
+        used.contains(gone)
+            && !literals.contains(gone)
+            && (used.contains(kept) || literals.contains(kept))
+    });
+    let &(gone, kept) = rng.pick(&pairs.collect_vec())?;
+    Some(with_names(&space.shape, tree, |_, name| if name == gone { kept } else { name }.clone()))
+}
