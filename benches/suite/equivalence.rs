@@ -1,3 +1,108 @@
-//! Benchmarks.
+//! Lazy against plain enumeration, and the search against mutants.
 
-pub const BENCHMARKS: &[crate::Benchmark] = &[];
+use crate::measure::seconds;
+use agoracle_fuzz::equiv::mutants::{Mutant, mutants};
+use agoracle_fuzz::equiv::{
+    Control, Enumeration, Findings, Grammars, Plan, Report, Request, Subject, Verdict, search,
+};
+use agoracle_syntax::Limits;
+use agoracle_syntax::ag::{self, Grammar};
+use std::path::Path;
+use std::sync::Arc;
+
+pub const BENCHMARKS: &[crate::Benchmark] =
+    &[("equiv-enumeration", enumeration), ("equiv-mutants", mutation)];
+
+/// A count and not a time, so that the table is the same on any machine.
+const CASES: u64 = 6_000;
+
+fn paper(name: &str) -> Arc<Grammar> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../papers/saiga");
+    Arc::new(ag::load(&folder.join(name)).unwrap())
+}
+
+fn pair(grammars: [Arc<Grammar>; 2], assume: Option<&str>) -> Grammars {
+    let attr = Some(["decl".into(), "decl".into()]);
+    let request = Request { attr, assume: assume.map(Into::into), limits: Limits::SEARCH };
+    Grammars::new(grammars, &request).unwrap()
+}
+
+fn timed(pair: &Grammars, plan: &Plan) -> (Findings, f64) {
+    seconds(|| search(pair, Subject::default(), plan, &Control::default()).unwrap().0)
+}
+
+fn enumeration() {
+    println!("| Pair | Nodes | Trees | Lazy runs | Lazy | Plain | Ratio |");
+    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    let rows = [
+        ("picojava", Some("acyclic"), 10, true),
+        ("picojava", Some("acyclic"), 12, false),
+        ("modules", None, 7, true),
+        ("modules", None, 9, false),
+    ];
+    for (folder, assume, nodes, is_compared) in rows {
+        let pair =
+            pair(["env", "lookup"].map(|name| paper(&format!("{folder}/{name}.ag"))), assume);
+        let cover = |enumeration| {
+            let plan = Plan { max_nodes: Some(nodes), enumeration, ..Plan::default() };
+            let (mut findings, time) = timed(&pair, &plan);
+            assert!(findings.counterexample.is_none());
+            (findings.levels.pop().unwrap(), time)
+        };
+        let (level, lazy) = cover(Enumeration::Lazy);
+        let compared = is_compared.then(|| {
+            let (other, plain) = cover(Enumeration::Plain);
+            assert_eq!((other.runs.into(), other.set_aside), (level.trees, level.set_aside));
+            format!("{plain:.1} s | {:.0}", plain / lazy)
+        });
+        let (trees, runs, compared) = (level.trees, level.runs, compared.unwrap_or(" | ".into()));
+        println!("| {folder} | {nodes} | {trees} | {runs} | {lazy:.2} s | {compared} |");
+    }
+}
+
+fn mutation() {
+    println!(
+        "| Grammar | Mutants | By enumeration | By guided search | Not found | Largest | Slowest |"
+    );
+    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    let mut hard = Vec::new();
+    for (folder, assume) in [("picojava", Some("acyclic")), ("modules", None)] {
+        for name in ["env", "lookup"].map(|name| format!("{folder}/{name}.ag")) {
+            hard.extend(search_mutants(&name, assume));
+        }
+    }
+    println!("\nThe mutants that enumeration did not find:\n\n{}", hard.join("\n"));
+}
+
+/// Prints the grammar's row, and gives a line for each mutant that enumeration missed.
+fn search_mutants(name: &str, assume: Option<&str>) -> Vec<String> {
+    let original = paper(name);
+    let all = mutants(&original, original.attribute_named("decl").unwrap());
+    let total = all.len();
+    let (mut found, mut largest, mut slowest, mut hard) = ([0, 0], 0, 0f64, Vec::new());
+    for Mutant { span, description, grammar, .. } in all {
+        let pair = pair([original.clone(), Arc::new(grammar)], assume);
+        let (findings, time) =
+            timed(&pair, &Plan { cases: Some(CASES), jobs: 1, ..Plan::default() });
+        let report = Report::of(&findings);
+        let result = match &report.counterexample {
+            Some(witness) => {
+                found[usize::from(report.random.is_some())] += 1;
+                (largest, slowest) = (largest.max(witness.nodes), slowest.max(time));
+                format!("{} nodes", witness.nodes)
+            }
+            None if report.verdict == Verdict::Unknown => "unknown".into(),
+            None => "agree".into(),
+        };
+        if report.random.is_some() {
+            let (line, _) = span.line_and_column().unwrap_or_default();
+            hard.push(format!("{result:>9}  {name}, line {line}, {description}"));
+        }
+    }
+    let [enumerated, guided] = found;
+    let missed = total - enumerated - guided;
+    println!(
+        "| {name} | {total} | {enumerated} | {guided} | {missed} | {largest} | {slowest:.1} s |"
+    );
+    hard
+}

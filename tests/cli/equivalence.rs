@@ -54,9 +54,9 @@ fn with_acyclic_inheritance_the_analyses_agree() {
 #[test]
 fn the_analyses_of_modules_agree() {
     let [env, lookup] = ["env", "lookup"].map(|name| format!("papers/saiga/modules/{name}.ag"));
-    let flags = ["--attr", "decl", "--max-nodes", "5", "--cases", "500", "--json"];
+    let flags = ["--attr", "decl", "--max-nodes", "5", "--cases", "64", "--json"];
     let report = run(&[&["equiv", &env, &lookup][..], &flags].concat()).exits(0).json();
-    assert_eq!((&report["any_value"], &report["random"]["cases"]), (&json!(true), &json!(500)));
+    assert_eq!((&report["any_value"], &report["random"]["cases"]), (&json!(true), &json!(64)));
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn it_says_how_the_sides_differ(#[case] right: &str, #[case] how: &str) {
 fn a_difference_beyond_the_bound_is_found_and_shrunk() {
     let depth = "attr depth: Int { Leaf => 0, Fork => 1 + max([l.depth, r.depth]) }";
     let capped = format!("{depth} attr capped: Int {{ _ => min([depth, 5]) }}");
-    let flags = ["--attr", "depth=capped", "--max-nodes", "3", "--cases", "300", "--json"];
+    let flags = ["--attr", "depth=capped", "--max-nodes", "3", "--cases", "128", "--json"];
     let report = compare(depth, &capped, &flags).exits(1).json();
     assert_eq!(report["counterexample"]["nodes"], 13);
 }
@@ -162,4 +162,13 @@ fn merged_shards_equal_the_whole_run() {
     assert!(merge(&["1", "3"]).exits(2).stderr.contains("shard 2/3 is missing"));
     assert!(merge(&["1", "2", "other"]).exits(2).stderr.contains("not of one run"));
     assert!(merge(&["1", "2", "newer"]).exits(2).stderr.contains("version 2"));
+}
+
+#[test]
+fn an_adapter_can_be_the_right_side() {
+    let serve = format!("'{}' serve", env!("CARGO_BIN_EXE_agoracle"));
+    let flags = ["--adapter", &serve, "--max-nodes", "4", "--json"];
+    let ask = |attr| run(&[&["equiv", LOOKUP, "--attr", attr], &flags[..]].concat());
+    assert_eq!(ask("decl").exits(0).json()["trees"], 21);
+    assert_eq!(ask("decl=type").exits(1).json()["counterexample"]["nodes"], 3);
 }

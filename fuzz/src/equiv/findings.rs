@@ -82,7 +82,7 @@ pub struct Random {
     pub cases: u64,
     pub set_aside: u64,
     pub limits: u64,
-    /// The size of the largest tree that was compared.
+    /// The size of the largest tree that was tried.
     pub largest: usize,
     #[serde(skip)]
     pub has_compared: bool,
@@ -133,6 +133,22 @@ impl Level {
             open: self.open.into_iter().chain(other.open.clone()).min(),
             reached: either(&self.reached, &other.reached),
             ..self
+        }
+    }
+}
+
+impl Random {
+    pub(super) fn record(&mut self, sign: &Sign, size: usize) {
+        self.cases += 1;
+        self.largest = self.largest.max(size);
+        match *sign {
+            Sign::SetAside(_) => self.set_aside += 1,
+            Sign::Open(_) => self.limits += 1,
+            Sign::Agree(is_value) => {
+                self.has_compared = true;
+                self.has_value |= is_value;
+            }
+            Sign::Unasked | Sign::Differ => {}
         }
     }
 }

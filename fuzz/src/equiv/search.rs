@@ -4,7 +4,7 @@ use super::findings::{Findings, Level, Subject};
 use super::pair::Pair;
 use super::witness::Witness;
 use super::workers::{Control, Covered, Workers};
-use super::{guided, lazy, minimize, plain};
+use super::{guided, lazy, naming, plain};
 use crate::campaign::Shard;
 use crate::trees::{Space, input_kinds};
 use agoracle_syntax::data::Scope;
@@ -84,8 +84,7 @@ pub fn search(
         found = tree.map(|tree| (0, tree));
     }
     let Some((piece, tree)) = found else { return Ok((findings, None)) };
-    let witness =
-        pool.install(|| Witness::confirm(pair, minimize::with_plain_names(pair, tree)))?;
+    let witness = pool.install(|| Witness::confirm(pair, naming::with_plain_names(pair, tree)))?;
     findings.counterexample = Some((piece, witness.shown(pair)));
     Ok((findings, Some(witness)))
 }

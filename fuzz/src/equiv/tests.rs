@@ -1,9 +1,11 @@
 use super::mutants::{Change, mutants};
 use super::*;
-use crate::campaign::Shard;
+use crate::campaign::{Shard, bytes_of_case};
 use crate::trees::Space;
 use agoracle_syntax::ag::{self, Grammar};
-use agoracle_syntax::{Limits, NodeId, Outcome, Tree, Value};
+use agoracle_syntax::features::Feature;
+use agoracle_syntax::{Limits, NodeId, Outcome, Tree, Type, Value};
+use arbitrary::Unstructured;
 use itertools::Itertools;
 use rstest::rstest;
 use std::ops::Range;
@@ -116,6 +118,39 @@ fn lazy_search_equals_plain_search_on_mutants() {
     assert!(sizes.unique().count() >= 3);
 }
 
+/// Each generated grammar meets itself and a mutant, under an assumption if it has a fit one.
+fn check_generated_pairs(seeds: Range<u64>, most_trees: u128) -> Vec<usize> {
+    let features = Feature::ALL.iter().copied().filter(|&one| one != Feature::DeepTrees).collect();
+    let mut compared = Vec::new();
+    for seed in seeds {
+        let bytes = bytes_of_case(0, seed, 2_048);
+        let grammar = crate::ag::generate(&mut Unstructured::new(&bytes), &features).grammar;
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let attr = rng.u32(..grammar.attributes.len() as u32);
+        let assumed = grammar.attributes.iter().find(|a| a.ty == Type::Bool && a.params.is_empty());
+        let mut request = request(&grammar.attribute(attr).name, assumed.map(|one| &*one.name));
+        request.limits.steps = 5_000;
+        let mutant = rng.choice(mutants(&grammar, attr)).map(|mutant| Arc::new(mutant.grammar));
+        for right in [grammar.clone()].into_iter().chain(mutant) {
+            let pair = Grammars::new([grammar.clone(), right], &request).unwrap();
+            let sizes = (1..=8).take_while(|&size| pair.space().count_up_to(size) <= most_trees);
+            if pair.lazy_names().is_some() {
+                let sizes = lazy_equals_plain(&pair, sizes.count());
+                compared.push(sizes.unwrap_or_else(|why| panic!("grammar {seed}: {why}")));
+            }
+        }
+    }
+    compared
+}
+
+#[test]
+fn lazy_search_equals_plain_search_on_generated_grammars() {
+    let end = std::env::var("N").map_or(40, |n| n.parse().unwrap());
+    let compared = check_generated_pairs(0..end, 600);
+    println!("{} {:?}", compared.len(), compared.iter().counts());
+    assert!(compared.iter().filter(|&&sizes| sizes >= 3).count() >= 20, "{compared:?}");
+}
+
 #[test]
 fn the_law_fails_when_lazy_search_is_not_told_of_a_comparison() {
     let left = "attr a: Bool { Row => len(names) == 2 and names[0] == names[1], _ => false }";
@@ -155,7 +190,7 @@ fn guided_search_follows_a_chain_of_references_on_any_number_of_threads() {
     let mutant = all.into_iter().find(|mutant| wanted(&mutant.description)).unwrap();
     let both = [original, Arc::new(mutant.grammar)];
     let pair = Grammars::new(both, &request("decl", Some("acyclic"))).unwrap();
-    let plan = Plan { cases: Some(2_000), ..up_to(3) };
+    let plan = Plan { cases: Some(200), ..up_to(3) };
     let found = findings(&pair, &plan);
     let shown = Report::of(&found).counterexample.unwrap();
     assert!(shown.nodes <= 13, "{shown:?}");

@@ -9,7 +9,7 @@ use itertools::Itertools;
 impl Space {
     /// One change, which may take a subtree from the donor. `None` if the one drawn did not fit.
     pub fn mutate(&self, tree: &Tree, donor: &Tree, choices: &mut impl Choices) -> Option<Tree> {
-        match choices.below(16) {
+        match choices.below(20) {
             0..=2 => self.rename_site(tree, choices),
             3 => self.link_sites(tree, choices),
             4 => self.change_scalar(tree, choices),
@@ -19,7 +19,9 @@ impl Space {
             11 | 12 => self.wrap(tree, donor, choices),
             13 => self.relocate(tree, choices),
             14 => self.remove(tree, choices),
-            _ => self.with_twin(tree, choices),
+            15 => self.with_twin(tree, choices),
+            16 | 17 => self.repeat(tree, choices),
+            _ => self.interpose(tree, donor, choices),
         }
     }
 
@@ -174,14 +176,42 @@ impl Space {
         )
     }
 
-    /// Where a subtree leads from one name to another, puts a copy beside it and a new name between
-    /// them: `a → b` becomes `a → c` and `c → b`.
-    fn extend_chain(&self, tree: &Tree, choices: &mut impl Choices) -> Option<Tree> {
+    fn list_element(&self, tree: &Tree, choices: &mut impl Choices) -> Option<NodeId> {
         let in_lists = tree.nodes().filter(|&node| {
             tree.position(node)
                 .is_some_and(|at| self.field(tree, at.parent, at.field).arity.is_list())
         });
-        let node = *choices.pick(&in_lists.collect_vec())?;
+        choices.pick(&in_lists.collect_vec()).copied()
+    }
+
+    /// Follows an element of a list with up to three copies of it.
+    fn repeat(&self, tree: &Tree, choices: &mut impl Choices) -> Option<Tree> {
+        let node = self.list_element(tree, choices)?;
+        let mut change = Change::of(&self.shape, tree);
+        let copies =
+            (0..2 + choices.below(3)).map(|_| change.builder.copy(tree, node)).collect_vec();
+        change.replace(node, &copies);
+        change.finish()
+    }
+
+    /// Gives one place a new name, and adds a piece that has both that name and the old one.
+    fn interpose(&self, tree: &Tree, donor: &Tree, choices: &mut impl Choices) -> Option<Tree> {
+        let used = self.names(tree);
+        let (site, new) = (choices.below(used.len().max(1)), self.unused_names(&used).next()?);
+        let &(node, field, sort) = choices.pick(&self.vacancies(tree).collect_vec())?;
+        let mut piece = self.material(sort, [tree, donor], choices)?;
+        let sites = name_sites(&self.shape, &piece).count().max(1);
+        for name in [used.get(site)?, &new] {
+            piece = self.with_name_at(&piece, &[choices.below(sites)], name);
+        }
+        let vacancy = Vacancy::within(tree, node, field, choices);
+        self.put(&self.with_name_at(tree, &[site], &new), vacancy, &piece)
+    }
+
+    /// Where a subtree leads from one name to another, puts a copy beside it and a new name between
+    /// them: `a → b` becomes `a → c` and `c → b`.
+    fn extend_chain(&self, tree: &Tree, choices: &mut impl Choices) -> Option<Tree> {
+        let node = self.list_element(tree, choices)?;
         let link = tree.subtree(node);
         let sites = Some(name_sites(&self.shape, &link).count()).filter(|&sites| sites > 1)?;
         let between = self.unused_names(&self.names(tree)).next()?;

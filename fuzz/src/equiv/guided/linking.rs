@@ -2,7 +2,7 @@
 //! same, and it is asked again. One question costs much less than a whole tree, and only the
 //! names that it compares are touched.
 
-use super::corpus::Corpus;
+use super::corpus::{Corpus, Features};
 use crate::equiv::examiner::Machines;
 use crate::equiv::lazy::Seen;
 use crate::equiv::pair::Sign;
@@ -23,18 +23,24 @@ pub fn proposals(
 ) -> Vec<Tree> {
     let (grammars, size) = (machines.grammars, tree.size());
     let space = &grammars.space;
-    let mut questions = grammars.questions(tree);
+    // Each with the most features that it has shown. The busy ones get the most runs.
+    let mut questions =
+        grammars.questions(tree).into_iter().map(|one| (one, usize::MAX)).collect_vec();
     let starts = [0, 4, 1].map(|one_in| unlinked(space, tree, one_in, rng));
     let mut proposed = Vec::new();
     let mut runs = 0;
     while runs < RUNS && proposed.len() < MOST_PROPOSED && !questions.is_empty() {
-        let (question, start) = (rng.below(questions.len()), rng.below(starts.len()));
-        let mut tree = starts[start].clone();
-        let (mut best, first_run) = (None, runs);
+        let rivals = [(); 3].map(|()| rng.below(questions.len()));
+        let question =
+            rivals.into_iter().max_by_key(|&one| questions[one].1).expect("there are three");
+        let mut tree = starts[rng.below(starts.len())].clone();
+        let (mut best, mut busiest, first_run) = (None, 0, runs);
         loop {
             runs += 1;
-            let (sign, is_wanted, seen) = run(machines, corpus, &tree, size, &questions[question]);
-            let is_promising = sign == Sign::Differ || is_wanted;
+            let (sign, features, seen) = run(machines, &tree, &questions[question].0);
+            busiest = busiest.max(features.iter().map(|side| side.single.len()).sum());
+            let is_promising =
+                sign == Sign::Differ || features.iter().any(|side| corpus.wants(side, size));
             if is_promising && machines.not_assumed(&tree).is_none() {
                 best = Some(tree.clone());
                 if sign == Sign::Differ {
@@ -48,6 +54,8 @@ pub fn proposals(
             tree = linked;
         }
         proposed.extend(best);
+        let known = &mut questions[question].1;
+        *known = if *known == usize::MAX { busiest } else { busiest.max(*known) };
         if runs == first_run + 1 {
             questions.swap_remove(question);
         }
@@ -57,21 +65,19 @@ pub fn proposals(
 
 fn run(
     machines: &mut Machines,
-    corpus: &Corpus,
     tree: &Tree,
-    size: usize,
     (node, args): &(NodeId, [Vec<Value>; 2]),
-) -> (Sign, bool, Seen) {
-    let (mut seen, mut is_wanted) = (Seen::default(), false);
+) -> (Sign, Vec<Features>, Seen) {
+    let (mut seen, mut features) = (Seen::default(), Vec::new());
     let outcomes = machines.sides.iter_mut().enumerate().map(|(side, machine)| {
         machine.load(tree);
         let outcome = machine.ask(*node, &args[side]);
         machine.add_seen(&mut seen);
-        is_wanted |= corpus.wants(&machine.features(side), size);
+        features.push(machine.features(side));
         outcome
     });
     let sign = outcomes.collect_array().map_or(Sign::Unasked, |both| Sign::of_outcomes(&both));
-    (sign, is_wanted, seen)
+    (sign, features, seen)
 }
 
 /// With a name of its own at one site in so many, or at none for 0.

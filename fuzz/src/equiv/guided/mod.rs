@@ -1,5 +1,6 @@
 //! The search beyond the bound. It keeps the smallest tree that has shown each feature (an arm, a
 //! branch, a depth of recursion, a combination of them in one question), and changes those trees.
+//! Once it has a counterexample, it goes on for a while among smaller trees.
 //!
 //! Trees come in rounds. Each depends only on the seed, its number and the rounds before it, so
 //! the threads play no part in the result.
@@ -11,7 +12,6 @@ pub(super) use corpus::Features;
 
 use super::examiner::Examiner;
 use super::findings::{Random, either};
-use super::minimize;
 use super::pair::{Pair, Sign};
 use super::search::Plan;
 use super::workers::Workers;
@@ -19,6 +19,8 @@ use crate::trees::{Choices, Space};
 use agoracle_syntax::Tree;
 use corpus::Corpus;
 use fastrand::Rng;
+use itertools::Itertools;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -26,8 +28,23 @@ const ROUND: u64 = 64;
 /// How far beyond the smallest tree changed trees may grow, and how far wholly random ones.
 const MOST_GROWN: usize = 60;
 const MOST_RANDOM: usize = 200;
-/// After a first counterexample, so many more trees may show a smaller one of another kind.
-const AFTER_FIRST: u64 = 3_000;
+/// So many trees are tried after the last counterexample that was a gain.
+const PATIENCE: u64 = 2_500;
+/// The way to a smaller counterexample may lead through ones that are this much larger.
+const SLACK: usize = 2;
+const MOST_KEPT: usize = 64;
+
+struct Guide<'a> {
+    pair: &'a dyn Pair,
+    space: &'a Space,
+    /// No tree of up to this size is a counterexample.
+    covered: usize,
+    corpus: Corpus,
+    best: Option<Tree>,
+    /// Recent counterexamples that are about as small as the best.
+    kept: Vec<Arc<Tree>>,
+    random: Random,
+}
 
 struct Trial {
     number: u64,
@@ -39,126 +56,140 @@ struct Trial {
     features: Vec<Features>,
 }
 
-/// A tree to try, of at most `most` nodes if one is given.
-fn draw(
-    space: &Space,
-    corpus: &Corpus,
-    covered: usize,
-    most: Option<usize>,
-    rng: &mut Rng,
-) -> Option<Tree> {
-    let least = space.least_size()?;
-    let parents = corpus.pick(rng).zip(corpus.pick(rng));
-    let Some((parent, donor)) = parents.filter(|_| !rng.one_in(8)) else {
-        let span = if rng.one_in(16) { MOST_RANDOM } else { [4, 8, 16, 32][rng.below(4)] };
-        let size = covered.clamp(least, least + MOST_GROWN) + 1 + rng.below(span);
-        return space.random(rng, most.map_or(size, |most| most.min(size)));
-    };
-    let most = most.unwrap_or(least + MOST_GROWN).max(parent.size());
-    let mut tree = parent.clone();
-    let changes = [1, 1, 2, 2, 3, 4][rng.below(6)];
-    let mut made = 0;
-    for _ in 0..4 * changes {
-        if let Some(changed) = space.mutate(&tree, donor, rng).filter(|t| t.size() <= most) {
-            tree = changed;
-            made += 1;
-        }
-        if made == changes {
-            break;
-        }
-    }
-    Some(tree)
-}
-
-/// The smallest counterexample that it finds, shrunk. No tree of up to `covered` nodes was one.
+/// The smallest counterexample that it finds. No tree of up to `covered` nodes was one.
 pub(super) fn search(
     pair: &dyn Pair,
     plan: &Plan,
     covered: usize,
-    workers: Workers,
+    mut workers: Workers,
 ) -> Result<(Random, Option<Tree>), String> {
-    let mut random = Random { seed: plan.seed, ..Random::default() };
-    let mut corpus = Corpus::default();
-    let mut best: Option<Tree> = None;
-    let mut end =
-        if pair.space().least_size().is_some() { plan.cases.unwrap_or(u64::MAX) } else { 0 };
-    let mut first = 0;
+    let (space, random) = (pair.space(), Random { seed: plan.seed, ..Random::default() });
+    let (corpus, kept) = (Corpus::default(), Vec::new());
+    let mut guide = Guide { pair, space, covered, corpus, best: None, kept, random };
+    let cases = plan.cases.unwrap_or(u64::MAX);
+    let (mut first, mut end) = (0, space.least_size().map_or(0, |_| cases));
+    // A counterexample that comes at the last moment must still be made small.
+    let extra_time = plan.time.map(|time| time / 2);
+    let last_deadline =
+        workers.deadline.zip(extra_time).and_then(|(end, more)| end.checked_add(more));
     while first < end && !workers.must_stop() {
         let numbers = first..end.min(first + ROUND);
         first = numbers.end;
-        let most = best.as_ref().map(|best| best.size() + 2);
-        let draw = |rng: &mut Rng| draw(pair.space(), &corpus, covered, most, rng);
-        let trials = run_round(pair, numbers, draw, &corpus, &mut random, workers)?;
-        for trial in &trials {
-            trial.features.iter().for_each(|features| corpus.add(features, &trial.tree));
-        }
-        workers.control.cases.store(random.cases, Relaxed);
-        let differing = trials.into_iter().filter(|trial| trial.sign == Sign::Differ);
-        let Some(found) = differing.min_by_key(|trial| trial.tree.size()) else { continue };
-        let tree = Arc::unwrap_or_clone(found.tree);
-        let known = best.as_ref().map(Tree::size);
-        let shrunk = workers
-            .pool
-            .install(|| minimize::minimize(pair, tree, covered, known, workers.control));
-        if known.is_none_or(|known| shrunk.size() < known) {
-            end = end.min(if shrunk.size() <= covered + 1 { 0 } else { first + AFTER_FIRST });
-            best = Some(shrunk);
+        let trials = guide.run(numbers, workers)?;
+        workers.control.cases.store(guide.random.cases, Relaxed);
+        if let Some(size) = guide.learn(trials, workers) {
+            end = if size <= covered + 1 { first } else { first + PATIENCE.min(cases) };
+            workers.deadline = last_deadline;
         }
     }
-    Ok((random, best))
+    Ok((guide.random, guide.best))
 }
 
-/// The trials in order of their numbers.
-fn run_round(
-    pair: &dyn Pair,
-    numbers: std::ops::Range<u64>,
-    draw: impl Fn(&mut Rng) -> Option<Tree> + Sync,
-    corpus: &Corpus,
-    random: &mut Random,
-    workers: Workers,
-) -> Result<Vec<Trial>, String> {
-    let seed = Rng::with_seed(random.seed).u64(..);
-    let next = AtomicU64::new(numbers.start);
-    let parts = workers.pool.broadcast(|_| {
-        let mut examiner = Examiner::new(pair);
+impl Guide<'_> {
+    /// The trials of one round, in order of their numbers.
+    fn run(&mut self, numbers: Range<u64>, workers: Workers) -> Result<Vec<Trial>, String> {
+        let next = AtomicU64::new(numbers.start);
+        let parts = workers.pool.broadcast(|_| {
+            let mut examiner = Examiner::new(self.pair);
+            let dealt = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+            let dealt = dealt.take_while(|&number| number < numbers.end && !workers.must_stop());
+            let trials = dealt.map(|number| self.trials(number, &mut examiner)).flatten_ok();
+            Ok::<_, String>((trials.collect::<Result<Vec<_>, _>>()?, examiner.reached()))
+        });
         let mut trials = Vec::new();
-        let dealt = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-        for number in dealt.take_while(|&number| number < numbers.end && !workers.must_stop()) {
-            let mut rng = Rng::with_seed(seed ^ Rng::with_seed(number).u64(..));
-            let Some(drawn) = draw(&mut rng) else { continue };
-            let machines = examiner.machines.as_mut().filter(|_| drawn.size() <= MOST_GROWN);
-            let proposals = machines.map_or(Vec::new(), |machines| {
-                linking::proposals(machines, corpus, &drawn, &mut rng)
-            });
-            for (index, tree) in [drawn].into_iter().chain(proposals).enumerate() {
-                let (mut features, size) = (Vec::new(), tree.size());
-                let sign = examiner.examine(&tree, Some(&mut features))?;
-                features.retain(|one| matches!(sign, Sign::Agree(_)) && corpus.wants(one, size));
-                let (is_proposal, tree) = (index > 0, Arc::new(tree));
-                trials.push(Trial { number, is_proposal, tree, sign, features });
+        for part in parts {
+            let (part, reached) = part?;
+            trials.extend(part);
+            self.random.reached = either(&self.random.reached, &reached);
+        }
+        trials.sort_by_key(|trial| trial.number);
+        for trial in trials.iter().filter(|trial| !trial.is_proposal) {
+            self.random.record(&trial.sign, trial.tree.size());
+        }
+        Ok(trials)
+    }
+
+    fn trials(&self, number: u64, examiner: &mut Examiner) -> Result<Vec<Trial>, String> {
+        let [seed, offset] = [self.random.seed, !number].map(|seed| Rng::with_seed(seed).u64(..));
+        let rng = &mut Rng::with_seed(seed ^ offset);
+        let Some(drawn) = self.draw(rng) else { return Ok(Vec::new()) };
+        let machines = examiner.machines.as_mut().filter(|_| drawn.size() <= MOST_GROWN);
+        let proposals =
+            machines.map(|machines| linking::proposals(machines, &self.corpus, &drawn, rng));
+        let trees = [drawn].into_iter().chain(proposals.into_iter().flatten());
+        let trial = |(index, tree): (usize, Tree)| {
+            let (mut features, size) = (Vec::new(), tree.size());
+            let sign = examiner.examine(&tree, Some(&mut features))?;
+            features.retain(|one| matches!(sign, Sign::Agree(_)) && self.corpus.wants(one, size));
+            Ok(Trial { number, is_proposal: index > 0, tree: Arc::new(tree), sign, features })
+        };
+        trees.enumerate().map(trial).collect()
+    }
+
+    fn draw(&self, rng: &mut Rng) -> Option<Tree> {
+        let least = self.space.least_size()?;
+        let most = self.best.as_ref().map(|best| best.size() + SLACK);
+        if let Some(parent) = rng.pick(&self.kept).filter(|_| !rng.one_in(3)) {
+            let donor = self.corpus.pick(rng).unwrap_or(parent);
+            let mut tree = self.changed(parent, donor, most? + 2 * SLACK, rng);
+            let size = most?.saturating_sub(rng.below(2 * SLACK + 1));
+            while tree.size() > size {
+                let smaller = self.space.smaller(&tree).take(MOST_KEPT).collect_vec();
+                let gentlest = [(); 3].map(|()| rng.pick(&smaller)).into_iter().flatten();
+                let Some(next) = gentlest.max_by_key(|tree| tree.size()) else { break };
+                tree = next.clone();
+            }
+            return Some(tree);
+        }
+        match self.corpus.pick(rng).zip(self.corpus.pick(rng)).filter(|_| !rng.one_in(8)) {
+            Some((parent, donor)) => {
+                Some(self.changed(parent, donor, most.unwrap_or(least + MOST_GROWN), rng))
+            }
+            None => {
+                let span = if rng.one_in(16) { MOST_RANDOM } else { [4, 8, 16, 32][rng.below(4)] };
+                let size = self.covered.clamp(least, least + MOST_GROWN) + 1 + rng.below(span);
+                self.space.random(rng, most.map_or(size, |most| most.min(size)))
             }
         }
-        Ok::<_, String>((trials, examiner.reached()))
-    });
-    let mut trials = Vec::new();
-    for part in parts {
-        let (part, reached) = part?;
-        trials.extend(part);
-        random.reached = either(&random.reached, &reached);
     }
-    trials.sort_by_key(|trial| trial.number);
-    for trial in trials.iter().filter(|trial| !trial.is_proposal) {
-        random.cases += 1;
-        match trial.sign {
-            Sign::SetAside(_) => random.set_aside += 1,
-            Sign::Open(_) => random.limits += 1,
-            Sign::Agree(is_value) => {
-                random.has_compared = true;
-                random.has_value |= is_value;
-                random.largest = random.largest.max(trial.tree.size());
-            }
-            Sign::Unasked | Sign::Differ => {}
+
+    /// After a few changes, none of which makes it grow past `most`.
+    fn changed(&self, parent: &Tree, donor: &Tree, most: usize, rng: &mut Rng) -> Tree {
+        let (mut tree, most) = (parent.clone(), most.max(parent.size()));
+        for _ in 0..[1, 1, 2, 2, 3, 4][rng.below(6)] {
+            let mut attempts = (0..4).filter_map(|_| self.space.mutate(&tree, donor, rng));
+            tree = attempts.find(|changed| changed.size() <= most).unwrap_or(tree);
         }
+        tree
     }
-    Ok(trials)
+
+    /// Keeps what is new in a round. It gives the size of the best counterexample if that fell.
+    fn learn(&mut self, trials: Vec<Trial>, workers: Workers) -> Option<usize> {
+        for trial in &trials {
+            trial.features.iter().for_each(|features| self.corpus.add(features, &trial.tree));
+        }
+        let differing = trials.into_iter().filter(|trial| trial.sign == Sign::Differ);
+        let found = differing.map(|trial| trial.tree).collect_vec();
+        let chosen = [found.iter().min_by_key(|tree| tree.size())?, found.last()?];
+        let shrink = |tree: &Tree| {
+            let mut examiner = Examiner::new(self.pair);
+            self.space.shrink(tree.clone(), |smaller| {
+                !workers.control.is_interrupted()
+                    && examiner.examine(smaller, None) == Ok(Sign::Differ)
+            })
+        };
+        let (first, second) = workers.pool.join(|| shrink(chosen[0]), || shrink(chosen[1]));
+        let smallest = if second.size() < first.size() { &second } else { &first };
+        let is_gain = self.best.as_ref().is_none_or(|best| smallest.size() < best.size());
+        if is_gain {
+            self.best = Some(smallest.clone());
+        }
+        let size = self.best.as_ref()?.size();
+        let newest_first =
+            [first, second].map(Arc::new).into_iter().chain(found).chain(self.kept.drain(..));
+        let close =
+            newest_first.filter(|tree| tree.size() <= size + SLACK).unique().take(MOST_KEPT);
+        self.kept = close.collect();
+        is_gain.then_some(size)
+    }
 }
