@@ -145,9 +145,7 @@ fn check_generated_pairs(seeds: Range<u64>, most_trees: u128) -> Vec<usize> {
 
 #[test]
 fn lazy_search_equals_plain_search_on_generated_grammars() {
-    let end = std::env::var("N").map_or(40, |n| n.parse().unwrap());
-    let compared = check_generated_pairs(0..end, 600);
-    println!("{} {:?}", compared.len(), compared.iter().counts());
+    let compared = check_generated_pairs(0..40, 600);
     assert!(compared.iter().filter(|&&sizes| sizes >= 3).count() >= 20, "{compared:?}");
 }
 
@@ -186,14 +184,14 @@ fn the_result_depends_on_neither_threads_nor_shards(
 fn guided_search_follows_a_chain_of_references_on_any_number_of_threads() {
     let original = paper("picojava/lookup.ag");
     let all = mutants(&original, original.attribute_named("decl").unwrap());
-    let wanted = |text: &str| text.starts_with("remotelookup") && text.ends_with("cut at depth 2");
+    let wanted = |text: &str| text.starts_with("remotelookup") && text.ends_with("cut at depth 1");
     let mutant = all.into_iter().find(|mutant| wanted(&mutant.description)).unwrap();
     let both = [original, Arc::new(mutant.grammar)];
     let pair = Grammars::new(both, &request("decl", Some("acyclic"))).unwrap();
-    let plan = Plan { cases: Some(200), ..up_to(3) };
+    let plan = Plan { cases: Some(128), jobs: 2, ..Plan::default() };
     let found = findings(&pair, &plan);
     let shown = Report::of(&found).counterexample.unwrap();
-    assert!(shown.nodes <= 13, "{shown:?}");
+    assert_eq!((shown.nodes, found.levels.len()), (10, 5), "{shown:?}");
     assert_eq!(json(&findings(&pair, &Plan { jobs: 1, ..plan })), json(&found));
 }
 

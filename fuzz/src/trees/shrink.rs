@@ -69,10 +69,11 @@ impl Space {
     /// then in turn each of its children in each field that will have it.
     fn stumps<'a>(&'a self, tree: &'a Tree, node: NodeId) -> impl Iterator<Item = Tree> {
         let kinds = self.sort_at(tree, node).kinds.iter();
-        let smaller =
-            kinds.filter(move |&&kind| self.sizes.least(kind) < tree.descendants(node).len());
+        let subtree = tree.subtree(node);
+        let size = subtree.size();
+        let smaller = kinds.filter(move |&&kind| self.sizes.least(kind) < size);
         let stumps = smaller.flat_map(move |&kind| {
-            let stump = self.stump(kind, &tree.subtree(node));
+            let stump = self.stump(kind, &subtree);
             let fields = (0..).zip(&self.shape.kind(kind).fields);
             let kept = fields.cartesian_product(tree.children(node).collect_vec());
             let kept = kept.filter(|((_, field), child)| {
