@@ -133,6 +133,7 @@ pub fn lookalike(character: char) -> Option<String> {
         '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' | '\u{1A}' => {
             ("invisible", "delete it")
         }
+        '\u{1B}' => ("the start of a terminal's colour code", "save the text without colours"),
         '！'..='～' => ("a full-width character", "type the ASCII one instead"),
         _ => return None,
     };
