@@ -4,7 +4,7 @@ use super::machine::{Machine, node_of, node_value, tree_value};
 use super::walk::only_child;
 use crate::runtime::{Cells, Heap, Node, Operation, Result, Tag, Val};
 use agoracle_syntax::ag::{AttrId, Expr, ExprKind, Grammar, Intrinsic, Primitive};
-use agoracle_syntax::{Arity, ErrorCode, KindId, Tree};
+use agoracle_syntax::{Arity, ErrorCode, KindId, NodeId, Tree};
 
 type Closure = Box<dyn Fn(&mut Machine, &[Code]) -> Val + Send + Sync>;
 
@@ -15,6 +15,8 @@ pub(super) enum Code {
     Own(AttrId),
     /// An attribute of the only child in a field of `self`.
     Child(u32, AttrId),
+    /// An attribute of the node that a local holds.
+    OfLocal(u32, AttrId),
     Closure(Closure),
 }
 
@@ -27,6 +29,10 @@ impl Code {
             Code::Local(local) => m.locals[m.base + local as usize],
             Code::Own(attr) => m.get(m.this, attr),
             Code::Child(field, attr) => m.get(only_child(m.tree, m.this, field), attr),
+            Code::OfLocal(local, attr) => match node_of(m.locals[m.base + local as usize]) {
+                Some(node) => m.get(node, attr),
+                None => m.error(ErrorCode::Null),
+            },
             Code::Closure(ref closure) => closure(m, functions),
         }
     }
@@ -90,7 +96,11 @@ impl Compiler<'_> {
             &ExprKind::Attribute(ref node, attr, _) => {
                 match (&node.kind, self.own_children(node)) {
                     (ExprKind::This, _) => Code::Own(attr),
+                    (ExprKind::Local(local), _) => Code::OfLocal(*local, attr),
                     (_, Some((field, Arity::One))) => Code::Child(field, attr),
+                    _ if let Some((field, index)) = self.own_element(node) => {
+                        element(field, self.compile(index), move |m, child| m.get(child, attr))
+                    }
                     _ => {
                         let node = self.compile(node);
                         closure(move |m, f| {
@@ -137,6 +147,12 @@ impl Compiler<'_> {
         kind.fields[index].sort().map(|_| (index as u32, kind.fields[index].arity))
     }
 
+    /// The field and the index, if the expression picks an element of such a field.
+    fn own_element<'e>(&self, expr: &'e Expr) -> Option<(u32, &'e Expr)> {
+        let ExprKind::Apply(Primitive::At, operands) = &expr.kind else { return None };
+        self.own_children(&operands[0]).map(|(field, _)| (field, &operands[1]))
+    }
+
     fn intrinsic(&mut self, node: &Expr, intrinsic: &Intrinsic) -> Code {
         let node = self.compile(node);
         match intrinsic {
@@ -177,7 +193,9 @@ impl Compiler<'_> {
                     Val::count(m.tree.slots(m.this)[field as usize].children().len())
                 });
             }
-            (Primitive::At, Some((field, _))) => return element(field, self.compile(&operands[1])),
+            (Primitive::At, Some((field, _))) => {
+                return element(field, self.compile(&operands[1]), |_, child| node_value(child));
+            }
             _ => {}
         }
         let mut codes: Vec<Code> = operands.iter().map(|operand| self.compile(operand)).collect();
@@ -187,6 +205,9 @@ impl Compiler<'_> {
             (Primitive::Multiply, _) => binary(codes, Heap::multiply),
             (Primitive::Mod, _) => binary(codes, Heap::modulo),
             (Primitive::Equal, _) => binary(codes, |heap, a, b| heap.equal(a, b).map(Val::bool)),
+            (Primitive::Less, _) => {
+                binary(codes, |heap, a, b| Ok(Val::bool(heap.compare(a, b)?.is_lt())))
+            }
             (Primitive::Is(sort), _) => {
                 let (node, sort) = (codes.remove(0), sort.clone());
                 closure(move |m, f| {
@@ -225,11 +246,15 @@ fn binary(
 }
 
 /// `field[index]`, without making the list.
-fn element(field: u32, index: Code) -> Code {
+fn element(
+    field: u32,
+    index: Code,
+    read: impl Fn(&Machine, NodeId) -> Val + Send + Sync + 'static,
+) -> Code {
     closure(move |m, f| {
         let index = value!(index.run(m, f)).as_int().and_then(|at| usize::try_from(at).ok());
         match index.and_then(|at| m.tree.slots(m.this)[field as usize].children().get(at)) {
-            Some(&child) => node_value(child),
+            Some(&child) => read(m, child),
             None => m.error(ErrorCode::Index),
         }
     })

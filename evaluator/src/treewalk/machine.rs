@@ -2,7 +2,7 @@
 
 use crate::runtime::{Heap, Node, Result, Stop, Tag, Val};
 use agoracle_syntax::ag::{AttrId, FunId, TreeId};
-use agoracle_syntax::{Budget, ErrorCode, Limits, NodeId, Slot, Symbol, Tree};
+use agoracle_syntax::{Budget, ErrorCode, Limits, NodeId, Slot, Symbol, Tree, Value};
 use rustc_hash::FxHashMap;
 
 /// What an instance holds if no equation defines it.
@@ -55,6 +55,11 @@ pub(super) fn node_of(value: Val) -> Option<NodeId> {
     value.to_node().0.checked_sub(1)
 }
 
+#[inline]
+fn small_integer(value: &Value) -> Option<Val> {
+    Val::int(value.as_integer()?.try_into().ok()?)
+}
+
 impl<'a> Machine<'a> {
     pub fn new(tree: &'a Tree, mut heap: Heap, width: usize, limits: Limits) -> Self {
         heap.allow(limits);
@@ -103,6 +108,7 @@ impl<'a> Machine<'a> {
         })
     }
 
+    #[cold]
     pub fn error(&mut self, code: ErrorCode) -> Val {
         self.stop(Stop::Error(code))
     }
@@ -120,6 +126,7 @@ impl<'a> Machine<'a> {
         let result = match &self.tree.slots(node)[field as usize] {
             Slot::Child(child) => return child.map_or(Val::NULL, node_value),
             Slot::Children(children) => self.nodes(children.iter().copied()),
+            Slot::Value(value) if let Some(small) = small_integer(value) => return small,
             Slot::Value(value) => self.heap.import(value, &|_| Node::NULL),
         };
         let value = self.settle(result);

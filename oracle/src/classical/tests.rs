@@ -185,3 +185,18 @@ fn the_static_laws_fail_on_wrong_analyses() {
     };
     assert!(broken(Analyses { io_graphs: blank, ..Analyses::default() }).contains(&HIERARCHY));
 }
+
+#[test]
+fn nodes_may_be_values_if_nothing_looks_into_them() {
+    let text = r#"start T; sort T = Fork | Leaf; tree none = Leaf();
+        node Fork(left: T, right: T?) = "(" left right ")"; node Leaf() = ".";
+        brackets T = "[" "]";
+        syn leaves: [Node] { Fork => concat([c.leaves for c in children]), Leaf => [self] }
+        inh around: {Node: (Node, Bool)} { Fork.left => {right: (none, left == root)} }
+        attr above: {Node} { _ => {parent, self} | (if parent == null then {} else parent.above) }"#;
+    let classical = classical(text);
+    let checks =
+        judge(&classical, &case(&classical, "((.) (. .))"), &[], Analyses::default(), LIMITS)
+            .checks;
+    assert!(checks.iter().all(|check| check.verdict == Verdict::Holds), "{checks:#?}");
+}
