@@ -12,6 +12,8 @@ use agoracle_syntax::{
 };
 
 const ENGINES: [&str; 5] = ["fast", "oracle", "knuth", "treewalk", "schemes"];
+/// The usual budget would keep the oracle busy for a minute.
+const ORACLE_STEPS: u64 = 20_000_000;
 
 pub fn eval(args: &EvalArgs, json: bool) -> Done {
     if !ENGINES.contains(&&*args.engine) {
@@ -32,7 +34,9 @@ pub fn eval(args: &EvalArgs, json: bool) -> Done {
     if case.questions().next().is_none() {
         note!("note: there was nothing to answer");
     }
-    let limits = args.question.limits.over(Limits::default());
+    let steps =
+        if args.why || args.engine == "oracle" { ORACLE_STEPS } else { Limits::default().steps };
+    let limits = args.question.limits.over(Limits { steps, ..Limits::default() });
 
     let (mut exit, mut asked) = (Exit::Holds, case.questions_with_trees().into_iter());
     if args.why {
