@@ -56,7 +56,8 @@ enum Command {
 
 pub fn run() -> Exit {
     let matches = Cli::command().get_matches();
-    let Cli { command, json } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let Cli { command, json } =
+        Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     output::finish(args::refuse_foreign_flags(&matches).and_then(|()| dispatch(&command, json)))
 }
 
