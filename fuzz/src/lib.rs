@@ -9,5 +9,6 @@ pub mod classical;
 pub mod equiv;
 pub mod indexical;
 pub mod planted;
+pub mod relational;
 pub mod trees;
 pub mod typol;

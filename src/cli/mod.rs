@@ -10,6 +10,7 @@ mod fuzz;
 mod html;
 mod indexical;
 pub mod output;
+mod relational;
 mod tools;
 mod typol;
 mod why;

@@ -1,1 +1,209 @@
-//! The laws of assignment programs.
+//! The laws of attribute assignment systems. Each takes what it judges as an argument.
+
+#[cfg(test)]
+mod tests;
+
+use crate::{Check, Engine, Law, Reference, Verdict};
+use agoracle_evaluator::assignment::Witnesses;
+use agoracle_semantics::assignment::{self, WGrammar};
+use agoracle_syntax::assignment::{Instance, Solved, System};
+use agoracle_syntax::classical::Classical;
+use agoracle_syntax::data::{Scope, term};
+use agoracle_syntax::{Action, Case, Limits, NodeRef, Outcome, Question, Tree};
+use itertools::Itertools;
+
+/// Theorem 1: the two solvers agree on whether there is an assignment, on how many there are, and
+/// on the lowest node at which there is none.
+pub const SOLVERS_AGREE: Law = "solvers-agree";
+/// Corollary 1: an assignment that a solver returns meets every relation.
+pub const MEETS_RELATIONS: Law = "meets-relations";
+/// Section 4.2.3: a well-defined grammar has exactly one assignment, which is its values.
+pub const ONE_ASSIGNMENT: Law = "one-assignment";
+/// Section 4.2.2: uniform replacement gives a tree as many derivations as it has assignments.
+pub const AS_MANY_DERIVATIONS: Law = "as-many-derivations";
+/// The automaton's witnesses are real, and no smaller tree is one.
+pub const SMALLEST_WITNESS: Law = "smallest-witness";
+
+/// The productions that uniform replacement may make.
+const MOST_PRODUCTIONS: usize = 5_000;
+
+fn verdict(law: Law, holds: Option<bool>, detail: impl FnOnce() -> String) -> Check {
+    let verdict =
+        holds.map_or(
+            Verdict::Open,
+            |holds| if holds { Verdict::Holds } else { Verdict::Fails(detail()) },
+        );
+    Check { law, verdict }
+}
+
+fn summary(instance: &Instance, solved: &Solved) -> String {
+    let scope = Scope::new(&instance.system.grammar, instance.tree);
+    match solved {
+        Solved::Assigned(_, Some(count)) => format!("{count} assignments"),
+        Solved::Assigned(_, None) => "an assignment".into(),
+        Solved::Unmet(node) => format!("no assignment at {}", scope.path(&NodeRef::Input(*node))),
+        Solved::Stopped(outcome) => scope.outcome_text(outcome),
+    }
+}
+
+pub fn solvers_agree(instance: &Instance, backtracking: &Solved, two_phase: &Solved) -> Check {
+    // Whether a function that never ends is reached depends on the order of the search.
+    let is_open = |solved: &Solved| match solved {
+        Solved::Stopped(Outcome::Cycle(_)) => instance.equations().is_ok(),
+        other => matches!(other, Solved::Stopped(Outcome::Limit(_))),
+    };
+    let holds = match (backtracking, two_phase) {
+        (a, b) if is_open(a) || is_open(b) => None,
+        (Solved::Assigned(_, a), Solved::Assigned(_, b)) => Some(a == b),
+        (a, b) => Some(a == b),
+    };
+    verdict(SOLVERS_AGREE, holds, || {
+        format!(
+            "backtracking: {}\ntwo phases:   {}",
+            summary(instance, backtracking),
+            summary(instance, two_phase)
+        )
+    })
+}
+
+pub fn meets_relations(instance: &Instance, solved: &Solved, limits: Limits) -> Check {
+    let violation = match solved {
+        Solved::Assigned(values, _) => assignment::violation(instance, values, limits).ok(),
+        _ => None,
+    };
+    verdict(MEETS_RELATIONS, violation.as_ref().map(Option::is_none), || {
+        violation.flatten().unwrap_or_default()
+    })
+}
+
+/// `instance` is of the system that was made from the grammar, and `solved` has its count.
+pub fn one_assignment(
+    classical: &Classical,
+    instance: &Instance,
+    solved: &Solved,
+    limits: Limits,
+) -> Check {
+    let (grammar, tree) = (classical.grammar.clone(), instance.tree);
+    let has_equation =
+        |one| classical.binding(tree, one).is_some_and(|binding| binding.arm.is_some());
+    let defined = classical.instances(tree).filter(|(one, _)| has_equation(*one)).collect_vec();
+    let is_closed = defined.iter().flat_map(|(_, binding)| binding.reads(tree)).all(has_equation);
+    let ask = |one: &agoracle_syntax::classical::Instance| Question {
+        at: NodeRef::Input(one.node),
+        attr: grammar.attribute(one.attr).name.clone(),
+        args: vec![],
+    };
+    let questions = defined.iter().map(|(one, _)| ask(one)).collect_vec();
+    let script = questions.iter().cloned().map(Action::Ask).collect();
+    let run =
+        Reference::new(limits).run(&Case { grammar: grammar.clone(), tree: tree.clone(), script });
+    let outcomes = run.map_or(Vec::new(), |run| run.outcomes);
+    let is_well_defined = is_closed
+        && is_acyclic(classical, tree)
+        && outcomes.len() == questions.len()
+        && outcomes.iter().all(|outcome| matches!(outcome, Outcome::Value(_)));
+
+    let scope = Scope::new(&grammar, tree);
+    let problem = match solved {
+        _ if !is_well_defined => return verdict(ONE_ASSIGNMENT, None, String::new),
+        Solved::Stopped(Outcome::Limit(_)) => return verdict(ONE_ASSIGNMENT, None, String::new),
+        Solved::Assigned(values, Some(count)) if count.is_one() => defined
+            .iter()
+            .zip(&questions)
+            .zip(&outcomes)
+            .find_map(|(((one, _), question), expected)| {
+                let attr = instance.system.attribute_named(&question.attr);
+                let value =
+                    attr.and_then(|attr| values[instance.occurrence(one.node, attr)].clone());
+                let found =
+                    value.as_ref().map_or("nothing".into(), |value| scope.value_text(value));
+                (value.map(Outcome::Value).as_ref() != Some(expected)).then(|| {
+                    let (asked, expected) =
+                        (scope.question_text(question), scope.outcome_text(expected));
+                    format!("{asked} is {expected} in the grammar, and {found} in the assignment")
+                })
+            }),
+        other => Some(format!(
+            "the grammar is well defined here, but its system has {}",
+            summary(instance, other)
+        )),
+    };
+    verdict(ONE_ASSIGNMENT, Some(problem.is_none()), || problem.unwrap_or_default())
+}
+
+/// By what the equations may read, which is more than one evaluation does read.
+fn is_acyclic(classical: &Classical, tree: &Tree) -> bool {
+    let mut waiting =
+        classical.instances(tree).map(|(one, binding)| (one, binding.reads(tree))).collect_vec();
+    loop {
+        let open: std::collections::HashSet<_> = waiting.iter().map(|(one, _)| *one).collect();
+        waiting.retain(|(_, reads)| reads.iter().any(|read| open.contains(read)));
+        if waiting.len() == open.len() {
+            return waiting.is_empty();
+        }
+    }
+}
+
+/// `solved` has its count.
+pub fn as_many_derivations(instance: &Instance, solved: &Solved, grammar: &WGrammar) -> Check {
+    let derivations = assignment::derivations(&grammar.text, &grammar.sentence, MOST_PRODUCTIONS);
+    let holds = derivations.as_ref().and_then(|derivations| match solved {
+        Solved::Assigned(_, count) => count.as_ref().map(|count| count == derivations),
+        Solved::Unmet(_) => Some(derivations.is_zero()),
+        Solved::Stopped(_) => None,
+    });
+    verdict(AS_MANY_DERIVATIONS, holds, || {
+        format!(
+            "{}, but {} derivations",
+            summary(instance, solved),
+            derivations.unwrap_or_default()
+        )
+    })
+}
+
+/// Holds the witnesses against backtracking, on themselves and on some other trees.
+pub fn smallest_witness(
+    system: &System,
+    witnesses: &Witnesses,
+    others: &[Tree],
+    limits: Limits,
+) -> Check {
+    type Breaks = fn(&Solved) -> bool;
+    let claims: [(&str, &Option<Tree>, Breaks); 3] = [
+        ("no assignment", &witnesses.without_assignment, |solved| {
+            matches!(solved, Solved::Unmet(_))
+        }),
+        ("no unique assignment", &witnesses.without_unique_assignment, |solved| match solved {
+            Solved::Assigned(_, count) => count.as_ref().is_some_and(|count| !count.is_one()),
+            other => matches!(other, Solved::Unmet(_)),
+        }),
+        ("a cycle", &witnesses.circular, |solved| {
+            matches!(solved, Solved::Stopped(Outcome::Cycle(_)))
+        }),
+    ];
+    let ends = witnesses.circular.iter().map(|tree| tree.size() - 1);
+    let covered = ends
+        .chain(witnesses.stopped.iter().map(|(_, covered)| *covered))
+        .min()
+        .unwrap_or(usize::MAX);
+    let own = claims.iter().flat_map(|(_, witness, _)| *witness);
+    let verdicts = own.chain(others).flat_map(|tree| {
+        let solved = assignment::solve(&Instance::new(system, tree), limits, true);
+        claims.map(|(what, witness, breaks)| {
+            let shown = || term(&system.grammar.shape, tree);
+            let is_covered =
+                tree.size() <= witness.as_ref().map_or(covered, |witness| witness.size() - 1);
+            match breaks(&solved) {
+                _ if matches!(solved, Solved::Stopped(Outcome::Limit(_))) => Verdict::Open,
+                false if witness.as_ref() == Some(tree) => {
+                    Verdict::Fails(format!("{} is said to have {what}", shown()))
+                }
+                true if is_covered => {
+                    Verdict::Fails(format!("{} has {what}, and was missed", shown()))
+                }
+                _ => Verdict::Holds,
+            }
+        })
+    });
+    Check { law: SMALLEST_WITNESS, verdict: Verdict::of_all(verdicts) }
+}

@@ -1,1 +1,115 @@
-//! The laws of typol programs.
+//! The fast engine of TYPOL programs, and its law.
+
+#[cfg(test)]
+mod tests;
+
+use crate::{Check, Law, Verdict};
+use agoracle_evaluator::demand::{self, Evaluator};
+use agoracle_semantics::typol::{self, Breach, Construction};
+use agoracle_syntax::data::Scope;
+use agoracle_syntax::typol::Program;
+use agoracle_syntax::{
+    Diagnostics, ErrorCode, Limits, NodeRef, Outcome, Question, Source, Tree, Value, ag,
+};
+use std::sync::Arc;
+
+/// Propositions 3 and 4: the constructed grammar has the answers that proof search finds, in the
+/// same order, and so has none where there is no proof.
+pub const SEARCH_IS_GRAMMAR: Law = "search-is-grammar";
+
+/// A program's constructed grammar, ready to be evaluated.
+pub struct Constructed {
+    pub construction: Construction,
+    /// What `translate --to ag` prints. It is this text that runs.
+    pub text: String,
+    compiled: demand::Program,
+}
+
+/// Why a program has no grammar.
+pub enum Untranslated {
+    Outside(Breach),
+    /// The construction gave a grammar that is refused.
+    Refused(Diagnostics),
+}
+
+impl std::fmt::Display for Untranslated {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Untranslated::Outside(breach) => write!(f, "{breach}"),
+            Untranslated::Refused(errors) => {
+                write!(f, "its grammar is refused: {}", errors.0[0].message)
+            }
+        }
+    }
+}
+
+impl Constructed {
+    pub fn of(program: &Program) -> Result<Constructed, Untranslated> {
+        let construction = typol::construct(program).map_err(Untranslated::Outside)?;
+        let text = ag::print::module(&construction.module);
+        Constructed::from_text(construction, text).map_err(Untranslated::Refused)
+    }
+
+    pub fn from_text(construction: Construction, text: String) -> Result<Constructed, Diagnostics> {
+        let grammar = ag::check(ag::parse(&Source::new("constructed.ag", &text))?)?;
+        Ok(Constructed { construction, text, compiled: demand::Program::new(Arc::new(grammar)) })
+    }
+
+    /// The list of what the proofs of the goal synthesize.
+    pub fn answers(&self, tree: &Tree, limits: Limits) -> Outcome {
+        let mut evaluator = Evaluator::new(&self.compiled, limits);
+        evaluator.load(tree);
+        let attr = self.construction.answers.clone();
+        evaluator.ask(&Question { at: NodeRef::Input(Tree::ROOT), attr, args: Vec::new() })
+    }
+
+    /// The first answer. A grammar does not tell which premise failed.
+    pub fn outcome(&self, tree: &Tree, limits: Limits) -> Outcome {
+        match self.answers(tree, limits) {
+            Outcome::Value(Value::List(answers)) => match answers.first() {
+                Some(first) => Outcome::Value(first.clone()),
+                None => Outcome::Error(ErrorCode::NoProof, String::new()),
+            },
+            other => other,
+        }
+    }
+}
+
+pub fn search_is_grammar(
+    program: &Program,
+    constructed: &Result<Constructed, Untranslated>,
+    tree: &Tree,
+    limits: Limits,
+) -> Check {
+    let verdict = match constructed {
+        Err(Untranslated::Outside(_)) => Verdict::Open,
+        Err(Untranslated::Refused(errors)) => {
+            Verdict::Fails(format!("the grammar is refused:\n{errors}"))
+        }
+        Ok(constructed) => {
+            let searched = typol::answers(program, tree, limits);
+            let searched =
+                searched.map_or_else(|stop| stop, |answers| Outcome::Value(Value::list(answers)));
+            let evaluated = constructed.answers(tree, limits);
+            // The paper's functors end. Whether one that does not is reached depends on the order.
+            let is_endless = |outcome: &Outcome| {
+                matches!(outcome, Outcome::Cycle(chain) if chain.iter().all(|link| {
+                    program.grammar.functions.iter().any(|function| link.name.starts_with(&*function.name))
+                }))
+            };
+            let scope = Scope::new(&program.grammar, tree);
+            match searched.agrees_with(&evaluated) {
+                Some(true) => Verdict::Holds,
+                Some(false) if !is_endless(&searched) && !is_endless(&evaluated) => {
+                    Verdict::Fails(format!(
+                        "the answers by proof search: {}\nthe answers by the grammar:  {}",
+                        scope.outcome_text(&searched),
+                        scope.outcome_text(&evaluated)
+                    ))
+                }
+                _ => Verdict::Open,
+            }
+        }
+    };
+    Check { law: SEARCH_IS_GRAMMAR, verdict }
+}

@@ -1,1 +1,23 @@
-//! What TYPOL and assignment systems share.
+//! What `.typol` and `.aas` share: `.ag`'s declarations, and its expressions as partial functions.
+
+pub mod build;
+mod functors;
+mod layout;
+mod spell;
+
+pub use functors::{Binder, expressions_within, rewrite};
+pub(crate) use functors::{Functors, literal, shared_declaration, sort_named, with_imports};
+pub(crate) use layout::{Item, block, items};
+pub use spell::Speller;
+
+use crate::{NodeId, NodeRef, Slot, Value};
+
+/// A field as an expression reads it. `refer` names a node of the tree that the slot is in.
+pub fn field_value(slot: &Slot, refer: impl Fn(NodeId) -> NodeRef) -> Value {
+    let node = |&child: &NodeId| Value::Node(refer(child));
+    match slot {
+        Slot::Child(child) => child.as_ref().map_or(Value::Null, node),
+        Slot::Children(children) => Value::list(children.iter().map(node)),
+        Slot::Value(value) => value.clone(),
+    }
+}

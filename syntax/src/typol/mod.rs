@@ -1,1 +1,31 @@
-//! The `.typol` notation.
+//! The `.typol` notation: inference rules over trees.
+
+pub mod ast;
+mod check;
+mod judgements;
+mod parser;
+mod print;
+mod program;
+mod rule;
+mod schedule;
+#[cfg(test)]
+mod tests;
+
+pub use check::check;
+pub use parser::parse;
+pub use print::{format, print};
+pub use program::*;
+
+use crate::{Diagnostics, Source};
+use std::path::Path;
+use std::sync::Arc;
+
+pub fn load(path: &Path) -> Result<Program, Diagnostics> {
+    from_source(&crate::read::read(path)?)
+}
+
+/// Imports are relative to the source's name.
+pub fn from_source(source: &Arc<Source>) -> Result<Program, Diagnostics> {
+    let items = crate::relational::with_imports(parse(source)?.items, source, ast::Item::Shared)?;
+    check(ast::File { items })
+}

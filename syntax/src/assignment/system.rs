@@ -1,0 +1,138 @@
+//! A checked attribute assignment system.
+
+use super::ast;
+use crate::ag::{FunId, Grammar};
+use crate::classical::Which;
+use crate::{KindId, Span, Symbol, Type, Value};
+use std::sync::Arc;
+
+/// An index into [`System::attributes`].
+pub type AttrId = usize;
+
+#[derive(Debug)]
+pub struct System {
+    /// The nodes and the declared functions, then one function for each formula.
+    pub grammar: Arc<Grammar>,
+    /// In the order of the file.
+    pub attributes: Vec<Attribute>,
+    /// For each kind.
+    pub relations: Vec<Vec<Relation>>,
+    /// What this was checked from, with the imported declarations in place of the imports.
+    pub file: ast::File,
+}
+
+#[derive(Debug)]
+pub struct Attribute {
+    pub name: Symbol,
+    pub ty: Type,
+    /// In ascending order. Without a domain, one equation fixes each occurrence.
+    pub domain: Option<Vec<Value>>,
+    /// The kinds that have it, in ascending order.
+    pub kinds: Vec<KindId>,
+    /// Whether the equations that fix it are those of the parent.
+    pub is_inherited: bool,
+    /// Whether it has a domain, or depends on an attribute that has.
+    pub is_chosen: bool,
+    /// Whether it has no say in which assignments there are: its equations cannot fail, and only
+    /// the equations of other passive attributes read it.
+    pub is_passive: bool,
+    pub span: Span,
+}
+
+/// Holds where both sides have a value, and it is the same.
+#[derive(Debug)]
+pub struct Relation {
+    pub left: Side,
+    pub right: Side,
+    /// Whether it is written with `:=`. Its left side is then an attribute, and it applies only
+    /// where that exists.
+    pub is_equation: bool,
+    /// The list for each of whose elements it holds.
+    pub each: Option<u32>,
+    pub is_for_root: bool,
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Side {
+    True,
+    Attribute(Reference),
+    Formula(FunId, Vec<Input>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// The node whose relation it is.
+    This,
+    Field(u32),
+    /// The index of the element that the relation is about.
+    Index,
+    /// Exactly one occurrence.
+    Attribute(Reference),
+    /// Any number of occurrences, as a map from their nodes to their values.
+    Window(Reference),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reference {
+    pub of: Holder,
+    pub attr: AttrId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Holder {
+    Own,
+    Field(u32, Which),
+    Children,
+}
+
+impl System {
+    pub fn attribute_named(&self, name: &str) -> Option<AttrId> {
+        self.attributes.iter().position(|attribute| &*attribute.name == name)
+    }
+
+    pub fn attributes_of(&self, kind: KindId) -> impl Iterator<Item = AttrId> {
+        (0..self.attributes.len()).filter(move |&attr| self.attributes[attr].is_on(kind))
+    }
+
+    /// The attribute without a domain that the relation fixes, if it is such an equation.
+    pub fn fixed_by(&self, relation: &Relation) -> Option<AttrId> {
+        relation
+            .target()
+            .map(|target| target.attr)
+            .filter(|&attr| self.attributes[attr].domain.is_none())
+    }
+}
+
+impl Attribute {
+    pub fn is_on(&self, kind: KindId) -> bool {
+        self.kinds.binary_search(&kind).is_ok()
+    }
+}
+
+impl Relation {
+    pub fn target(&self) -> Option<Reference> {
+        match self.left {
+            Side::Attribute(target) if self.is_equation => Some(target),
+            _ => None,
+        }
+    }
+}
+
+impl Side {
+    pub fn inputs(&self) -> &[Input] {
+        if let Side::Formula(_, inputs) = self { inputs } else { &[] }
+    }
+
+    pub fn reads(&self) -> Vec<Reference> {
+        let read = |input: &Input| match *input {
+            Input::Attribute(reference) | Input::Window(reference) => Some(reference),
+            _ => None,
+        };
+        match self {
+            Side::Attribute(reference) => vec![*reference],
+            other => other.inputs().iter().filter_map(read).collect(),
+        }
+    }
+}

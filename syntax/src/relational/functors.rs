@@ -1,0 +1,180 @@
+//! The expressions of a relational file, checked as functions of their variables.
+
+use crate::ag::ast::{self, Decl, DeclKind, ExprKind, Ident, Module};
+use crate::ag::parser::{self, Input, Parsed};
+use crate::ag::{self, FunId, Function, Grammar, Local, Primitive};
+use crate::{Diagnostic, Diagnostics, Shape, Sort, Source, Symbol, Type, Value};
+use dashu::rational::RBig;
+use itertools::Itertools;
+
+/// The grammar of a file's `.ag` declarations, and the functions that will be added to it.
+pub(crate) struct Functors {
+    pub grammar: Grammar,
+    added: Vec<Function>,
+}
+
+/// An `.ag` declaration other than an attribute.
+pub(crate) fn shared_declaration(input: &mut Input) -> Parsed<Decl> {
+    let decl = parser::declaration(input)?;
+    refuse_attribute(&decl)?;
+    Ok(decl)
+}
+
+/// The shared declarations, with those of the imported files, and then the other items.
+pub(crate) fn with_imports<T: super::Item>(
+    mut items: Vec<T>,
+    source: &Source,
+    shared: fn(Decl) -> T,
+) -> Result<Vec<T>, Diagnostics> {
+    let decls = items.iter().filter_map(T::shared).cloned().collect();
+    let module = ag::resolve_imports(Module { decls }, source.name.as_ref())?;
+    items.retain(|item| item.shared().is_none());
+    Ok(module.decls.into_iter().map(shared).chain(items).collect())
+}
+
+fn refuse_attribute(decl: &Decl) -> Result<(), Diagnostic> {
+    let (DeclKind::Attr(ast::AttrDecl { name, .. }) | DeclKind::Coll(ast::CollDecl { name, .. })) =
+        &decl.kind
+    else {
+        return Ok(());
+    };
+    Err(Diagnostic::new(&name.span, format!("`{}` is an attribute of an .ag grammar", name.name))
+        .with_help("only nodes, sorts, trees, functions and concrete syntax are shared with .ag"))
+}
+
+pub(crate) fn sort_named(shape: &Shape, name: &Ident) -> Result<Sort, Diagnostic> {
+    let kind = shape.kind_named(&name.name);
+    let of_kind = kind.map(|kind| Sort { name: name.name.clone(), kinds: vec![kind] });
+    let declared = shape.sorts.iter().find(|sort| sort.name == name.name).cloned();
+    of_kind.or(declared).ok_or_else(|| {
+        let sorts = shape.sorts.iter().map(|sort| &*sort.name);
+        let known = sorts.chain(shape.kinds.iter().map(|kind| &*kind.name));
+        Diagnostic::new(&name.span, format!("unknown kind or sort `{}`", name.name))
+            .suggesting(&name.name, known)
+    })
+}
+
+impl Functors {
+    pub fn new(decls: Vec<Decl>) -> Result<Self, Diagnostics> {
+        decls.iter().try_for_each(refuse_attribute)?;
+        let grammar = ag::check(Module { decls })?;
+        grammar.functions.iter().try_for_each(|function| refuse_terms(&function.body))?;
+        Ok(Functors { grammar, added: Vec::new() })
+    }
+
+    /// Makes a function of an expression, and tells its type.
+    pub fn add(
+        &mut self,
+        params: Vec<Local>,
+        expr: &ast::Expr,
+        wanted: Option<&Type>,
+    ) -> Result<(FunId, Type), Diagnostics> {
+        let body = ag::check_expr(&self.grammar, &params, expr, wanted)?;
+        refuse_terms(&body)?;
+        let ty = wanted.unwrap_or(&body.ty).clone();
+        let id = (self.grammar.functions.len() + self.added.len()) as FunId;
+        // Functions are kept in order of name, and no declared name starts with the last character.
+        let name = format!("{}{id:010}", char::MAX).into();
+        self.added.push(Function { name, params, ty: ty.clone(), body, span: expr.span.clone() });
+        Ok((id, ty))
+    }
+
+    pub fn constant(&self, expr: &ast::Expr, wanted: &Type) -> Result<Value, Diagnostics> {
+        let checked = ag::check_expr(&self.grammar, &[], expr, Some(wanted))?;
+        Ok(literal(&checked).ok_or(Diagnostic::new(&expr.span, "this must be a literal value"))?)
+    }
+
+    /// `names` are further strings that generated trees should use.
+    pub fn finish(mut self, names: impl IntoIterator<Item = Symbol>) -> Grammar {
+        let within = self.added.iter().flat_map(|function| expressions_within(&function.body));
+        let spelt = within.filter_map(|expr| match &expr.kind {
+            ag::ExprKind::Constant(Value::Text(text)) => Some(text.clone()),
+            _ => None,
+        });
+        let declared = std::mem::take(&mut self.grammar.literal_names);
+        self.grammar.literal_names = spelt.chain(names).chain(declared).sorted().dedup().collect();
+        self.grammar.functions.append(&mut self.added);
+        self.grammar
+    }
+}
+
+fn refuse_terms(body: &ag::Expr) -> Result<(), Diagnostic> {
+    match expressions_within(body).find(|expr| expr.ty.mentions(&Type::Term)) {
+        Some(built) => Err(Diagnostic::new(&built.span, "a tree cannot be built here")
+            .with_help("only an .ag grammar has a use for a built tree")),
+        None => Ok(()),
+    }
+}
+
+/// The expression and all that are inside it.
+pub fn expressions_within(expr: &ag::Expr) -> impl Iterator<Item = &ag::Expr> {
+    let mut pending = vec![expr];
+    std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.operands())))
+}
+
+/// The value of an expression that only spells one out.
+pub(crate) fn literal(expr: &ag::Expr) -> Option<Value> {
+    let (primitive, operands) = match &expr.kind {
+        ag::ExprKind::Constant(value) => return Some(value.clone()),
+        ag::ExprKind::Apply(primitive, operands) => (primitive, operands),
+        _ => return None,
+    };
+    let operands: Vec<Value> = operands.iter().map(literal).collect::<Option<_>>()?;
+    let entry = |pair: &Value| match pair {
+        Value::Tuple(parts) => parts.iter().cloned().collect_tuple(),
+        _ => None,
+    };
+    Some(match (primitive, &operands[..]) {
+        (Primitive::Negate, [Value::Number(number)]) => Value::number(-&**number),
+        (Primitive::Divide, [Value::Number(a), Value::Number(b)]) if **b != RBig::ZERO => {
+            Value::number(&**a / &**b)
+        }
+        (Primitive::List, _) => Value::list(operands),
+        (Primitive::Tuple, _) => Value::tuple(operands),
+        (Primitive::Set, [Value::List(items)]) => Value::set(items.iter().cloned()),
+        (Primitive::Map, [Value::List(pairs)]) => Value::map(pairs.iter().filter_map(entry)),
+        _ => return None,
+    })
+}
+
+/// A variable in scope, with the list that it runs through if a comprehension binds it.
+pub type Binder = (Symbol, Option<ast::Expr>);
+
+/// Offers each expression to `visit`, outermost first, and goes inside it if that returns true.
+pub fn rewrite(
+    expr: &mut ast::Expr,
+    bound: &mut Vec<Binder>,
+    visit: &mut impl FnMut(&mut ast::Expr, &[Binder]) -> bool,
+) {
+    use ExprKind::*;
+    if !visit(expr, bound) {
+        return;
+    }
+    let mut binder = None;
+    let (outside, inside): (Vec<&mut ast::Expr>, Vec<&mut ast::Expr>) = match &mut expr.kind {
+        Bool(_) | Int(_) | Str(_) | Null | Var(_) => (vec![], vec![]),
+        Call(_, items) | List(items) | Set(items) | Tuple(items) => {
+            (items.iter_mut().collect(), vec![])
+        }
+        Member(node, _, args) => (std::iter::once(&mut **node).chain(args).collect(), vec![]),
+        Project(a, _) | Not(a) | Negate(a) | Is(a, _) => (vec![a], vec![]),
+        Index(a, b) | Binary(_, a, b) => (vec![a, b], vec![]),
+        If(a, b, c) => (vec![a, b, c], vec![]),
+        Map(entries) => (entries.iter_mut().flat_map(|(k, v)| [k, v]).collect(), vec![]),
+        Let(variable, value, body) => {
+            binder = Some((variable.name.clone(), None));
+            (vec![value], vec![body])
+        }
+        Comprehension { element, variable, source, filter } => {
+            binder = Some((variable.name.clone(), Some((**source).clone())));
+            (vec![source], filter.iter_mut().chain([element]).map(|part| &mut **part).collect())
+        }
+    };
+    stacker::maybe_grow(64 << 10, 1 << 20, || {
+        let depth = bound.len();
+        outside.into_iter().for_each(|part| rewrite(part, bound, visit));
+        bound.extend(binder);
+        inside.into_iter().for_each(|part| rewrite(part, bound, visit));
+        bound.truncate(depth);
+    });
+}
