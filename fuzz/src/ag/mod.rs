@@ -12,6 +12,7 @@ mod shrink;
 
 pub use cases::Cases;
 pub use file::{read_case, write_case};
+pub(crate) use file::{read_limits, with_limits};
 pub use generate::{generate, is_optional};
 pub use given::{Deny, Given};
 pub use judge::{Bench, Judge, SHARING};

@@ -6,12 +6,12 @@ use crate::cli::args::{LimitArgs, Notation};
 use crate::cli::output::usage;
 use agoracle_fuzz::ag::{Cases, Deny, Given};
 use agoracle_fuzz::campaign::{Campaign, CaseFile};
-use agoracle_fuzz::{classical, indexical};
+use agoracle_fuzz::{assignment, classical, indexical, typol};
 use agoracle_syntax::{Diagnostics, Limits, ag};
 use std::path::Path;
 use std::sync::Arc;
 
-pub const NOTATIONS: [&str; 3] = ["ag", "classical", "iag"];
+pub const NOTATIONS: [&str; 5] = ["ag", "classical", "iag", "typol", "aas"];
 
 type Found = Result<Box<dyn Campaign>, Diagnostics>;
 
@@ -44,6 +44,8 @@ fn generated(notation: &str, engine: &EngineArgs, limits: LimitArgs) -> Option<F
     let family: Box<dyn Campaign> = match notation {
         "classical" => Box::new(classical::Cases::default()),
         "iag" | "ifadl" => Box::new(indexical::Cases),
+        "typol" => Box::new(typol::Cases::default()),
+        "aas" => Box::new(assignment::Cases::default()),
         _ => return None,
     };
     if limits.over(Limits::SEARCH) != Limits::SEARCH {
@@ -92,6 +94,14 @@ fn for_file(args: &FuzzArgs, path: &Path) -> Found {
         Notation::Indexical => {
             Box::new(indexical::for_file(path, attr, indexical::Denied { cycle, error }, limits)?)
         }
-        Notation::Typol | Notation::Assignment => return Err(usage("not available")),
+        _ if attr.is_some() => return Err(usage("--attr is not for .typol or .aas")),
+        Notation::Typol => {
+            let limits = args.limits.over(typol::Cases::LIMITS);
+            Box::new(typol::Cases::for_file(path, Deny { cycle, error }, limits)?)
+        }
+        Notation::Assignment => {
+            let limits = args.limits.over(assignment::Cases::LIMITS);
+            Box::new(assignment::Cases::for_file(path, Deny { cycle, error }, limits)?)
+        }
     })
 }

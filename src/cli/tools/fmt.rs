@@ -2,7 +2,7 @@
 
 use crate::cli::args::Notation;
 use crate::cli::output::{Done, Exit, say, usage, write_whole};
-use agoracle_syntax::{Diagnostics, ag, indexical, read};
+use agoracle_syntax::{Diagnostics, ag, assignment, indexical, read, typol};
 use itertools::Itertools;
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -80,9 +80,8 @@ fn formatted(path: PathBuf) -> Result<Formatted, Diagnostics> {
     let format = match Notation::of(&path)? {
         Notation::Ag => ag::print::format,
         Notation::Indexical => indexical::format,
-        Notation::Typol | Notation::Assignment => {
-            return Err(usage("this notation has no printer"));
-        }
+        Notation::Typol => typol::format,
+        Notation::Assignment => assignment::format,
     };
     let (source, saved) = read::read_with_bytes(&path)?;
     let text = format(&source)?;
