@@ -47,6 +47,9 @@ pub struct Body {
     pub code: CodeId,
 }
 
+/// The child, if any, and its definition.
+type Local = (Option<u32>, BodyId);
+
 /// The definition of an attribute at a node.
 pub enum Defined {
     By(BodyId),
@@ -62,8 +65,8 @@ pub struct Definitions {
     pub grammar: Option<Arc<Grammar>>,
     /// The GDW, by attribute.
     globals: Vec<Option<BodyId>>,
-    /// The LDW, by attribute and production: the child, if any, and the definition.
-    locals: Vec<Vec<Vec<(Option<u32>, BodyId)>>>,
+    /// The LDW, by attribute and production.
+    locals: Vec<Vec<Vec<Local>>>,
     fault: Option<Fault>,
 }
 

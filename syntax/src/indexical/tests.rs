@@ -177,7 +177,8 @@ fn a_layout_changes_nothing_and_is_final(
     let source = Source::new(&name, &text);
     let lexemes = lexer::scan(&source).unwrap().lexemes;
     let noisy = |period: usize| {
-        let gap = |k: usize| if k % period == 0 { format!(" % {k}\n") } else { " ".into() };
+        let gap =
+            |k: usize| if k.is_multiple_of(period) { format!(" % {k}\n") } else { " ".into() };
         lexemes.iter().enumerate().map(|(k, one)| one.text.to_string() + &gap(k)).collect()
     };
     let needs_its_lines = ["%left", "%right", "%comment"].iter().any(|word| text.contains(word));
