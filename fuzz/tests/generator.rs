@@ -1,0 +1,129 @@
+//! What generated `.ag` cases are like, and what the shrinker may make of them.
+
+use agoracle_fuzz::ag::{Cases, Judge, is_optional, read_case, write_case};
+use agoracle_fuzz::campaign::{Campaign, CaseFile, Control, Family, Plan};
+use agoracle_fuzz::planted::Planted;
+use agoracle_oracle::{Engine, Reference, Verdict, agreement, is_unspecified};
+use agoracle_syntax::features::{self, Feature, Features};
+use agoracle_syntax::{Case, Limits, Outcome, Source};
+use arbitrary::Unstructured;
+
+fn all_but(left_out: &[Feature]) -> Cases {
+    let features = Feature::ALL.iter().copied().filter(|one| !left_out.contains(one)).collect();
+    Cases::new(Judge::new(Cases::LIMITS), features)
+}
+
+fn sample(cases: &Cases, count: u64) -> impl Iterator<Item = Case> {
+    (0..count).map(|number| cases.nth(1, number).unwrap())
+}
+
+/// Reading checks everything that makes a case well formed.
+#[track_caller]
+fn assert_reads_back(case: &Case) {
+    let text = write_case(case).to_string();
+    let read = CaseFile::parse(&Source::new("case", &*text)).and_then(|file| read_case(&file));
+    let read = read.unwrap_or_else(|problem| panic!("{problem}\n{text}"));
+    assert_eq!(read.grammar.module, case.grammar.module, "{text}");
+    assert_eq!((&read.tree, &read.script), (&case.tree, &case.script), "{text}");
+}
+
+#[test]
+fn a_campaign_reaches_every_rule_and_feature_with_a_sound_mix() {
+    let report = all_but(&[Feature::DeepTrees])
+        .run(&Plan { jobs: 2, ..Plan::cases(0, 250) }, &Control::default());
+    assert_eq!(report.findings, []);
+    let percent =
+        |group, name| 100 * report.counter(group, name) / report.counter("questions", "asked");
+    assert!(percent("outcomes", "value") >= 70, "{:?}", report.counters);
+    assert!(percent("outcomes", "limit") < 2, "{:?}", report.counters);
+    assert!(percent("questions", "read another node") >= 50, "{:?}", report.counters);
+    for group in ["rules", "features"] {
+        assert!(
+            report.counters[group].values().all(|&count| count > 0),
+            "{:?}",
+            report.counters[group]
+        );
+    }
+    assert!(report.laws.values().all(|law| law.checked > 200), "{:?}", report.laws);
+}
+
+#[test]
+fn cases_are_written_and_read_without_loss() {
+    sample(&all_but(&[Feature::DeepTrees]), 100).for_each(|case| assert_reads_back(&case));
+}
+
+#[test]
+fn any_bytes_give_a_case() {
+    for bytes in [&[][..], &[0; 64], &[255; 7], &[254; 4096], &[128; 4096]] {
+        assert_reads_back(
+            &all_but(&[Feature::DeepTrees]).generate(&mut Unstructured::new(bytes)).unwrap(),
+        );
+    }
+}
+
+#[test]
+fn a_feature_that_is_switched_off_never_occurs() {
+    for &feature in Feature::ALL.iter().filter(|&&one| is_optional(one)) {
+        for case in sample(&all_but(&[feature, Feature::DeepTrees]), 40) {
+            assert!(
+                !features::of_case(&case).contains(&feature),
+                "{feature}\n{}",
+                write_case(&case)
+            );
+        }
+    }
+}
+
+#[test]
+fn with_no_errors_and_no_cycles_no_question_has_one() {
+    for case in sample(&all_but(&[Feature::Errors, Feature::Cycles, Feature::DeepTrees]), 300) {
+        let outcomes = Planted::sound(Limits::SEARCH).run(&case).unwrap().outcomes;
+        let fails = |outcome: &Outcome| matches!(outcome, Outcome::Cycle(_) | Outcome::Error(..));
+        assert!(!outcomes.iter().any(fails), "{outcomes:?}\n{}", write_case(&case));
+    }
+}
+
+#[test]
+fn cycles_are_monotone_by_construction() {
+    for case in sample(&all_but(&[Feature::DeepTrees]), 500) {
+        let observed = Planted::sound(Limits::SEARCH).observe(&case).unwrap();
+        let oscillates = observed.outcomes.iter().any(is_unspecified);
+        assert_eq!(observed.irregular, oscillates, "{}", write_case(&case));
+    }
+}
+
+#[test]
+fn the_plain_evaluator_agrees_with_the_oracle() {
+    let verdict = |case: Case| {
+        let expected = Reference::new(Cases::LIMITS).run(&case).unwrap().outcomes;
+        agreement(&case, &expected, "plain", &Planted::sound(Limits::SEARCH).run(&case))
+    };
+    assert_eq!(
+        Verdict::of_all(sample(&all_but(&[Feature::DeepTrees]), 200).map(verdict)),
+        Verdict::Holds
+    );
+}
+
+#[test]
+fn every_smaller_candidate_is_well_formed() {
+    let cases = all_but(&[Feature::DeepTrees]);
+    let mut candidates = 0;
+    for case in
+        sample(&cases, 30).filter(|case| case.has_edits() && case.grammar.attributes.len() < 3)
+    {
+        for candidate in cases.smaller(&case).step_by(4).take(60) {
+            assert_reads_back(&candidate);
+            candidates += 1;
+        }
+    }
+    assert!(candidates > 50, "{candidates}");
+}
+
+#[test]
+fn shared_grammars_get_new_trees() {
+    let cases = Cases::new(Judge::new(Cases::LIMITS), Features::new()).sharing_grammars();
+    let [first, again, other] = [0, 16, 1].map(|number| cases.nth(1, number).unwrap());
+    assert!(std::sync::Arc::ptr_eq(&first.grammar, &again.grammar));
+    assert_ne!((first.tree, first.script), (again.tree, again.script));
+    assert_ne!(first.grammar.module, other.grammar.module);
+}
