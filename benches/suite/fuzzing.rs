@@ -2,6 +2,7 @@
 
 use crate::measure::seconds;
 use agoracle_fuzz::ag::{Cases, Judge};
+use agoracle_fuzz::campaign::panics::NO_PANIC;
 use agoracle_fuzz::campaign::{Campaign, Control, Family, Plan, Report};
 use agoracle_fuzz::planted::Fault;
 use itertools::Itertools;
@@ -29,8 +30,10 @@ fn planted() {
                 &Control::default(),
             )
         };
-        let reports =
-            (0..SEEDS).map(run).filter(|report| !report.findings.is_empty()).collect_vec();
+        let reports = (0..SEEDS)
+            .map(run)
+            .filter(|report| report.findings.iter().any(|one| one.law != NO_PANIC))
+            .collect_vec();
         let sorted =
             |figure: fn(&Report) -> usize| reports.iter().map(figure).sorted().collect_vec();
         let median = |figure| sorted(figure).get(reports.len() / 2).copied().unwrap_or(0);

@@ -28,7 +28,7 @@ impl Family for Lists {
 
     fn judge(&self, case: &Vec<u8>, counters: &mut Counters) -> Judgement {
         assert!(!case.contains(&200), "met 200");
-        counters.count("parity", if case.len() % 2 == 0 { "even" } else { "odd" });
+        counters.count("parity", if case.len().is_multiple_of(2) { "even" } else { "odd" });
         let twice = |byte: u8| case.iter().filter(|&&other| other == byte).count() > 1;
         let fails = twice(7) || twice(9);
         if let (true, Some((control, times))) = (fails, self.interrupts) {

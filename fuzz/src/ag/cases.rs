@@ -19,12 +19,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 const CASES_PER_GRAMMAR: u64 = 24;
 const GRAMMARS_PER_BATCH: u64 = 16;
 
+/// Grammars, with the seed and the number that they were made for.
+type Batch = ((u64, u64), Arc<[Subject]>);
+
 pub struct Cases {
     pub judge: Judge,
     /// What cases may use.
     pub features: Features,
-    /// The latest batch with its seed and number, if grammars are shared among cases.
-    batch: Option<Mutex<Option<((u64, u64), Arc<[Subject]>)>>>,
+    /// The latest batch, if grammars are shared among cases.
+    batch: Option<Mutex<Option<Batch>>>,
 }
 
 impl Default for Cases {

@@ -239,7 +239,8 @@ impl Family for Given {
         let bytes = bytes_of_case(seed, number, self.entropy());
         let u = &mut Unstructured::new(&bytes);
         // By the count of ones and not the last bit, so that every shard gets some of both.
-        let listed = (number.count_ones() % 2 == 0).then(|| self.space.nth(u128::from(number / 2)));
+        let listed =
+            number.count_ones().is_multiple_of(2).then(|| self.space.nth(u128::from(number / 2)));
         match listed.flatten() {
             Some(tree) => self.case(tree.clone(), self.questions(&mut Dice(u), &tree)),
             None => self.generate(u).ok(),

@@ -200,8 +200,8 @@ impl<'a> Evaluator<'a> {
     ) -> (Done, Reads) {
         let since = if self.has(Fault::EntryDependent) { 0 } else { self.iteration.open.len() };
         let outer = self.marks.insert(key.clone(), since);
-        if outer == Some(since) && !(self.has(Fault::ParametersNeverMatch) && !key.args.is_empty())
-        {
+        let can_match = key.args.is_empty() || !self.has(Fault::ParametersNeverMatch);
+        if outer == Some(since) && can_match {
             return (Err(Stop::With(Outcome::Cycle(vec![]))), Reads::default());
         }
         let (result, reads) = equation(self);

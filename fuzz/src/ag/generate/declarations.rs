@@ -99,9 +99,9 @@ impl Writer<'_, '_, '_> {
                 _ => {
                     // Arms may overlap, but one that hides all later ones is mostly a waste.
                     let (patterns, kinds) = self.kind_patterns();
-                    let is_useful =
-                        kinds & !covered != 0 && own.domain & !(covered | kinds | schema.root) != 0;
-                    (is_useful || self.dice.percent(10)).then(|| {
+                    let hides_all =
+                        kinds & !covered != 0 && own.domain & !(covered | kinds | schema.root) == 0;
+                    (!hides_all || self.dice.percent(20)).then(|| {
                         covered |= kinds;
                         self.kind_arm(patterns, kinds)
                     })

@@ -20,7 +20,7 @@ pub fn tree(dice: &mut Dice, space: &Space, features: &Features, grammar: &Gramm
     let is_circular = grammar.attributes.iter().any(|one| matches!(one.mode, Mode::Circular(_)));
     // Nested fixed points cost the oracle exponential time, so most such trees are small.
     let (small, large) =
-        if is_circular { (dice.between(2, 6), 4) } else { (dice.between(3, 10), 10) };
+        if is_circular { (dice.between(2, 6), 7) } else { (dice.between(3, 10), 10) };
     let size = if dice.percent(large) { dice.between(10, 24) } else { small };
     let height = match features.contains(&Feature::DeepTrees) {
         true => Some([300, 6_000, 20_000, 100_000][dice.weighted(&[12, 18, 2, 1])]),

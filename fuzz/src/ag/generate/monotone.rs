@@ -11,7 +11,10 @@ use agoracle_syntax::ag::ast::{Expr, ExprKind};
 impl Writer<'_, '_, '_> {
     /// Mostly with a value to start from, without which all would stay at the bottom.
     pub fn circular_body(&mut self, group: Group, ty: &Type, depth: usize) -> Expr {
-        let body = self.monotone(group, ty, depth);
+        let body = match !group.local && self.dice.percent(25) {
+            true => self.both_ways(group, ty),
+            false => self.monotone(group, ty, depth),
+        };
         match self.dice.percent(50) {
             true if group.descending => binary(body, And, self.fixed(ty)),
             true => join(ty, list([body, self.fixed(ty)])),
@@ -114,6 +117,13 @@ impl Writer<'_, '_, '_> {
             each(read.unwrap_or_else(|| me.monotone(group, ty, 0)), x, children, None)
         });
         join(ty, binary(list([self.monotone(group, ty, depth)]), Append, values))
+    }
+
+    /// Reads both up and down the tree, so that cycles nest as deep as the tree is.
+    fn both_ways(&mut self, group: Group, ty: &Type) -> Expr {
+        let above = self.parent_of(this(), self.this.unwrap_or(Known::NOTHING));
+        let up = self.read_member_at(group, ty, above).unwrap_or_else(|| least(ty));
+        join(ty, list([up, self.over_children(group, ty, 0)]))
     }
 
     /// A monotone function of a member, which may be of another type.
