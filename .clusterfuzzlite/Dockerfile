@@ -1,0 +1,4 @@
+FROM gcr.io/oss-fuzz-base/base-builder-rust
+COPY . $SRC/agoracle
+WORKDIR $SRC/agoracle
+COPY .clusterfuzzlite/build.sh $SRC/

@@ -1,0 +1,12 @@
+//! The parser, checker and formatter of `.aas`.
+
+#![no_main]
+
+use agoracle_libfuzzer::{formats_stably, shown, source};
+use agoracle_syntax::assignment::{format, from_source};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Some(source) = source("g.aas", bytes) else { return };
+    formats_stably(&source, format);
+    shown(from_source(&source));
+});
