@@ -35,6 +35,8 @@ fn parenthesized(inner: &str) -> String {
 
 #[rstest]
 #[case("g.ag", "fun f(): Int = @;")]
+#[case("g.typol", "fun f(): Int = @;")]
+#[case("g.aas", "fun f(): Int = @;")]
 #[case("g.ifadl", "@")]
 #[case("g.iag", "@ %% %% S -> \"s\"")]
 fn deep_nesting_in_a_grammar_is_refused(#[case] name: &str, #[case] around: &str) {
