@@ -180,3 +180,9 @@ fn equiv_compares_an_ag_with_an_iag() {
     );
     assert!(run(&["equiv", &ag, &iag, "--attr", "scale"]).exits(2).stderr.contains("root"));
 }
+
+#[test]
+fn a_grammar_without_a_tree_is_in_no_class() {
+    let refused = check("start A; node A(x: A); syn a: Int { A => x.a }").exits(2);
+    assert!(refused.stderr.contains("no finite tree"));
+}

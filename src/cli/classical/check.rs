@@ -36,6 +36,7 @@ struct Report<'a> {
 }
 
 pub fn check(grammar: &Arc<Grammar>, args: &CheckArgs, json: bool) -> Done {
+    super::need_a_tree(grammar)?;
     let classical = Classical::of(grammar);
     if let Some(graphs) = args.classical.dot {
         let productions = Productions::of(&classical?);

@@ -12,7 +12,7 @@ use agoracle_oracle::classical::{
     Knuth, Plans, Schemes, not_absolutely_noncircular, too_many_states,
 };
 use agoracle_semantics::classical::iag;
-use agoracle_syntax::ag::{self, Grammar};
+use agoracle_syntax::ag::{self, Grammar, ast::DeclKind};
 use agoracle_syntax::classical::{Classical, Productions};
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
 use serde_json::json;
@@ -29,7 +29,9 @@ pub fn translate(args: &TranslateArgs, json: bool) -> Done {
     if args.input.is_some() {
         return Err(usage(format!("--to {form} is for the whole grammar, and takes no input")));
     }
-    let classical = Arc::new(Classical::of(&Arc::new(ag::load(&args.grammar)?))?);
+    let grammar = Arc::new(ag::load(&args.grammar)?);
+    need_a_tree(&grammar)?;
+    let classical = Arc::new(Classical::of(&grammar)?);
     let text = match form {
         "iag" => iag::translate(&classical, false)?.text,
         "schemes" => Schemes::new(&classical, limits)?.text(),
@@ -40,6 +42,17 @@ pub fn translate(args: &TranslateArgs, json: bool) -> Done {
         false => say!("{}", text.trim_end()),
     }
     Ok(Exit::Holds)
+}
+
+/// Without one, every claim about all trees would hold and mean nothing.
+fn need_a_tree(grammar: &Grammar) -> Result<(), Diagnostic> {
+    if !Productions::of_shape(&grammar.shape).productions.is_empty() {
+        return Ok(());
+    }
+    let start = grammar.module.decls.iter().find(|decl| matches!(decl.kind, DeclKind::Start(_)));
+    let span = start.map(|decl| decl.span.clone()).unwrap_or_default();
+    let message = format!("`{}` has no finite tree", grammar.shape.start.name);
+    Err(Diagnostic::new(&span, message).with_help("add a kind that needs no child of its own sort"))
 }
 
 fn plans(classical: &Classical, limits: Limits) -> Result<String, Diagnostic> {
