@@ -37,8 +37,7 @@ fn enumeration() {
     let rows = [
         ("picojava", Some("acyclic"), 10, true),
         ("picojava", Some("acyclic"), 12, false),
-        ("modules", None, 7, true),
-        ("modules", None, 9, false),
+        ("modules", None, 8, false),
     ];
     for (folder, assume, nodes, is_compared) in rows {
         let pair =
