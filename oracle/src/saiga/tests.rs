@@ -103,15 +103,16 @@ fn writes_slowly(sigma: &Context, e: &Expr) -> Option<Step> {
 #[rstest]
 #[case("determinism", ("AppRight", right_before_left as _))]
 #[case("progress", ("CondFalse", never_applies as _))]
-#[case("preservation", ("CondTrue", true_gives_a_number as _))]
+// An expression without a type then gets stuck, too.
+#[case("progress preservation", ("CondTrue", true_gives_a_number as _))]
 #[case("cache-irrelevance", ("CacheWrite", writes_another_value as _))]
 #[case("step-reduction", ("CacheWrite", writes_slowly as _))]
-fn a_broken_rule_fails_its_law(#[case] law: Law, #[case] broken: Rule) {
+fn a_broken_rule_fails_its_law(#[case] laws: &str, #[case] broken: Rule) {
     let case = usual_case();
     let rules = RULES.iter().map(|rule| if rule.0 == broken.0 { broken } else { *rule });
     let rules = rules.collect::<Vec<_>>().leak();
     let setting = Setting { rules, ..Setting::new(&case.grammar, Limits::SEARCH) };
-    assert_eq!(failed(judge_in(&setting, &case, &mut [])), [law]);
+    assert_eq!(failed(judge_in(&setting, &case, &mut [])).join(" "), laws);
 }
 
 #[rstest]
