@@ -234,7 +234,8 @@ impl Engine for Adapter {
                 }
             }
         }
-        let (sent, withheld) = screen(case, &self.features, self.options.limits)?;
+        let is_fixed = self.fixed_attributes().is_some();
+        let (sent, withheld) = screen(case, &self.features, is_fixed, self.options.limits)?;
         let mut run = match sent.questions().next() {
             Some(_) => self.send(&sent)?,
             None => Run::default(),

@@ -3,7 +3,12 @@
 use agoracle_oracle::{Engine, Failure, Reference};
 use agoracle_syntax::ag::{Grammar, Mode};
 use agoracle_syntax::features::{self, Feature, Features};
-use agoracle_syntax::{Action, Budget, Case, ErrorCode, Limits, Occurrence, Outcome};
+use agoracle_syntax::{
+    Action, Budget, Case, ErrorCode, Limits, NodeRef, Occurrence, Outcome, Question, Tree,
+};
+use std::sync::Arc;
+
+const UNASKED: Outcome = Outcome::Limit(Budget::Steps);
 
 /// The oracle's outcomes.
 fn expected(case: &Case, limits: Limits) -> Vec<Outcome> {
@@ -40,35 +45,56 @@ fn of_outcome(grammar: &Grammar, outcome: &Outcome) -> Option<Feature> {
 
 /// Leaves out the questions that it would be unfair to put to an evaluator with these features:
 /// they may never end, have no specified answer, or need what it does not declare. Gives the
-/// case that is left, and for each question the limit that stands for it if it was left out.
+/// case that is left, and for each question what stands for it if it was left out: a limit.
+///
+/// A hand-written analysis is also not asked where its specification has no arm, since it has no
+/// such notion. There the oracle's `no-arm` stands.
 pub fn screen(
     case: &Case,
     declared: &Features,
+    is_hand_written: bool,
     mut limits: Limits,
 ) -> Result<(Case, Vec<Option<Outcome>>), Failure> {
     if !declared.contains(&Feature::BigIntegers) {
         limits.bits = limits.bits.min(features::ORDINARY_BITS);
     }
     let outcomes = expected(case, limits);
-    let need = |outcome| of_outcome(&case.grammar, outcome);
-    let lacking = |outcome| need(outcome).filter(|feature| !declared.contains(feature));
-    let is_fair = |outcome| {
-        let open =
-            matches!(outcome, &Outcome::Limit(_) | &Outcome::Error(ErrorCode::NotMonotone, _));
-        !open && lacking(outcome).is_none()
-    };
-    let last = outcomes.iter().rposition(is_fair);
-    if let (None, Some(feature)) = (last, outcomes.iter().find_map(lacking)) {
-        return Err(Failure::Unsupported(format!("needs {feature}")));
+    let need = |n: usize| of_outcome(&case.grammar, &outcomes[n]);
+    let undefined = if is_hand_written { without_arm(case) } else { vec![false; outcomes.len()] };
+    let mut lacking = None;
+    let mut withheld: Vec<Option<Outcome>> = Vec::new();
+    for (n, outcome) in outcomes.iter().enumerate() {
+        withheld.push(match (outcome, need(n)) {
+            (Outcome::Limit(_), _) => Some(outcome.clone()),
+            (Outcome::Error(ErrorCode::NoArm, _), _) if undefined[n] => Some(outcome.clone()),
+            (Outcome::Error(ErrorCode::NotMonotone, _), _) => Some(UNASKED),
+            (_, Some(feature)) if !declared.contains(&feature) => {
+                lacking = lacking.or(Some(feature));
+                Some(UNASKED)
+            }
+            _ => None,
+        });
     }
-    let recovers = declared.contains(&Feature::Recovery);
-    let withheld = outcomes.iter().enumerate().map(|(n, outcome)| match outcome {
-        Outcome::Limit(_) => Some(outcome.clone()),
-        _ if is_fair(outcome) && (recovers || need(outcome).is_none() || last == Some(n)) => None,
-        _ => Some(Outcome::Limit(Budget::Steps)),
-    });
-    let withheld: Vec<Option<Outcome>> = withheld.collect();
+    match (withheld.iter().rposition(Option::is_none), lacking) {
+        (None, Some(feature)) => return Err(Failure::Unsupported(format!("needs {feature}"))),
+        (Some(last), _) if !declared.contains(&Feature::Recovery) => {
+            for n in (0..last).filter(|&n| need(n).is_some()) {
+                withheld[n].get_or_insert(UNASKED);
+            }
+        }
+        _ => {}
+    }
     let (mut sent, mut fates) = (case.clone(), withheld.iter());
     sent.script.retain(|action| matches!(action, Action::Edit(_)) || fates.next() == Some(&None));
     Ok((sent, withheld))
+}
+
+/// For each question, whether it is asked at a node of the input where no arm applies.
+fn without_arm(case: &Case) -> Vec<bool> {
+    let grammar = &case.grammar;
+    let lacks = |(question, tree): (&Question, Arc<Tree>)| {
+        let attr = grammar.attribute_named(&question.attr).expect("the case is well formed");
+        matches!(question.at, NodeRef::Input(at) if !grammar.nodes_defining(attr, &tree).contains(&at))
+    };
+    case.questions_with_trees().into_iter().map(lacks).collect()
 }

@@ -152,6 +152,18 @@ fn unfair_questions_are_withheld() {
     assert_eq!(requests(&folder).matches(r#""op":"ask""#).count(), 1);
 }
 
+#[test]
+fn a_fixed_grammar_is_not_loaded_nor_asked_where_it_has_no_arm() {
+    let (folder, command) = script(r#"],"attributes":["seven","other""#, RIGHT, RIGHT);
+    let mut adapter = Adapter::start(&command, patient()).unwrap();
+    let extra = "node T(); syn other: Int { T => 1 }";
+    let outcomes = adapter.run(&case(extra, &["other", "seven"])).unwrap().outcomes;
+    assert_eq!(outcomes.iter().map(Outcome::name).collect::<Vec<_>>(), ["error", "value"]);
+    assert!(!requests(&folder).contains("load") && !requests(&folder).contains("other"));
+    let refused = Failure::Unsupported("does not answer `bad`".into());
+    assert_eq!(adapter.run(&case(extra, &["bad"])), Err(refused));
+}
+
 #[rstest]
 #[case("syn c: Int circular(0) { _ => c }", "seven", "needs circular")]
 #[case("", "loop", "needs cycles")]
