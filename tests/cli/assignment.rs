@@ -98,6 +98,7 @@ fn a_search_that_is_cut_short_proves_nothing() {
         .exits(3)
         .json();
     assert_eq!((&report["classes"], &report["weakly_defined"]), (&json!([]), &Json::Null));
+    run_with(&[("a.aas", "start A; node A(a: A);")], &["check", "a.aas"]).exits(2);
     let system = "start N; node N(n: Int); attr a: Int in 0..1 on N; relations N { a == n mod 2; }";
     let report = run_with(&[("a.aas", system)], &["check", "a.aas", "--json"]).exits(3).json();
     assert_eq!((&report["classes"], report["sampled"].is_object()), (&json!([]), true));

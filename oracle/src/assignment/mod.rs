@@ -13,7 +13,7 @@ use agoracle_syntax::{Action, Case, Limits, NodeRef, Outcome, Question, Tree};
 use itertools::Itertools;
 
 /// Theorem 1: the two solvers agree on whether there is an assignment, on how many there are, and
-/// on the lowest node at which there is none.
+/// on the lowest node at which there is none. Where the manual says so, they also choose alike.
 pub const SOLVERS_AGREE: Law = "solvers-agree";
 /// Corollary 1: an assignment that a solver returns meets every relation.
 pub const MEETS_RELATIONS: Law = "meets-relations";
@@ -52,17 +52,20 @@ pub fn solvers_agree(instance: &Instance, backtracking: &Solved, two_phase: &Sol
         Solved::Stopped(Outcome::Cycle(_)) => instance.equations().is_ok(),
         other => matches!(other, Solved::Stopped(Outcome::Limit(_))),
     };
+    // The two phases choose such an attribute before the attributes below that it depends on.
+    let mut attributes = instance.system.attributes.iter();
+    let may_choose_otherwise =
+        attributes.any(|one| one.domain.is_none() && one.is_chosen && !one.is_passive);
     let holds = match (backtracking, two_phase) {
         (a, b) if is_open(a) || is_open(b) => None,
-        (Solved::Assigned(_, a), Solved::Assigned(_, b)) => Some(a == b),
+        (Solved::Assigned(_, a), Solved::Assigned(_, b)) if may_choose_otherwise => Some(a == b),
         (a, b) => Some(a == b),
     };
     verdict(SOLVERS_AGREE, holds, || {
-        format!(
-            "backtracking: {}\ntwo phases:   {}",
-            summary(instance, backtracking),
-            summary(instance, two_phase)
-        )
+        match [backtracking, two_phase].map(|one| summary(instance, one)) {
+            [a, b] if a == b => format!("both find {a}, but they choose differently"),
+            [a, b] => format!("backtracking: {a}\ntwo phases:   {b}"),
+        }
     })
 }
 

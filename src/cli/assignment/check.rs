@@ -1,9 +1,10 @@
 //! `check`: whether a system is weakly and strongly defined.
 
 use crate::cli::args::CheckArgs;
-use crate::cli::output::{Done, Exit, say};
+use crate::cli::output::{Done, Exit, say, usage};
 use agoracle_evaluator::assignment::why_no_two_phases;
 use agoracle_fuzz::assignment::{Definedness, definedness};
+use agoracle_fuzz::trees::Space;
 use agoracle_syntax::assignment;
 use agoracle_syntax::{Limits, Outcome, Tree, data};
 use serde_json::json;
@@ -13,6 +14,9 @@ pub const NEEDS_A_DOMAIN: &str =
 
 pub fn check(args: &CheckArgs, json: bool) -> Done {
     let system = assignment::load(&args.grammar)?;
+    if Space::of_grammars(&[&system.grammar]).least_size().is_none() {
+        return Err(usage("the grammar has no finite tree"));
+    }
     let Definedness { witnesses, sampled } =
         definedness(&system, args.limits.over(Limits::default()));
     let (shape, concrete) = (&system.grammar.shape, &system.grammar.concrete);
