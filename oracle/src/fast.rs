@@ -2,7 +2,9 @@
 
 use crate::{Engine, Failure, Run};
 use agoracle_evaluator::demand::{Evaluator, Program};
-use agoracle_syntax::{Action, Case, Limits, Outcome};
+use agoracle_evaluator::treewalk::Treewalk;
+use agoracle_syntax::classical::Classical;
+use agoracle_syntax::{Action, Case, Limits, NodeId, NodeRef, Outcome, Question};
 use std::sync::Arc;
 
 pub struct Fast {
@@ -21,6 +23,9 @@ impl Fast {
         self.program.take_if(|program| !Arc::ptr_eq(program.grammar(), &case.grammar));
         let program = self.program.get_or_insert_with(|| Program::new(case.grammar.clone()));
         let mut evaluator = Evaluator::new(program, self.limits);
+        if let Some(plans) = plans_that_win(case) {
+            return by_plans(&plans, case, self.limits, evaluator, take);
+        }
         match case.has_edits() {
             true => evaluator.load_editable(&case.tree),
             false => evaluator.load(&case.tree),
@@ -33,6 +38,54 @@ impl Fast {
         }
         evaluator.equations()
     }
+}
+
+/// On a smaller tree, planning costs more than it saves.
+const FEWEST_NODES_FOR_PLANS: usize = 20_000;
+/// Plans evaluate what nobody asked for too, so they get only a budget that is linear in the tree.
+const STEPS_PER_NODE: u64 = 100;
+
+/// Treewalk plans, if the grammar has them and the questions are about most of a large tree.
+pub fn plans_that_win(case: &Case) -> Option<Treewalk> {
+    let nodes = case.tree.nodes().len();
+    if nodes < FEWEST_NODES_FOR_PLANS || case.has_edits() {
+        return None;
+    }
+    let below = |question| Some(case.tree.descendants(input_node(question)?).len());
+    if case.questions().map(below).sum::<Option<usize>>()? < nodes / 2 {
+        return None;
+    }
+    Treewalk::new(&Classical::of(&case.grammar).ok()?, nodes as u64 * STEPS_PER_NODE).ok()
+}
+
+fn input_node(question: &Question) -> Option<NodeId> {
+    if let NodeRef::Input(node) = question.at { Some(node) } else { None }
+}
+
+/// What the plans leave open is evaluated on demand, with the whole budget.
+fn by_plans(
+    plans: &Treewalk,
+    case: &Case,
+    limits: Limits,
+    mut evaluator: Evaluator,
+    mut take: impl FnMut(Outcome),
+) -> u64 {
+    let steps = limits.steps.min(case.tree.nodes().len() as u64 * STEPS_PER_NODE);
+    let mut decorated = plans.evaluate(&case.tree, Limits { steps, ..limits });
+    let mut is_loaded = false;
+    for question in case.questions() {
+        let instance = case.grammar.attribute_named(&question.attr).zip(input_node(question));
+        take(match instance.map(|(attr, node)| decorated.outcome(attr, node)) {
+            None | Some(Outcome::Limit(_)) => {
+                if !std::mem::replace(&mut is_loaded, true) {
+                    evaluator.load(&case.tree);
+                }
+                evaluator.ask(question)
+            }
+            Some(known) => known,
+        });
+    }
+    decorated.equations + evaluator.equations()
 }
 
 impl Engine for Fast {

@@ -6,7 +6,11 @@ pub mod inputs;
 
 use crate::measure::{Usage, agoracle, best_seconds, process, seconds};
 use agoracle_evaluator::demand::{Evaluator, Program};
-use agoracle_syntax::{Limits, NodeId, NodeRef, Shape, Source, Tree, Value, ag, data};
+use agoracle_oracle::fast::plans_that_win;
+use agoracle_syntax::{
+    Action, Case, Limits, NodeId, NodeRef, Outcome, Question, Shape, Source, Symbol, Tree, Value,
+    ag, data,
+};
 use std::path::Path;
 
 pub const BENCHMARKS: &[crate::Benchmark] = &[
@@ -83,11 +87,26 @@ fn as_number(answer: &Value) -> i64 {
     }
 }
 
-/// The least time of several runs, and the digest.
+/// The least time of several runs, and the digest, by the engine that `fast` chooses.
 fn ours(program: &Program, workload: &Workload, tree: &Tree) -> (f64, i64) {
     let attr = program.grammar().attribute_named(workload.attr).unwrap();
     let asked = (workload.asked)(&program.grammar().shape, tree);
+    let name: Symbol = workload.attr.into();
+    let ask = |&node| {
+        Action::Ask(Question { at: NodeRef::Input(node), attr: name.clone(), args: vec![] })
+    };
+    let script = asked.iter().map(ask).collect();
+    let plans =
+        plans_that_win(&Case { grammar: program.grammar().clone(), tree: tree.clone(), script });
     let runs = (0..5).map(|_| {
+        if let Some(plans) = &plans {
+            let (mut decorated, time) = seconds(|| plans.evaluate(tree, Limits::default()));
+            let number = |&node| match decorated.outcome(attr, node) {
+                Outcome::Value(value) => as_number(&value),
+                other => panic!("no workload gives {other:?}"),
+            };
+            return (time, digest(asked.iter().map(number)));
+        }
         let mut evaluator = Evaluator::new(program, Limits::default());
         evaluator.load(tree);
         let mut ask = |&node: &NodeId| evaluator.demand(attr, evaluator.input(node), &[]).unwrap();

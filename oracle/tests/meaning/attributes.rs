@@ -73,3 +73,21 @@ fn a_deep_tree_needs_no_deep_stack() {
     let case = case("syn depth: Int { Fork => 1 + left.depth, Leaf => 0 }", &tree, "ask / depth");
     assert_eq!(answers_within(Limits::default(), &case), ["3000"]);
 }
+
+#[test]
+fn the_fast_engine_takes_plans_for_most_of_a_large_classical_tree() {
+    use agoracle_oracle::Engine;
+    use agoracle_oracle::fast::plans_that_win;
+    let grammar = "syn total: Int { Many => sum([item.total for item in items]), Leaf => value }
+        syn broken: Int { _ => 1 div 0 }
+        syn slow: Int { Many => count(items[0].value * 3000) }
+        fun count(k: Int): Int = if k == 0 then 0 else 1 + count(k - 1);";
+    let tree = format!("Many([Leaf(1000){}], [])", ", Leaf(2)".repeat(20_000));
+    assert!(plans_that_win(&case(grammar, &tree, "ask /items/0 total")).is_none());
+
+    let case = case(grammar, &tree, "ask / total\nask / broken\nask / slow");
+    assert!(plans_that_win(&case).is_some());
+    let outcomes = Fast::new(Limits::default()).run(&case).unwrap().outcomes;
+    let texts = outcomes.iter().map(|one| text(Scope::new(&case.grammar, &case.tree), one));
+    assert_eq!(texts.collect::<Vec<_>>(), ["41000", "division-by-zero", "3000000"]);
+}

@@ -1,7 +1,9 @@
 //! The report, for people.
 
+use crate::cli::args::Notation;
 use agoracle_fuzz::equiv::{Counterexample, Difference, Report, Site};
 use itertools::Itertools;
+use std::path::Path;
 
 const MOST_SITES: usize = 30;
 
@@ -67,6 +69,14 @@ pub fn coverage(report: &Report) -> Vec<String> {
                 (_, listed) => lines.push(format!("Each {ty} there is one of {listed}.")),
             }
         }
+    }
+    let is_indexical =
+        |side: &String| Notation::of(Path::new(side)).is_ok_and(|is| is == Notation::Indexical);
+    if [&report.left, &report.right].into_iter().all(is_indexical) {
+        lines.push(
+            "Values that vary in time were compared at times 0 to 3, and 0 and 1 in outer times."
+                .into(),
+        );
     }
     if let Some(assumed) = report.assume.as_ref().filter(|_| report.trees > 0) {
         let failed = match report.assumption_failed {
