@@ -126,3 +126,18 @@ fn a_grammar_has_one_assignment_and_a_wrong_translation_has_not() {
     });
     assert!(matches!(verdicts, [Verdict::Holds, Verdict::Fails(_)]), "{verdicts:?}");
 }
+
+#[test]
+fn a_root_needs_no_equation_that_only_other_kinds_read() {
+    let text = format!(
+        "{NODES} inh side: Int {{ Fork.l => 1, Fork.r => 2, }}
+         syn total: Int {{ Leaf => side, Fork => l.total + r.total, }}"
+    );
+    let classical = Classical::of(&ag::from_text("a.ag", &text).unwrap().into()).unwrap();
+    let system = check(from_grammar(&classical).unwrap()).unwrap();
+    let (leaf, five) = (tree(&system, "Leaf()"), tree(&system, FIVE));
+    assert_eq!(solve(&Instance::new(&system, &leaf), LIMITS, true), Solved::Unmet(0));
+    let instance = Instance::new(&system, &five);
+    let solved = solve(&instance, LIMITS, true);
+    assert_eq!(one_assignment(&classical, &instance, &solved, LIMITS).verdict, Verdict::Holds);
+}

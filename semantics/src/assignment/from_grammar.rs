@@ -154,8 +154,8 @@ impl<'c> Writer<'c> {
         let mut open = field.map_or(Vec::new(), |field| field.sort.kinds.clone());
         open.retain(|kind| self.owners[attr as usize].contains(kind));
         open.retain(|kind| arms.iter().all(|(_, kinds)| !kinds.contains(kind)));
-        let mut body =
-            (arms.is_empty() || !open.is_empty()).then(|| self.missing(site, field, attr, &open));
+        let mut body = (arms.is_empty() || !open.is_empty())
+            .then(|| self.missing(site, field, attr, &node, &open));
         for (arm, kinds) in arms.iter().rev() {
             let arm = &classical.arms(attr)[*arm];
             if let Some(call) = expressions_within(&arm.body).find(|expr| {
@@ -190,21 +190,26 @@ impl<'c> Writer<'c> {
         site: Site,
         field: Option<ChildField>,
         attr: AttrId,
+        node: &Expr,
         kinds: &[KindId],
     ) -> Expr {
         let reads = |site: Site, is_wanted: &dyn Fn(Place) -> bool| {
             let mut reads = self.classical.equations(site).iter().flat_map(|one| &one.reads);
             reads.any(|&(place, read)| read == attr && is_wanted(place))
         };
-        let is_read = field.is_none_or(|field| {
+        let grammar = &self.classical.grammar;
+        let failure =
+            call("fail", [ExprKind::Str("the grammar has no equation for this".into()).into()]);
+        let any_value = default_of(&grammar.attribute(attr).ty);
+        let is_read_above = field.is_none_or(|field| {
             reads(site, &|place| matches!(place, Place::Child(index, _) if index == field.index))
-                || kinds.iter().any(|&kind| reads(Site::Kind(kind), &|place| place == Place::Own))
         });
-        match is_read {
-            true => {
-                call("fail", [ExprKind::Str("the grammar has no equation for this".into()).into()])
-            }
-            false => default_of(&self.classical.grammar.attribute(attr).ty),
+        let reads_its_own = |&kind: &KindId| reads(Site::Kind(kind), &|place| place == Place::Own);
+        match kinds.iter().copied().filter(reads_its_own).collect_vec() {
+            _ if is_read_above => failure,
+            readers if readers.is_empty() => any_value,
+            readers if readers == kinds => failure,
+            readers => choice(is_one_of(&grammar.shape, node, &readers), failure, any_value),
         }
     }
 }
