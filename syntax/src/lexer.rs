@@ -5,6 +5,9 @@ use logos::{FilterResult, Lexer, Logos};
 use std::ops::Range;
 use std::sync::Arc;
 
+/// Of an integer. Converting more takes long, and soon passes the default `--max-bits`.
+pub const MOST_DIGITS: usize = 1_000_000;
+
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\r\n\x0c]+")]
 pub enum Token {

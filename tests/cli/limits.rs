@@ -114,3 +114,11 @@ fn a_file_that_is_too_large_is_not_read() {
             .contains("256 MiB")
     );
 }
+
+#[test]
+fn a_huge_integer_in_a_tree_is_refused() {
+    let term = format!("K({})", "9".repeat(2_000_000));
+    let files = [("g.ag", "start K; node K(n: Int);"), ("t.term", &term)];
+    let ran = crate::run_with(&files, &["eval", "g.ag", "t.term"]).exits(2);
+    assert!(ran.stderr.contains("this number is too large") && ran.stderr.len() < 2_000);
+}

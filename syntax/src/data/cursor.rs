@@ -1,5 +1,6 @@
 //! A place in a text, with the few tokens that data has.
 
+use crate::lexer::MOST_DIGITS;
 use crate::lexer::{Token, unquote};
 use crate::{Diagnostic, Source, Span};
 use dashu::integer::IBig;
@@ -46,6 +47,9 @@ impl<'a> Cursor<'a> {
             Some(first) if word.is_empty() => &self.rest()[..first.len_utf8()],
             Some(_) => word,
         };
+        if found.len() >= MOST_DIGITS && found.starts_with(|first: char| first.is_ascii_digit()) {
+            return self.error(self.at..self.at + 1, "this number is too large");
+        }
         let shown: String = found.chars().take(40).flat_map(escape_control).collect();
         let bytes = self.at..self.at + found.len();
         let error = self.error(bytes, format!("expected {what}, found `{shown}`"));
@@ -128,7 +132,8 @@ impl<'a> Cursor<'a> {
         let start = self.at;
         self.eat_adjacent('-');
         self.take_while(|c| c.is_ascii_digit());
-        let parsed = self.source.text[start..self.at].parse().ok();
+        let digits = &self.source.text[start..self.at];
+        let parsed = (digits.len() <= MOST_DIGITS).then(|| digits.parse().ok()).flatten();
         if parsed.is_none() {
             self.at = start;
         }

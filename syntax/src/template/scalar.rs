@@ -1,10 +1,8 @@
 //! Scalars as tokens.
 
+use crate::lexer::MOST_DIGITS;
 use crate::{Value, lexer};
 use dashu::integer::IBig;
-
-/// Reading a number takes more than linear time.
-const MOST_DIGITS: usize = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Spelling {

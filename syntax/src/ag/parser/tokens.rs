@@ -212,8 +212,7 @@ pub fn string(input: &mut Input) -> Parsed<Symbol> {
 
 pub fn number<T: std::str::FromStr>(input: &mut Input) -> Parsed<T> {
     let (digits, span) = of_class(input, Token::Int, "a number")?;
-    // Converting more would take long, and the result would be past the default `--max-bits`.
-    let parsed = (digits.len() <= 1_000_000).then(|| digits.parse().ok()).flatten();
+    let parsed = (digits.len() <= lexer::MOST_DIGITS).then(|| digits.parse().ok()).flatten();
     Ok(parsed.ok_or(Diagnostic::new(&span, "this number is too large"))?)
 }
 
