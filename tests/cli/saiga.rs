@@ -198,3 +198,13 @@ fn a_limit_exits_3_and_names_its_flag() {
     ));
     assert!(ran.exits(3).stdout.contains("--max-steps"));
 }
+
+#[rstest]
+fn a_tree_may_come_from_standard_input(#[values("term", "json", "source")] form: &str) {
+    use std::io::{Seek, Write};
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(run(&["translate", LOOKUP, NESTED, "--to", form]).stdout.as_bytes()).unwrap();
+    file.rewind().unwrap();
+    let piped = Ran::of(agoracle().args(["eval", LOOKUP, "-", "--attr", "decl"]).stdin(file));
+    assert_eq!(piped.exits(0), run(&["eval", LOOKUP, NESTED, "--attr", "decl"]));
+}

@@ -44,11 +44,28 @@ impl Format {
             _ => Format::Source,
         }
     }
+
+    /// The notation of a tree that starts as this text does.
+    fn of_start(grammar: &Grammar, text: &str) -> Option<Format> {
+        let (first, rest) = text.split_once(['{', '('])?;
+        match first.trim() {
+            "" if rest.trim_start().starts_with('"') => Some(Format::Json),
+            word => grammar.shape.kind_named(word).map(|_| Format::Term),
+        }
+    }
 }
 
 /// Reads a file as an input of the grammar.
 pub fn read_input(grammar: &Grammar, path: &Path) -> Result<Tree, Diagnostics> {
-    parse_input(grammar, &crate::read::read(path)?, Format::of(path))
+    let source = crate::read::read(path)?;
+    let by_name = parse_input(grammar, &source, Format::of(path));
+    // Standard input has no extension. It is source text if it can be, and else what it looks like.
+    match Format::of_start(grammar, &source.text) {
+        Some(format) if by_name.is_err() && crate::read::is_standard_input(path) => {
+            parse_input(grammar, &source, format)
+        }
+        _ => by_name,
+    }
 }
 
 pub fn parse_input(
