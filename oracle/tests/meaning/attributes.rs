@@ -91,3 +91,15 @@ fn the_fast_engine_takes_plans_for_most_of_a_large_classical_tree() {
     let texts = outcomes.iter().map(|one| text(Scope::new(&case.grammar, &case.tree), one));
     assert_eq!(texts.collect::<Vec<_>>(), ["41000", "division-by-zero", "3000000"]);
 }
+
+#[test]
+fn an_error_names_what_was_read_of_null() {
+    for member in ["parent", "root", "children", "value", "a"] {
+        let grammar = format!("attr a: Int {{ _ => let read = parent.{member}; 0 }}");
+        let limits = Limits::SEARCH;
+        let judged = judge(&case(&grammar, TREE, "ask / a"), &mut [&mut Fast::new(limits)], limits);
+        let error = Outcome::Error(agoracle_syntax::ErrorCode::Null, format!("`{member}` of null"));
+        assert_eq!(judged.expected, [error]);
+        assert_eq!(judged.runs[0].as_ref().unwrap().outcomes, judged.expected);
+    }
+}

@@ -144,3 +144,11 @@ fn a_question_sees_the_tree_as_the_edits_have_left_it() {
         insert /right Leaf(6); replace /left/items/1 Leaf(7); ask / all";
     assert_eq!(answers(grammar, script), "[1, 1, 3, 4]; [1, 3, 5]; [5, 1, 3]; [5, 7, 3, 6]");
 }
+
+#[test]
+fn an_attribute_keeps_its_arguments_while_what_it_read_is_checked_again() {
+    let grammar = "syn a(j: Int, k: Int): [Int] { Fork => [b, j, k] }
+        syn b: Int { Fork => 10 * right.value }";
+    let script = "ask / a(1, 2); set /right/value 5; ask / a(1, 2)";
+    assert_eq!(answers(grammar, script), "[40, 1, 2]; [50, 1, 2]");
+}
