@@ -18,14 +18,25 @@ impl Fast {
         Fast { limits, program: None }
     }
 
-    /// Hands over each outcome as soon as it is known, and gives the number of equations run.
-    pub fn answer_each(&mut self, case: &Case, mut take: impl FnMut(Outcome)) -> u64 {
+    /// Hands over each outcome as soon as it is known, by treewalk plans where they win. Plans run
+    /// equations that nobody demanded, so a [`Run`], which is held to its count, never takes them.
+    pub fn answer_each(&mut self, case: &Case, take: impl FnMut(Outcome)) {
+        let limits = self.limits;
+        match plans_that_win(case) {
+            Some(plans) => by_plans(&plans, case, limits, self.evaluator(case), take),
+            None => _ = self.on_demand(case, take),
+        }
+    }
+
+    fn evaluator(&mut self, case: &Case) -> Evaluator<'_> {
         self.program.take_if(|program| !Arc::ptr_eq(program.grammar(), &case.grammar));
         let program = self.program.get_or_insert_with(|| Program::new(case.grammar.clone()));
-        let mut evaluator = Evaluator::new(program, self.limits);
-        if let Some(plans) = plans_that_win(case) {
-            return by_plans(&plans, case, self.limits, evaluator, take);
-        }
+        Evaluator::new(program, self.limits)
+    }
+
+    /// Gives the number of equations run.
+    fn on_demand(&mut self, case: &Case, mut take: impl FnMut(Outcome)) -> u64 {
+        let mut evaluator = self.evaluator(case);
         match case.has_edits() {
             true => evaluator.load_editable(&case.tree),
             false => evaluator.load(&case.tree),
@@ -69,7 +80,7 @@ fn by_plans(
     limits: Limits,
     mut evaluator: Evaluator,
     mut take: impl FnMut(Outcome),
-) -> u64 {
+) {
     let steps = limits.steps.min(case.tree.nodes().len() as u64 * STEPS_PER_NODE);
     let mut decorated = plans.evaluate(&case.tree, Limits { steps, ..limits });
     let mut is_loaded = false;
@@ -85,7 +96,6 @@ fn by_plans(
             Some(known) => known,
         });
     }
-    decorated.equations + evaluator.equations()
 }
 
 impl Engine for Fast {
@@ -95,7 +105,7 @@ impl Engine for Fast {
 
     fn run(&mut self, case: &Case) -> Result<Run, Failure> {
         let mut outcomes = Vec::with_capacity(case.script.len());
-        let equations = self.answer_each(case, |outcome| outcomes.push(outcome));
+        let equations = self.on_demand(case, |outcome| outcomes.push(outcome));
         Ok(Run::new(outcomes).with_equations(equations))
     }
 }

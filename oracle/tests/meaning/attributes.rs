@@ -85,9 +85,13 @@ fn the_fast_engine_takes_plans_for_most_of_a_large_classical_tree() {
     let tree = format!("Many([Leaf(1000){}], [])", ", Leaf(2)".repeat(20_000));
     assert!(plans_that_win(&case(grammar, &tree, "ask /items/0 total")).is_none());
 
+    let little = Fast::new(Limits::default()).run(&case(grammar, &tree, "ask / broken")).unwrap();
+    assert_eq!(little.equations, Some(1), "a run evaluates only what is demanded");
+
     let case = case(grammar, &tree, "ask / total\nask / broken\nask / slow");
     assert!(plans_that_win(&case).is_some());
-    let outcomes = Fast::new(Limits::default()).run(&case).unwrap().outcomes;
+    let mut outcomes = Vec::new();
+    Fast::new(Limits::default()).answer_each(&case, |outcome| outcomes.push(outcome));
     let texts = outcomes.iter().map(|one| text(Scope::new(&case.grammar, &case.tree), one));
     assert_eq!(texts.collect::<Vec<_>>(), ["41000", "division-by-zero", "3000000"]);
 }

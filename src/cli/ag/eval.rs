@@ -51,7 +51,7 @@ pub fn eval(args: &EvalArgs, json: bool) -> Done {
         }
     };
     match &*args.engine {
-        "fast" => drop(Fast::new(limits).answer_each(&case, report)),
+        "fast" => Fast::new(limits).answer_each(&case, report),
         "oracle" => outcomes(&mut Reference::new(limits), &case)?.into_iter().for_each(report),
         other => {
             let mut engine = classical::engine(other, &case.grammar, args.seed, limits)?;

@@ -30,6 +30,7 @@ fn type_of(expr: &str) -> Result<Type, String> {
 #[case("1 + 2 * -3 div 4 mod 5", "Int")]
 #[case("1 + 1 / 2", "Rat")]
 #[case("2 ** 2", "Rat")]
+#[case("(concat([]) ++ text, \"a\" ++ concat([]), concat([]) ++ [1])", "(Str, Str, [Int])")]
 #[case("[[], [1], [1 / 2]]", "[[Rat]]")]
 #[case("{\"a\", name}", "{Name}")]
 #[case("\"a\" ++ \"b\" ++ text", "Str")]

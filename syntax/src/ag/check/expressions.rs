@@ -158,7 +158,7 @@ impl Typer<'_> {
         checked
     }
 
-    /// Makes a node a term, and `{}` a map, where one is wanted.
+    /// Makes a node a term, `{}` a map, and `concat([])` a string, where one is wanted.
     fn adapt(&self, e: Expr, wanted: &Type) -> Expr {
         let span = &e.span.clone();
         match (&e.ty, wanted, &e.kind) {
@@ -171,6 +171,13 @@ impl Typer<'_> {
             }
             (_, Type::Map(..), ExprKind::Apply(Primitive::Set, list)) if matches!(&list[0].kind, ExprKind::Apply(Primitive::List, none) if none.is_empty()) => {
                 apply(Primitive::Map, list.clone(), Type::map(Type::Never, Type::Never), span)
+            }
+            (
+                Type::List(_),
+                Type::Str | Type::Literal,
+                ExprKind::Apply(Primitive::Concat, list),
+            ) if list[0].ty.fits(&Type::list(Type::Never)) => {
+                apply(Primitive::Join, list.clone(), Type::Str, span)
             }
             _ => e,
         }
