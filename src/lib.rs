@@ -24,7 +24,7 @@
 
 pub mod testing;
 
-use agoracle_syntax::{Case, Source, Span, ag, data};
+use agoracle_syntax::{Case, data};
 
 /// A case from the texts of an `.ag` grammar without imports, a `.term` tree and a script.
 /// The error shows the line that is wrong.
@@ -33,9 +33,5 @@ pub fn parse_case(
     tree: &str,
     script: &str,
 ) -> Result<Case, Box<dyn std::error::Error + Send + Sync>> {
-    let grammar = ag::from_text("grammar", grammar)?;
-    let tree = data::parse_term(&grammar.shape, &Source::new("tree", tree))?;
-    let script = Span::new(&Source::new("script", script), 0..script.len());
-    let script = data::parse_script(&grammar, &tree, &script)?;
-    Ok(Case { grammar: grammar.into(), tree, script })
+    Ok(data::parse_case(grammar, tree, script)?)
 }

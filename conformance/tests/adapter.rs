@@ -3,10 +3,10 @@
 
 use agoracle_conformance::{Adapter, Options, Report, Status, conform, suite};
 use agoracle_oracle::{Engine, Failure};
-use agoracle_syntax::data::{parse_script, parse_term};
-use agoracle_syntax::{Case, Outcome, Source, Span, Value, ag};
+use agoracle_syntax::data::parse_case;
+use agoracle_syntax::{Case, Outcome, Value};
 use rstest::rstest;
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 use std::time::Duration;
 use tempfile::TempDir;
 
@@ -133,12 +133,8 @@ fn case(extra: &str, questions: &[&str]) -> Case {
          syn loop: Int {{ _ => loop }}  syn endless: Int {{ _ => up(0) }}
          syn big: Int {{ _ => 4294967296 * 4294967296 }} {extra}"
     );
-    let grammar = Arc::new(ag::from_text("test.ag", &text).unwrap());
-    let tree = parse_term(&grammar.shape, &Source::new("tree", "S()")).unwrap();
     let lines: Vec<String> = questions.iter().map(|attr| format!("ask / {attr}")).collect();
-    let script = Source::new("script", lines.join("\n"));
-    let script = parse_script(&grammar, &tree, &Span::new(&script, 0..script.text.len())).unwrap();
-    Case { grammar, tree, script }
+    parse_case(&text, "S()", &lines.join("\n")).unwrap()
 }
 
 #[test]

@@ -79,6 +79,15 @@ pub enum ErrorCode {
 }
 
 impl ErrorCode {
+    #[rustfmt::skip]
+    pub(crate) const ALL: [ErrorCode; ErrorCode::Unspecified as usize + 1] = {
+        use ErrorCode::*;
+        [
+            Null, NoArm, NoField, Index, NoKey, DivisionByZero, Domain, Fail, BadTerm, NotMonotone,
+            Type, NoProof, NoAssignment, Unspecified,
+        ]
+    };
+
     /// The stable spelling.
     pub fn name(self) -> &'static str {
         match self {
@@ -111,6 +120,9 @@ pub enum Budget {
 }
 
 impl Budget {
+    pub(crate) const ALL: [Budget; Budget::Nesting as usize + 1] =
+        [Budget::Steps, Budget::Depth, Budget::Size, Budget::Bits, Budget::Nesting];
+
     pub fn name(self) -> &'static str {
         match self {
             Budget::Steps => "steps",

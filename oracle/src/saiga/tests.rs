@@ -2,7 +2,7 @@
 
 use super::*;
 use agoracle_semantics::saiga::{Context, Expr, RULES, Rule, Step, Value, rules};
-use agoracle_syntax::{Source, Span, ag, data};
+use agoracle_syntax::data;
 use rstest::rstest;
 
 const GRAMMAR: &str = "
@@ -12,15 +12,7 @@ const GRAMMAR: &str = "
     attr stuck: Bool { _ => above(1 + 1) and stuck }";
 
 fn case(script: &str) -> Case {
-    let grammar = ag::from_text("g.ag", GRAMMAR).unwrap();
-    let tree =
-        data::parse_term(&grammar.shape, &Source::new("t", "Fork(Leaf(1), Leaf(2))")).unwrap();
-    let script = Span::new(&Source::new("script", script), 0..script.len());
-    Case {
-        script: data::parse_script(&grammar, &tree, &script).unwrap(),
-        grammar: grammar.into(),
-        tree,
-    }
+    data::parse_case(GRAMMAR, "Fork(Leaf(1), Leaf(2))", script).unwrap()
 }
 
 fn usual_case() -> Case {

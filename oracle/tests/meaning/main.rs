@@ -8,18 +8,14 @@ mod primitives;
 use agoracle_oracle::fast::Fast;
 use agoracle_oracle::{Verdict, judge};
 use agoracle_syntax::data::{self, Scope};
-use agoracle_syntax::{Case, Limits, Outcome, Source, Span, ag};
+use agoracle_syntax::{Case, Limits, Outcome};
 
 const NODES: &str = "start T; sort T = Leaf | Fork | Many;
     node Leaf(value: Int); node Fork(left: T, right: T?); node Many(items: [T]+, names: [Name]);";
 const TREE: &str = "Fork(Many([Leaf(1), Leaf(1), Leaf(3)], [\"a\", \"b\"]), Leaf(4))";
 
 fn case(declarations: &str, tree: &str, script: &str) -> Case {
-    let grammar = ag::from_text("g.ag", &format!("{NODES}\n{declarations}")).unwrap();
-    let tree = data::parse_term(&grammar.shape, &Source::new("tree", tree)).unwrap();
-    let script = Span::new(&Source::new("script", script), 0..script.len());
-    let script = data::parse_script(&grammar, &tree, &script).unwrap();
-    Case { grammar: grammar.into(), tree, script }
+    data::parse_case(&format!("{NODES}\n{declarations}"), tree, script).unwrap()
 }
 
 /// The answers on which both engines agree: a value, a code, a budget, or a cycle with its chain.

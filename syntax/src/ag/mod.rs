@@ -5,6 +5,7 @@ mod check;
 mod grammar;
 mod imports;
 pub mod parser;
+mod precedence;
 mod primitive;
 pub mod print;
 

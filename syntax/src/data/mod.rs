@@ -22,8 +22,8 @@ pub use print_tree::{json_tree, term};
 pub use script::{parse_call, parse_script, script_text};
 pub use term::{parse_term, parse_term_at};
 
-use crate::ag::Grammar;
-use crate::{Diagnostics, Source, Tree};
+use crate::ag::{self, Grammar};
+use crate::{Case, Diagnostics, Source, Span, Tree};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -83,4 +83,13 @@ pub fn parse_input(
 /// Runs one level of a recursion over a value, whose nesting only a budget bounds.
 fn nested<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 * 1024, 1024 * 1024, level)
+}
+
+/// A case from the texts of an `.ag` grammar without imports, a `.term` tree and a script.
+pub fn parse_case(grammar: &str, tree: &str, script: &str) -> Result<Case, Diagnostics> {
+    let grammar = ag::from_text("grammar", grammar)?;
+    let tree = parse_term(&grammar.shape, &Source::new("tree", tree))?;
+    let script = Span::new(&Source::new("script", script), 0..script.len());
+    let script = parse_script(&grammar, &tree, &script)?;
+    Ok(Case { grammar: grammar.into(), tree, script })
 }

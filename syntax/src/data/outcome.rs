@@ -6,29 +6,6 @@ use crate::{Budget, ErrorCode, Occurrence, Outcome, Question, Value};
 use itertools::Itertools;
 use serde_json::{Map, Value as Json};
 
-const CODES: [ErrorCode; 14] = {
-    use ErrorCode::*;
-    [
-        Null,
-        NoArm,
-        NoField,
-        Index,
-        NoKey,
-        DivisionByZero,
-        Domain,
-        Fail,
-        BadTerm,
-        NotMonotone,
-        Type,
-        NoProof,
-        NoAssignment,
-        Unspecified,
-    ]
-};
-
-const BUDGETS: [Budget; 5] =
-    [Budget::Steps, Budget::Depth, Budget::Size, Budget::Bits, Budget::Nesting];
-
 /// A longer chain is shown to people by its two ends.
 const MOST_LINKS: usize = 24;
 
@@ -95,13 +72,13 @@ impl Scope<'_> {
             }
             Some("error") => {
                 let name = text("code")?.unwrap_or(ErrorCode::Unspecified.name());
-                let code = CODES.into_iter().find(|code| code.name() == name);
+                let code = ErrorCode::ALL.into_iter().find(|code| code.name() == name);
                 let code = code.ok_or_else(|| format!("`{name}` is not an error code"))?;
                 Outcome::Error(code, text("message")?.unwrap_or_default().into())
             }
             Some("limit") => {
                 let name = text("budget")?.unwrap_or(Budget::Steps.name());
-                let budget = BUDGETS.into_iter().find(|budget| budget.name() == name);
+                let budget = Budget::ALL.into_iter().find(|budget| budget.name() == name);
                 Outcome::Limit(budget.ok_or_else(|| format!("`{name}` is not a budget"))?)
             }
             _ => {

@@ -1,8 +1,9 @@
 //! Printing files in which `.ag` declarations stand among others.
 
-use crate::Span;
 use crate::ag::ast::Decl;
 use crate::ag::print::{Doc, Printer, concat, text};
+use crate::{Source, Span, lexer};
+use std::sync::Arc;
 
 pub(crate) trait Item {
     fn shared(&self) -> Option<&Decl>;
@@ -11,6 +12,20 @@ pub(crate) trait Item {
     fn stands_apart(&self, previous: &Self) -> bool;
     /// Not asked of a shared declaration.
     fn print(&self, printer: &mut Printer) -> Doc;
+}
+
+/// A whole file, without comments.
+pub(crate) fn print<T: Item>(all: &[T]) -> String {
+    let mut printer = Printer::default();
+    let content = items(&mut printer, all, false);
+    printer.file(content)
+}
+
+/// The items that were parsed from a source, with its comments.
+pub(crate) fn format<T: Item>(source: &Arc<Source>, all: &[T]) -> String {
+    let mut printer = Printer::with_comments(lexer::comments(source));
+    let content = items(&mut printer, all, true);
+    printer.file(content)
 }
 
 /// Each item after a line break.

@@ -7,7 +7,7 @@ mod spell;
 
 pub use functors::{Binder, expressions_within, rewrite};
 pub(crate) use functors::{Functors, literal, shared_declaration, sort_named, with_imports};
-pub(crate) use layout::{Item, block, items};
+pub(crate) use layout::{Item, block, format, items, print};
 pub use spell::Speller;
 
 use crate::{NodeId, NodeRef, Slot, Value};

@@ -4,23 +4,18 @@ use super::ast::*;
 use crate::ag::ast::Decl;
 use crate::ag::print::{Doc, Printer, concat, render, text};
 use crate::relational::{self, block, items};
-use crate::{Diagnostics, Source, Span, lexer};
+use crate::{Diagnostics, Source, Span};
 use itertools::Itertools;
 use std::sync::Arc;
 
 /// A whole file, without comments.
 pub fn print(file: &File) -> String {
-    let mut printer = Printer::default();
-    let content = items(&mut printer, &file.items, false);
-    printer.file(content)
+    relational::print(&file.items)
 }
 
 /// The source laid out afresh, with its comments.
 pub fn format(source: &Arc<Source>) -> Result<String, Diagnostics> {
-    let file = super::parse(source)?;
-    let mut printer = Printer::with_comments(lexer::comments(source));
-    let content = items(&mut printer, &file.items, true);
-    Ok(printer.file(content))
+    Ok(relational::format(source, &super::parse(source)?.items))
 }
 
 impl relational::Item for Item {

@@ -1,7 +1,8 @@
 //! Expressions, by precedence climbing.
 
 use super::tokens::*;
-use crate::ag::ast::{Expr, ExprKind, Operator};
+use crate::ag::ast::{Expr, ExprKind};
+use crate::ag::precedence::{Level, infix};
 use crate::lexer::Token;
 use crate::{Diagnostic, Span};
 use winnow::Parser;
@@ -10,50 +11,6 @@ use winnow::stream::Stream;
 
 /// The greatest height of an expression, a type or a template. All that walks them recurses.
 pub const MOST_NESTED: usize = 1_000;
-
-/// How tightly an operator binds, loosest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Or,
-    And,
-    Not,
-    Comparison,
-    Append,
-    Intersect,
-    Sum,
-    Product,
-    Negation,
-    Power,
-    Postfix,
-}
-
-/// The operator with its own level and that of its right operand.
-fn infix(text: &str) -> Option<(Operator, Level, Level)> {
-    use {Level as L, Operator::*};
-    let comparison = |operator| (operator, L::Comparison, L::Append);
-    Some(match text {
-        "or" => (Or, L::Or, L::And),
-        "and" => (And, L::And, L::Not),
-        "==" => comparison(Equal),
-        "!=" => comparison(NotEqual),
-        "<" => comparison(Less),
-        "<=" => comparison(LessOrEqual),
-        ">" => comparison(Greater),
-        ">=" => comparison(GreaterOrEqual),
-        "in" => comparison(In),
-        "++" => (Append, L::Append, L::Intersect),
-        "|" => (Union, L::Append, L::Intersect),
-        "&" => (Intersect, L::Intersect, L::Sum),
-        "+" => (Add, L::Sum, L::Product),
-        "-" => (Subtract, L::Sum, L::Product),
-        "*" => (Multiply, L::Product, L::Negation),
-        "/" => (Divide, L::Product, L::Negation),
-        "div" => (Div, L::Product, L::Negation),
-        "mod" => (Mod, L::Product, L::Negation),
-        "**" => (Power, L::Power, L::Negation),
-        _ => return None,
-    })
-}
 
 fn level_of(text: &str) -> Option<Level> {
     match text {

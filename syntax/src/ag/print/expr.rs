@@ -3,52 +3,9 @@
 use super::Printer;
 use super::layout::{Doc, INDENT, concat, text};
 use crate::Span;
-use crate::ag::ast::{Expr, ExprKind, Operator};
+use crate::ag::ast::{Expr, ExprKind};
+use crate::ag::precedence::{Level, notation};
 use crate::lexer::quote;
-
-/// How tightly an expression holds together, loosest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
-    /// `if` and `let`, which reach as far right as they can.
-    Open,
-    Or,
-    And,
-    Not,
-    Comparison,
-    Append,
-    Intersect,
-    Sum,
-    Product,
-    Negation,
-    Power,
-    Postfix,
-}
-
-/// An operator's spelling, its level, and the level of its right operand.
-fn notation(operator: Operator) -> (&'static str, Level, Level) {
-    use Level::*;
-    match operator {
-        Operator::Or => ("or", Or, And),
-        Operator::And => ("and", And, Not),
-        Operator::Equal => ("==", Comparison, Append),
-        Operator::NotEqual => ("!=", Comparison, Append),
-        Operator::Less => ("<", Comparison, Append),
-        Operator::LessOrEqual => ("<=", Comparison, Append),
-        Operator::Greater => (">", Comparison, Append),
-        Operator::GreaterOrEqual => (">=", Comparison, Append),
-        Operator::In => ("in", Comparison, Append),
-        Operator::Append => ("++", Append, Intersect),
-        Operator::Union => ("|", Append, Intersect),
-        Operator::Intersect => ("&", Intersect, Sum),
-        Operator::Add => ("+", Sum, Product),
-        Operator::Subtract => ("-", Sum, Product),
-        Operator::Multiply => ("*", Product, Negation),
-        Operator::Divide => ("/", Product, Negation),
-        Operator::Div => ("div", Product, Negation),
-        Operator::Mod => ("mod", Product, Negation),
-        Operator::Power => ("**", Power, Negation),
-    }
-}
 
 fn level(expr: &Expr) -> Level {
     match &expr.kind {

@@ -7,8 +7,8 @@ mod layout;
 #[cfg(test)]
 mod tests;
 
+pub use super::precedence::Level;
 pub use comments::{Gap, Printer};
-pub use expr::Level;
 pub use layout::{Doc, concat, render, text};
 
 use super::ast::{Expr, Module};
