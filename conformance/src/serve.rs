@@ -5,7 +5,6 @@ use agoracle_oracle::{Engine, Failure};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::features::Feature;
 use std::io::{BufRead, Write};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 /// Answers requests until they end. An error is a line that is no request, or a broken stream.
@@ -59,21 +58,16 @@ impl Loaded {
             None => self.decoded.insert(Arc::new(decode_grammar(&self.wire, case)?)),
         };
         let (case, numberings) = decode_case(grammar.clone(), case)?;
-        // Engines rely on the types, which nothing has checked on this way in.
-        let answered = catch_unwind(AssertUnwindSafe(|| match engine.run(&case) {
+        match engine.run(&case) {
             Ok(run) => {
                 let answers = numberings.iter().zip(&run.outcomes).map(|(ids, o)| ids.answer(o));
-                Ok(Reply {
-                    answers: Some(answers.collect()),
-                    equations: run.equations,
-                    ..Reply::default()
-                })
+                let (answers, equations) = (Some(answers.collect()), run.equations);
+                Ok(Reply { answers, equations, ..Reply::default() })
             }
             Err(Failure::Unsupported(why)) => {
                 Ok(Reply { unsupported: Some(why), ..Reply::default() })
             }
             Err(failure) => Err(format!("{failure:?}")),
-        }));
-        answered.unwrap_or(Err("the evaluator gave up; is the grammar well typed?".into()))
+        }
     }
 }

@@ -2,9 +2,10 @@
 //!
 //! We number nodes in preorder, so an edit renumbers them. On the wire a node keeps its id.
 
+use super::typing::is_given_as;
 use super::values::{decode, decode_constant, encode, encode_constant};
 use super::{self as wire, Answer, Tagged};
-use agoracle_syntax::ag::{Grammar, NamedTree};
+use agoracle_syntax::ag::{Grammar, Local, NamedTree};
 use agoracle_syntax::{
     Action, Budget, Case, Edit, ErrorCode, KindId, NodeId, NodeRef, Outcome, Place, Question,
     Shape, Slot, Tree, TreeBuilder, Value,
@@ -78,6 +79,27 @@ impl Numbering {
             NodeRef::Input(node) => Ok(node),
             _ => Err("only the input can be edited".into()),
         }
+    }
+
+    fn check_unique(&self) -> Decoded<()> {
+        let repeated = self.input.iter().chain(self.named.values()).duplicates().min();
+        repeated.map_or(Ok(()), |id| Err(format!("two nodes have the id {id}")))
+    }
+
+    fn arguments(
+        &self,
+        grammar: &Grammar,
+        attr: &str,
+        args: &[wire::Value],
+    ) -> Decoded<Vec<Value>> {
+        let params = grammar.attribute_named(attr).map(|id| &grammar.attribute(id).params);
+        let params = (params.filter(|params| params.len() == args.len()))
+            .ok_or_else(|| format!("no attribute `{attr}` takes {} arguments", args.len()))?;
+        let argument = |(arg, param): (_, &Local)| match self.decode(arg)? {
+            value if is_given_as(&value, &param.ty) => Ok(value),
+            _ => Err(format!("an argument of `{attr}` is not of type {}", param.ty)),
+        };
+        args.iter().zip(params).map(argument).collect()
     }
 
     fn encode(&self, value: &Value) -> wire::Value {
@@ -180,8 +202,8 @@ pub fn decode_case(grammar: Arc<Grammar>, case: &wire::Case) -> Decoded<(Case, V
     if let Some((_, problem)) = shape.input_misfit(&input) {
         return Err(problem);
     }
-    let named = case.named.values().map(|nodes| decode_tree(shape, nodes).map(|(_, ids)| ids));
-    let mut numbering = Numbering::new(&grammar.trees, named.try_collect()?, input_ids);
+    let mut numbering = Numbering::new(&grammar.trees, named_ids(&grammar, case)?, input_ids);
+    numbering.check_unique()?;
     let (mut tree, mut script, mut numberings) = (input.clone(), Vec::new(), Vec::new());
     for action in &case.script {
         let node = |id: &u32| numbering.input_node(*id);
@@ -192,11 +214,8 @@ pub fn decode_case(grammar: Arc<Grammar>, case: &wire::Case) -> Decoded<(Case, V
         };
         let (edit, new) = match action {
             wire::Action::Ask { node, attr, args } => {
-                let id = grammar.attribute_named(attr);
-                id.filter(|&id| grammar.attribute(id).params.len() == args.len())
-                    .ok_or(format!("no attribute `{attr}` takes {} arguments", args.len()))?;
+                let args = numbering.arguments(&grammar, attr, args)?;
                 let (at, attr) = (numbering.node(*node)?, (**attr).into());
-                let args = args.iter().map(|arg| numbering.decode(arg)).try_collect()?;
                 script.push(Action::Ask(Question { at, attr, args }));
                 numberings.push(numbering.clone());
                 continue;
@@ -221,10 +240,22 @@ pub fn decode_case(grammar: Arc<Grammar>, case: &wire::Case) -> Decoded<(Case, V
         };
         let after = edit.apply(shape, &tree)?;
         numbering = numbering.edited(&edit, &tree, &after, new);
+        numbering.check_unique()?;
         tree = after;
         script.push(Action::Edit(edit));
     }
     Ok((Case { grammar, tree: input, script }, numberings))
+}
+
+/// The grammar holds the named trees of its first case, so every case must bring the same.
+fn named_ids(grammar: &Grammar, case: &wire::Case) -> Decoded<Vec<Vec<u32>>> {
+    let ids = grammar.trees.iter().zip_longest(&case.named).map(|pair| {
+        let differ = "the named trees differ from those of this grammar's first case";
+        let (first, (name, nodes)) = pair.both().ok_or(differ)?;
+        let (tree, ids) = decode_tree(&grammar.shape, nodes)?;
+        if *first.name == **name && first.tree == tree { Ok(ids) } else { Err(differ.into()) }
+    });
+    ids.collect()
 }
 
 /// In reverse preorder, which puts children before their parents.
@@ -268,7 +299,9 @@ pub(super) fn decode_tree(shape: &Shape, nodes: &[wire::Node]) -> Decoded<(Tree,
         let slots: Option<Vec<Slot>> = slots.collect();
         let slots = slots.ok_or(format!("the fields of node {} do not fit its kind", node.id))?;
         children.push(slots.iter().flat_map(Slot::children).copied().collect());
-        orphans.insert(node.id, builder.add(kind, slots));
+        if orphans.insert(node.id, builder.add(kind, slots)).is_some() {
+            return Err(format!("two nodes have the id {}", node.id));
+        }
     }
     let root = orphans.into_values().exactly_one().map_err(|_| "the nodes are not one tree")?;
     let (mut ids, mut pending) = (Vec::new(), vec![root]);
@@ -276,7 +309,8 @@ pub(super) fn decode_tree(shape: &Shape, nodes: &[wire::Node]) -> Decoded<(Tree,
         ids.push(nodes[next as usize].id);
         pending.extend(children[next as usize].iter().rev());
     }
-    Ok((builder.finish(root), ids))
+    let tree = builder.finish(root);
+    shape.misfit(&tree).map_or(Ok((tree, ids)), |(_, problem)| Err(problem))
 }
 
 pub(super) fn kind_named(shape: &Shape, name: &str) -> Decoded<KindId> {

@@ -1,24 +1,29 @@
 //! From what adapters receive back to a grammar that our own engines run, for `serve`.
 //!
-//! An attribute in the role of a function becomes a function that takes `this` first.
+//! An attribute in the role of a function becomes a function that takes `this` first. All that
+//! engines take for granted of a checked grammar is checked here too.
 
 use super::Case;
 use super::cases::{Numbering, decode_tree, field_named, kind_named};
+use super::decode_expr::Scope;
 use super::grammar as wire;
-use super::values::decode_constant;
+use super::typing::{field_type, is_given_as, ty};
 use agoracle_syntax::ag::ast::AttrKeyword;
 use agoracle_syntax::ag::{
-    Arm, Attribute, Contribution, Definition, Expr, ExprKind, Function, Grammar, Intrinsic, Local,
-    Mode, NamedTree, Primitive, Selector,
+    Arm, Attribute, Contribution, Definition, Function, Grammar, Local, Mode, NamedTree, Selector,
 };
-use agoracle_syntax::{Arity, Element, Field, Kind, KindId, Shape, Sort, Span, Type, Value};
+use agoracle_syntax::{Arity, Element, Field, Kind, KindId, Shape, Sort, Span, Type};
 use itertools::Itertools;
 
 type Decoded<T> = Result<T, String>;
 
-/// The named trees come with each case. Names are checked here, but types are taken on trust.
+/// The named trees come with each case.
 pub fn decode_grammar(grammar: &wire::Grammar, case: &Case) -> Decoded<Grammar> {
     let shape = shape(grammar)?;
+    let fields = grammar.kinds.iter().flat_map(|kind| &kind.fields).map(|field| &field.name);
+    let declared = grammar.attributes.iter().filter(|one| one.role == wire::Role::Declared);
+    distinct(fields.unique().chain(declared.map(|one| &one.name)))?;
+    distinct(grammar.attributes.iter().map(|one| &one.name))?;
     let named = |(name, nodes): (&String, &Vec<_>)| -> Decoded<_> {
         let (tree, ids) = decode_tree(&shape, nodes)?;
         Ok((NamedTree { name: (**name).into(), tree }, ids))
@@ -28,9 +33,12 @@ pub fn decode_grammar(grammar: &wire::Grammar, case: &Case) -> Decoded<Grammar> 
     let by_name = grammar.attributes.iter().sorted_by_key(|one| &one.name);
     let (declared, functions) = by_name.partition(|one| one.role == wire::Role::Declared);
     let decoder = Decoder { shape: &shape, trees: &trees, named, declared, functions };
+    let within = |one: &wire::Attribute, problem| format!("in `{}`: {problem}", one.name);
+    let attribute = |one: &&_| decoder.attribute(one).map_err(|problem| within(one, problem));
+    let function = |one: &&_| decoder.function(one).map_err(|problem| within(one, problem));
     Ok(Grammar {
-        attributes: decoder.declared.iter().map(|one| decoder.attribute(one)).try_collect()?,
-        functions: decoder.functions.iter().map(|one| decoder.function(one)).try_collect()?,
+        attributes: decoder.declared.iter().map(attribute).try_collect()?,
+        functions: decoder.functions.iter().map(function).try_collect()?,
         shape,
         trees,
         literal_names: Vec::new(),
@@ -39,20 +47,36 @@ pub fn decode_grammar(grammar: &wire::Grammar, case: &Case) -> Decoded<Grammar> 
     })
 }
 
+fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Decoded<()> {
+    names.duplicates().next().map_or(Ok(()), |name| Err(format!("`{name}` is declared twice")))
+}
+
+fn require(holds: bool, otherwise: &str) -> Decoded<()> {
+    if holds { Ok(()) } else { Err(otherwise.into()) }
+}
+
 fn shape(grammar: &wire::Grammar) -> Decoded<Shape> {
+    distinct(grammar.kinds.iter().map(|kind| &kind.name))?;
     let bare = |kind: &wire::Kind| Kind { name: (*kind.name).into(), fields: Vec::new() };
     let start = Sort { name: "start".into(), kinds: Vec::new() };
     let mut shape = Shape { kinds: grammar.kinds.iter().map(bare).collect(), sorts: vec![], start };
     shape.start = sort(&shape, &grammar.start)?;
     for (id, kind) in grammar.kinds.iter().enumerate() {
+        distinct(kind.fields.iter().map(|field| &field.name))?;
         shape.kinds[id].fields = kind.fields.iter().map(|one| field(&shape, one)).try_collect()?;
+    }
+    let fields = shape.kinds.iter().flat_map(|kind| &kind.fields);
+    let typed = fields.map(|field| (&field.name, field_type(field, Type::Node))).unique();
+    if let Some(name) = typed.map(|(name, _)| name).duplicates().next() {
+        return Err(format!("the field `{name}` has two types"));
     }
     Ok(shape)
 }
 
-fn sort(shape: &Shape, names: &[String]) -> Decoded<Sort> {
+pub(super) fn sort(shape: &Shape, names: &[String]) -> Decoded<Sort> {
     let mut kinds: Vec<KindId> = names.iter().map(|name| kind_named(shape, name)).try_collect()?;
     kinds.sort_unstable();
+    kinds.dedup();
     Ok(Sort { name: names.join(" | ").into(), kinds })
 }
 
@@ -67,23 +91,24 @@ fn field(shape: &Shape, field: &wire::Field) -> Decoded<Field> {
     };
     let arity = match field.arity {
         wire::Arity::One => Arity::One,
-        wire::Arity::Optional => Arity::Optional,
+        wire::Arity::Optional if matches!(element, Element::Child(_)) => Arity::Optional,
+        wire::Arity::Optional => return Err(format!("`{}` is optional, but no child", field.name)),
         wire::Arity::Many => Arity::Many,
         wire::Arity::Some => Arity::AtLeastOne,
     };
     Ok(Field { name: (*field.name).into(), element, arity })
 }
 
-struct Decoder<'a> {
-    shape: &'a Shape,
-    trees: &'a [NamedTree],
+pub(super) struct Decoder<'a> {
+    pub shape: &'a Shape,
+    pub trees: &'a [NamedTree],
     named: Numbering,
-    declared: Vec<&'a wire::Attribute>,
-    functions: Vec<&'a wire::Attribute>,
+    pub declared: Vec<&'a wire::Attribute>,
+    pub functions: Vec<&'a wire::Attribute>,
 }
 
-fn find(among: &[&wire::Attribute], name: &str) -> Option<u32> {
-    among.iter().position(|one| one.name == name).map(|id| id as u32)
+pub(super) fn find(among: &[&wire::Attribute], name: &str) -> Option<u32> {
+    among.binary_search_by(|one| (*one.name).cmp(name)).ok().map(|id| id as u32)
 }
 
 fn locals(types: impl Iterator<Item = Type>) -> Vec<Local> {
@@ -92,163 +117,99 @@ fn locals(types: impl Iterator<Item = Type>) -> Vec<Local> {
 
 impl Decoder<'_> {
     fn attribute(&self, attribute: &wire::Attribute) -> Decoded<Attribute> {
-        let contribution = |one: &wire::Contribution| -> Decoded<_> {
-            Ok(Contribution {
-                kinds: sort(self.shape, &one.kinds)?.kinds,
-                condition: Some(self.expr(&one.condition, attribute)?),
-                target: self.expr(&one.target, attribute)?,
-                value: self.expr(&one.value, attribute)?,
-                span: Span::default(),
-            })
+        let (params, ty) = (locals(attribute.params.iter().map(ty)), ty(&attribute.ty));
+        let has_terms =
+            ty.mentions(&Type::Term) || params.iter().any(|one| one.ty.mentions(&Type::Term));
+        require(!has_terms, "an attribute neither takes nor gives a Term")?;
+        let mode = match &attribute.mode {
+            wire::Mode::Cached => Mode::Cached,
+            wire::Mode::Uncached => Mode::Uncached,
+            wire::Mode::Circular { bottom } => {
+                let bottom = self.named.decode(bottom)?;
+                require(is_given_as(&bottom, &ty), &format!("the bottom is not of type {ty}"))?;
+                Mode::Circular(bottom)
+            }
+            wire::Mode::Grafted => {
+                require(ty == Type::Node, "only an attribute of type Node can be grafted")?;
+                Mode::Grafted
+            }
         };
-        Ok(Attribute {
-            name: (*attribute.name).into(),
-            keyword: AttrKeyword::Attr,
-            params: locals(attribute.params.iter().map(ty)),
-            ty: ty(&attribute.ty),
-            mode: match &attribute.mode {
-                wire::Mode::Cached => Mode::Cached,
-                wire::Mode::Uncached => Mode::Uncached,
-                wire::Mode::Circular { bottom } => Mode::Circular(self.named.decode(bottom)?),
-                wire::Mode::Grafted => Mode::Grafted,
-            },
-            definition: match &attribute.definition {
-                wire::Definition::Arms(arms) => {
-                    Definition::Arms(arms.iter().map(|arm| self.arm(arm, attribute)).try_collect()?)
-                }
-                wire::Definition::Contributions(all) => {
-                    Definition::Collection(all.iter().map(contribution).try_collect()?)
-                }
-            },
+        let definition = match (&attribute.definition, &ty) {
+            (wire::Definition::Arms(arms), _) => {
+                let wanted = if matches!(mode, Mode::Grafted) { &Type::Term } else { &ty };
+                let arms = arms.iter().map(|arm| self.arm(arm, attribute, wanted));
+                // Engines expect every arm to match somewhere. In a grammar without children, a
+                // copy arm has no position.
+                Definition::Arms(arms.filter_ok(|arm| !arm.selectors.is_empty()).try_collect()?)
+            }
+            (wire::Definition::Contributions(all), Type::List(item) | Type::Set(item))
+                if params.is_empty() =>
+            {
+                let all = all.iter().map(|one| self.contribution(one, attribute, item));
+                Definition::Collection(all.try_collect()?)
+            }
+            _ => return Err("a collection is a list or a set, and has no parameters".into()),
+        };
+        let (name, span) = ((*attribute.name).into(), Span::default());
+        Ok(Attribute { name, keyword: AttrKeyword::Attr, params, ty, mode, definition, span })
+    }
+
+    fn arm(&self, arm: &wire::Arm, within: &wire::Attribute, wanted: &Type) -> Decoded<Arm> {
+        let has_index = !arm.positions.is_empty();
+        require(!has_index || arm.kinds.is_empty(), "an arm has both kinds and positions")?;
+        let kinds = sort(self.shape, &arm.kinds)?.kinds.into_iter().map(Selector::Kind).map(Ok);
+        let positions = arm.positions.iter().map(|at| self.position(at));
+        Ok(Arm {
+            selectors: kinds.chain(positions).try_collect()?,
+            index: has_index.then(|| "i".into()),
+            body: Scope { decoder: self, within, has_index }.against(&arm.body, wanted)?,
             span: Span::default(),
         })
     }
 
-    fn arm(&self, arm: &wire::Arm, within: &wire::Attribute) -> Decoded<Arm> {
-        let kinds = sort(self.shape, &arm.kinds)?.kinds.into_iter().map(Selector::Kind).map(Ok);
-        let positions = arm.positions.iter().map(|at| -> Decoded<_> {
-            let kind = kind_named(self.shape, &at.parent)?;
-            match find(&self.declared, &at.field) {
-                Some(attr) => Ok(Selector::Graft(kind, attr)),
-                None => Ok(Selector::Field(kind, field_named(self.shape, kind, &at.field)?)),
+    fn position(&self, at: &wire::Position) -> Decoded<Selector> {
+        let kind = kind_named(self.shape, &at.parent)?;
+        let (selector, has_children) = match find(&self.declared, &at.field) {
+            Some(attr) => {
+                let mode = &self.declared[attr as usize].mode;
+                (Selector::Graft(kind, attr), matches!(mode, wire::Mode::Grafted))
             }
-        });
-        Ok(Arm {
-            selectors: kinds.chain(positions).try_collect()?,
-            index: (!arm.positions.is_empty()).then(|| "i".into()),
-            body: self.expr(&arm.body, within)?,
+            None => {
+                let field = field_named(self.shape, kind, &at.field)?;
+                let sort = self.shape.kind(kind).fields[field as usize].sort();
+                (Selector::Field(kind, field), sort.is_some())
+            }
+        };
+        require(has_children, &format!("`{}` holds no children", at.field))?;
+        Ok(selector)
+    }
+
+    fn contribution(
+        &self,
+        one: &wire::Contribution,
+        within: &wire::Attribute,
+        item: &Type,
+    ) -> Decoded<Contribution> {
+        let scope = Scope { decoder: self, within, has_index: false };
+        Ok(Contribution {
+            kinds: sort(self.shape, &one.kinds)?.kinds,
+            condition: Some(scope.against(&one.condition, &Type::Bool)?),
+            target: scope.against(&one.target, &Type::Node)?,
+            value: scope.against(&one.value, item)?,
             span: Span::default(),
         })
     }
 
     fn function(&self, function: &wire::Attribute) -> Decoded<Function> {
+        let scope = Scope { decoder: self, within: function, has_index: false };
         let body = match &function.definition {
             wire::Definition::Arms(arms) if arms.len() == 1 => {
-                self.expr(&arms[0].body, function)?
+                scope.against(&arms[0].body, &ty(&function.ty))?
             }
-            _ => return Err(format!("the function `{}` needs exactly one arm", function.name)),
+            _ => return Err("a function needs exactly one arm".into()),
         };
         let params = locals([Type::Node].into_iter().chain(function.params.iter().map(ty)));
         let (name, span) = ((*function.name).into(), Span::default());
         Ok(Function { name, params, ty: ty(&function.ty), body, span })
-    }
-
-    fn expr(&self, e: &wire::Expr, within: &wire::Attribute) -> Decoded<Expr> {
-        let boxed = |e| self.expr(e, within).map(Box::new);
-        let all = |args: &[wire::Expr]| args.iter().map(|e| self.expr(e, within)).try_collect();
-        let intrinsic = |node, which| boxed(node).map(|node| ExprKind::Intrinsic(node, which));
-        let in_function = within.role == wire::Role::Function;
-        let (kind, ty) = match e {
-            wire::Expr::Const { value } => {
-                let value = decode_constant(value)?;
-                let ty = match value {
-                    Value::Bool(_) => Type::Bool,
-                    Value::Text(_) => Type::Literal,
-                    Value::Number(_) if value.as_integer().is_some() => Type::Int,
-                    Value::Number(_) => Type::Rat,
-                    _ => Type::Node,
-                };
-                (ExprKind::Constant(value), ty)
-            }
-            wire::Expr::This if in_function => (ExprKind::Local(0), Type::Node),
-            wire::Expr::This => (ExprKind::This, Type::Node),
-            wire::Expr::Param { index } => {
-                let param = within.params.get(*index as usize);
-                let param = param.ok_or(format!("`{}` has no parameter {index}", within.name))?;
-                (ExprKind::Local(index + u32::from(in_function)), ty(param))
-            }
-            wire::Expr::Index => (ExprKind::Local(within.params.len() as u32), Type::Int),
-            wire::Expr::Tree { name } => {
-                let tree = self.trees.iter().position(|tree| *tree.name == **name);
-                (ExprKind::Tree(tree.ok_or(format!("no tree `{name}`"))? as u32), Type::Node)
-            }
-            wire::Expr::If { condition, then, otherwise } => {
-                let (then, otherwise) = (boxed(then)?, boxed(otherwise)?);
-                let ty = then.ty.join(&otherwise.ty).unwrap_or(then.ty.clone());
-                (ExprKind::If(boxed(condition)?, then, otherwise), ty)
-            }
-            wire::Expr::Apply(apply) => {
-                (ExprKind::Apply(self.primitive(apply)?, all(&apply.args)?), ty(&apply.ty))
-            }
-            wire::Expr::Field { node, name } => {
-                let mut fields = self.shape.kinds.iter().flat_map(|kind| &kind.fields);
-                let field = fields.find(|field| *field.name == **name);
-                let field = field.ok_or(format!("no field `{name}`"))?;
-                (intrinsic(node, Intrinsic::Field(field.name.clone()))?, field.ty())
-            }
-            wire::Expr::Parent { node } => (intrinsic(node, Intrinsic::Parent)?, Type::Node),
-            wire::Expr::Root { node } => (intrinsic(node, Intrinsic::Root)?, Type::Node),
-            wire::Expr::Children { node } => {
-                (intrinsic(node, Intrinsic::Children)?, Type::list(Type::Node))
-            }
-            wire::Expr::Attr { node, name, args } => {
-                let (node, mut args): (_, Vec<Expr>) = (boxed(node)?, all(args)?);
-                if let Some(id) = find(&self.declared, name) {
-                    (ExprKind::Attribute(node, id, args), ty(&self.declared[id as usize].ty))
-                } else {
-                    let id = find(&self.functions, name).ok_or(format!("no attribute `{name}`"))?;
-                    args.insert(0, *node);
-                    (ExprKind::Call(id, args), ty(&self.functions[id as usize].ty))
-                }
-            }
-        };
-        Ok(Expr { kind, ty, span: Span::default() })
-    }
-
-    fn primitive(&self, apply: &wire::Apply) -> Decoded<Primitive> {
-        use Primitive::*;
-        #[rustfmt::skip]
-        let plain = [
-            Not, Equal, Less, LessOrEqual, Add, Subtract, Multiply, Divide, Div, Mod, Negate, Power,
-            Floor, Append, Union, Intersect, Difference, In, Len, Head, Tail, At, Lookup, List,
-            Tuple, Set, Map, Keys, Sorted, Min, Max, Sum, All, Any, Concat, Join, UnionAll, Show,
-            Chars, Fail, Copy,
-        ];
-        match (&*apply.primitive, apply.index, &apply.kinds, &apply.kind) {
-            ("project", Some(index), ..) => Ok(Project(index)),
-            ("is", _, Some(kinds), _) => Ok(Is(sort(self.shape, kinds)?)),
-            ("construct", .., Some(kind)) => Ok(Construct(kind_named(self.shape, kind)?)),
-            (name, ..) => plain
-                .into_iter()
-                .find(|one| one.name() == name)
-                .ok_or(format!("no primitive `{name}`")),
-        }
-    }
-}
-
-fn ty(of: &wire::Type) -> Type {
-    match of {
-        wire::Type::Bool => Type::Bool,
-        wire::Type::Int => Type::Int,
-        wire::Type::Rat => Type::Rat,
-        wire::Type::Str => Type::Str,
-        wire::Type::Name => Type::Name,
-        wire::Type::Node => Type::Node,
-        wire::Type::Term => Type::Term,
-        wire::Type::Never => Type::Never,
-        wire::Type::List(element) => Type::list(ty(element)),
-        wire::Type::Set(element) => Type::set(ty(element)),
-        wire::Type::Map(key, value) => Type::map(ty(key), ty(value)),
-        wire::Type::Tuple(parts) => Type::tuple(parts.iter().map(ty)),
     }
 }

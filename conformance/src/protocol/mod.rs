@@ -2,8 +2,10 @@
 
 mod cases;
 mod decode;
+mod decode_expr;
 mod encode;
 pub mod grammar;
+mod typing;
 mod values;
 
 pub use cases::{Numbering, decode_case, encode_case};
