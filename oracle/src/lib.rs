@@ -11,6 +11,8 @@ pub mod typol;
 
 mod engine;
 mod law;
+#[cfg(test)]
+mod least;
 mod reference;
 mod saiga;
 

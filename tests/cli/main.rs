@@ -10,6 +10,7 @@ mod fuzzing;
 mod indexical;
 mod limits;
 mod pages;
+mod prolog;
 mod saiga;
 mod text;
 mod tools;

@@ -166,7 +166,7 @@ impl<'p> Evaluator<'p> {
         outcome
     }
 
-    fn words(&self) -> usize {
+    pub(super) fn words(&self) -> usize {
         let grafted = self.forest.records.len() - self.loaded.1.nodes;
         self.heap.watermark().words() + self.cache.keyed_words() + 8 * grafted
     }

@@ -21,6 +21,8 @@ mod program;
 mod quick;
 mod run;
 mod seek;
+#[cfg(test)]
+mod tests;
 
 pub use crate::runtime::{Node, Stop, Val};
 pub use evaluator::Evaluator;

@@ -13,6 +13,8 @@ mod paged;
 mod pointwise;
 mod search;
 mod space;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod warehouse;
 

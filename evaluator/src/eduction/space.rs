@@ -7,7 +7,7 @@ use agoracle_syntax::{Budget, Slot, Tree};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
-use std::ops::{BitOr, BitOrAssign};
+use std::ops::BitOr;
 use std::sync::Arc;
 
 /// A node of the infinite tree. Those of the parse tree come first and keep their numbers.
@@ -81,12 +81,6 @@ impl BitOr for Dims {
 
     fn bitor(self, other: Dims) -> Dims {
         Dims(self.0 | other.0)
-    }
-}
-
-impl BitOrAssign for Dims {
-    fn bitor_assign(&mut self, other: Dims) {
-        self.0 |= other.0;
     }
 }
 

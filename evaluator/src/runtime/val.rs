@@ -162,11 +162,6 @@ impl Val {
         self.0 >> TAG_BITS
     }
 
-    #[inline(always)]
-    pub fn as_bool(self) -> Option<bool> {
-        self.is(Tag::Bool).then_some(self == Val::TRUE)
-    }
-
     /// `None` for an integer of more than 60 bits too.
     #[inline(always)]
     pub fn as_int(self) -> Option<i64> {

@@ -80,3 +80,36 @@ fn many_questions_do_not_each_walk_a_long_way_to_one_failure() {
     assert!(play(&mut evaluator, &case.script).iter().all(|outcome| outcome.name() == "error"));
     assert!(evaluator.equations() < 500, "{}", evaluator.equations());
 }
+
+#[test]
+fn a_chain_of_uncached_demands_starts_at_the_first_that_repeats() {
+    check(
+        "attr turn(n: Int): Int uncached { _ => 1 + turn(if n < 0 then n + 1 else (n + 1) mod 3) }",
+        ONE_LEAF,
+        "ask / turn(1) => cycle: turn(1) at / -> turn(2) at / -> turn(0) at / -> turn(1) at /
+         ask / turn(-1) => cycle: turn(0) at / -> turn(1) at / -> turn(2) at / -> turn(0) at /",
+    );
+}
+
+#[test]
+fn a_failure_that_rests_on_an_approximation_or_an_edit_is_not_remembered() {
+    check(
+        "attr level: Int circular(0) { _ => if flag then 1 else outer }
+         attr flag: Bool { _ => items[0].n > 1 }
+         attr outer: Int { _ => middle + 0 } attr middle: Int { _ => inner + 0 }
+         attr inner: Int { _ => 1 div (items[0].n - 1) }",
+        ONE_LEAF,
+        "ask / outer => division-by-zero
+         ask / level => division-by-zero
+         set /items/0/n 2
+         ask / outer => 1
+         ask / middle => 1",
+    );
+    check(
+        "attr a: Int circular(0) { _ => b + 0 } attr b: Int { _ => c + 0 }
+         attr c: Int { _ => if a == 0 then 1 div a else 1 }",
+        ONE_LEAF,
+        "ask / a => division-by-zero
+         ask / b => division-by-zero",
+    );
+}

@@ -99,3 +99,24 @@ fn a_large_input_keeps_its_preorder_though_it_is_stored_kind_by_kind() {
          ask /items/7 place => 7",
     );
 }
+
+#[test]
+fn a_move_to_another_field_of_the_same_parent_is_a_change_of_place() {
+    check(
+        "attr side: Int { Group.items => 1, Group.extra => 2 }",
+        TREE,
+        "ask /items/1/items/0 side => 1
+         move /items/1/items/0 /items/1/extra
+         ask /items/1/extra side => 2",
+    );
+}
+
+#[test]
+fn a_node_that_moves_keeps_what_does_not_depend_on_its_place() {
+    let program = compile("attr twice: Int { Leaf => 2 * n }");
+    let (tree, mut evaluator) =
+        (crate::tree(&program, TREE), Evaluator::new(&program, Limits::SEARCH));
+    evaluator.load_editable(&tree);
+    let script = "ask /items/0 twice\nmove /items/0 /items/1/extra\nask /items/0/extra twice";
+    assert_eq!(equations(&mut evaluator, &tree, script), 1);
+}

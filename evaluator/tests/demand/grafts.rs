@@ -36,3 +36,16 @@ fn a_term_must_fit_the_node_declarations() {
         "ask / g(0) => bad-term\nask / g(1) => bad-term",
     );
 }
+
+#[test]
+fn each_grafted_attribute_is_a_position_of_its_own() {
+    check(
+        r#"syn first: Node grafted { Top => Leaf("a", 1) }
+           syn second: Node grafted { Top => Leaf("a", 1) }
+           syn third: Node grafted { Top => Leaf("a", 1) }
+           attr place: Int { Top.first => 1, Top.second => 2, Top.third => 3, Top.items => 0 }
+           attr it: [Int] { Top => [items[0].place, first.place, second.place, third.place] }"#,
+        r#"Top([Leaf("a", 1)])"#,
+        "ask / it => [0, 1, 2, 3]",
+    );
+}

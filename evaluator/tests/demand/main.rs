@@ -7,9 +7,12 @@ mod edits;
 mod expressions;
 mod grafts;
 mod limits;
+mod messages;
+mod prices;
 mod probe;
 mod searches;
 mod values;
+mod work;
 
 use agoracle_evaluator::demand::{Evaluator, Program};
 use agoracle_syntax::data::{Scope, parse_script, parse_term};

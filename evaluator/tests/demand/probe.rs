@@ -50,3 +50,27 @@ fn defining_an_occurrence_tells_whether_it_came_too_early() {
     assert_eq!(define(["found", "names", "both"]), [true, true, true]);
     assert_eq!(define(["found", "both", "names"]), [true, false, true]);
 }
+
+#[test]
+fn calls_one_after_another_are_not_in_progress_at_once() {
+    let program = compile("fun f(n: Int): Int = n + 1; attr it: Int { _ => f(1) + f(2) + f(3) }");
+    let (tree, mut evaluator) = (tree(&program, TREE), Evaluator::new(&program, Limits::SEARCH));
+    evaluator.set_probe(true);
+    evaluator.load(&tree);
+    equations(&mut evaluator, &tree, "ask / it");
+    assert_eq!(evaluator.probe().depths, [1, 1]);
+}
+
+#[test]
+fn a_watch_logs_every_text_in_a_set_but_none_in_the_key_of_a_cache() {
+    let program = compile(
+        "attr same(s: Name): Name { _ => if len(items) > 0 then s else s }
+         attr it: {Name} { _ => {same(items[0].name), items[1].name} }",
+    );
+    let (tree, mut evaluator) = (tree(&program, TREE), Evaluator::new(&program, Limits::SEARCH));
+    evaluator.set_watch(true);
+    evaluator.load(&tree);
+    equations(&mut evaluator, &tree, "ask / it");
+    let texts = ["a", "b"].map(|text| evaluator.import(&Value::text(text)));
+    assert_eq!(evaluator.comparisons().keyed, texts);
+}

@@ -2,7 +2,7 @@
 //! compares each answer with that of plain code, which does.
 
 use crate::{answers_within, case, check, compile, tree, wide};
-use agoracle_syntax::Limits;
+use agoracle_syntax::{Limits, NodeRef, Outcome, Value};
 
 const SEARCHES: &str = "
     fun find(s: Name, among: [Node]): Node =
@@ -57,4 +57,21 @@ fn searching_a_long_list_for_each_of_its_names_is_not_quadratic() {
     let mut evaluator = agoracle_evaluator::demand::Evaluator::new(&program, Limits::SEARCH);
     evaluator.load(&case.tree);
     assert_eq!(crate::play(&mut evaluator, &case.script)[0].name(), "value");
+}
+
+#[test]
+fn an_index_does_not_outlive_its_tree() {
+    let program = compile(SEARCHES);
+    let mut evaluator = agoracle_evaluator::demand::Evaluator::new(&program, Limits::SEARCH);
+    let mut last_found = |names: Vec<usize>| {
+        let leaves: Vec<_> = names.iter().map(|n| format!("Leaf(\"x{}\", 0)", n.min(&1))).collect();
+        let tree = tree(&program, &format!("Top([{}])", leaves.join(",")));
+        let script = (2..9).map(|n| format!("ask / first(\"x{n}\")\n")).collect::<String>();
+        evaluator.load(&tree);
+        let case = case(&program, tree, &(script + "ask / first(\"x1\")"));
+        crate::play(&mut evaluator, &case.script).pop().unwrap()
+    };
+    let node = |id| Outcome::Value(Value::Node(NodeRef::Input(id)));
+    assert_eq!(last_found([vec![0; 19], vec![1]].concat()), node(20));
+    assert_eq!(last_found([vec![0; 9], vec![1; 11]].concat()), node(10));
 }

@@ -138,3 +138,46 @@ fn numbers_are_exact_on_both_sides_of_what_fits_a_word() {
         gives(heap, Power, &[Val::count(2), Val::int(exponent).unwrap()], expected);
     }
 }
+
+#[test]
+fn division_rounds_down_whatever_the_signs_and_sizes() {
+    let magnitudes = [1i128, 2, 6, 7, 1 << 64, 3 << 64];
+    let numbers = magnitudes.into_iter().flat_map(|n| [n, -n]).map(RBig::from);
+    let heap = &mut Heap::new();
+    for (a, b) in iproduct!(numbers.clone(), numbers) {
+        let both = [&a, &b].map(|number| heap.number(number.clone()).unwrap());
+        let quotient = RBig::from((&a / &b).floor());
+        gives(heap, Mod, &both, Value::number(a - b * &quotient));
+        gives(heap, Div, &both, Value::number(quotient));
+    }
+    let minus_one = Val::int(-1).unwrap();
+    for (exponent, power) in [(1i128 << 70, 1), ((1 << 70) + 1, -1), (-2, 1), (-3, -1)] {
+        let exponent = import(heap, &Value::number(exponent));
+        gives(heap, Power, &[minus_one, exponent], Value::number(power));
+    }
+}
+
+#[test]
+fn maps_that_differ_only_in_a_value_are_different_keys() {
+    let heap = &mut Heap::new();
+    let keys = [2, 3].map(|value| {
+        let map = import(heap, &Value::map([(Value::number(1), Value::number(value))]));
+        heap.canonical(map).unwrap()
+    });
+    assert_ne!(keys[0], keys[1]);
+}
+
+#[test]
+fn truncating_forgets_all_that_came_after_the_watermark() {
+    let heap = &mut Heap::new();
+    let fill = |heap: &mut Heap, text: &str| {
+        let parts = [Value::text(text), Value::number(1u128 << 100), Value::list([Value::Null])];
+        let tuple = import(heap, &Value::tuple(parts));
+        (heap.text(text).unwrap(), heap.canonical(tuple).unwrap(), heap.watermark().words())
+    };
+    let empty = heap.watermark();
+    let first = fill(heap, "a");
+    heap.truncate(empty);
+    assert_eq!(heap.watermark().words(), 0);
+    assert_eq!(fill(heap, "b"), first);
+}

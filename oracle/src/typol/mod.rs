@@ -26,6 +26,7 @@ pub struct Constructed {
 }
 
 /// Why a program has no grammar.
+#[derive(Debug)]
 pub enum Untranslated {
     Outside(Breach),
     /// The construction gave a grammar that is refused.

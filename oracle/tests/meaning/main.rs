@@ -4,6 +4,7 @@
 mod attributes;
 mod extensions;
 mod primitives;
+mod steps;
 
 use agoracle_oracle::fast::Fast;
 use agoracle_oracle::{Verdict, judge};

@@ -73,8 +73,52 @@ fn dimensionality_fails_on_a_dimension_left_out() {
 #[case("idindex ati index", &[Dimension::Tree])]
 #[case("[outer(t), outer(idindex)]", &[Dimension::Time(1), Dimension::Identifier])]
 #[case("outer(1)", &[])]
+#[case("contemp branch branch branch branch t", &[Dimension::Time(3), Dimension::Time(4)])]
+#[case("(f(t) where f(x) = g(1) where g(y) = x; end; end)", &[Dimension::Time(0)])]
 fn dimensions_follow_operators_and_calls(#[case] text: &str, #[case] wanted: &[Dimension]) {
     let text = format!("{text} where t = 0 fby t + 1; outer(x) = branch x; end");
     let found = dimensions::of_program(&program_from_text("test", &text).unwrap()).result;
     assert_eq!(Vec::from_iter(found), wanted);
+}
+
+#[test]
+fn an_attribute_varies_in_the_tree_only_if_its_definitions_differ() {
+    let rules = "0 %% %% S -> T same = 1; other = 1; T -> \"x\" same = 1; other = 2;";
+    let found = dimensions::of_grammar(&grammar_from_text("test", rules).unwrap()).variables;
+    let of = |name: &str| Vec::from_iter(&found.iter().find(|one| *one.0 == *name).unwrap().1);
+    assert_eq!((of("same"), of("other")), (vec![], vec![&Dimension::Tree]));
+}
+
+#[rstest]
+#[case(Fault::ArgumentsByValue, "f(t) where f(x) = next x; end", &[""])]
+#[case(Fault::AggIndexKeepsLastEntry, "agg(index, \"a\", shape)", &["'b", "'a"])]
+#[case(Fault::AggIndexIgnoresTime, "agg(index, str(t), shape)", &["'0", "<1> '0"])]
+#[case(Fault::UpasaSkipsForAllContexts, "upasa (if isroot or t eq 1 then index else eod fi)", &["/0/0", "/0/0 <1>"])]
+fn eduction_fails_on_a_planted_fault(
+    #[case] fault: Fault,
+    #[case] text: &str,
+    #[case] asked: &[&str],
+) {
+    let subject = program(&format!(
+        "({text}) where t = 0 fby t + 1; shape = case index of [], [0]: true; end; end"
+    ));
+    let questions: Vec<_> = asked.iter().map(|words| question(words)).collect();
+    let trial = Trial::new(&subject, &questions, Limits::SEARCH);
+    assert_eq!(trial.eduction(&Eduction), Verdict::Holds);
+    assert!(fails(trial.eduction(&Planted(fault))));
+}
+
+#[test]
+fn a_deep_expression_needs_little_of_the_stack() {
+    let Subject::Program(deep) = program(&format!("{}index", "first ".repeat(900))) else {
+        unreachable!()
+    };
+    let run = || {
+        let answers =
+            Reference.answers(&Subject::Program(deep.clone()), &[question("")], Limits::default());
+        (brief(&answers[0]), Vec::from_iter(dimensions::of_program(&deep).result))
+    };
+    let small = std::thread::Builder::new().stack_size(64 << 10);
+    let found = std::thread::scope(|scope| small.spawn_scoped(scope, run).unwrap().join().unwrap());
+    assert_eq!(found, ("[]".into(), vec![Dimension::Tree]));
 }

@@ -1,3 +1,4 @@
+mod budgets;
 mod laws;
 mod operators;
 mod thesis;

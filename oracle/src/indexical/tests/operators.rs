@@ -87,6 +87,11 @@ fn definition_3_17(#[case] text: &str, #[case] wanted: &str) {
     "[\"3/2!\", -1/2, 2]"
 )]
 #[case("[precedes([1], [1, 0]), floor(-1 / 2), null()]", "[true, -1, null]")]
+#[case("[precedes(false, true), precedes(true, false), ischild(error)]", "[true, false, false]")]
+#[case("1 div 0", "division-by-zero")]
+#[case("1 mod 0", "division-by-zero")]
+#[case("0 ** -1", "division-by-zero")]
+#[case("map([tuple(1, 2, 3)])", "type")]
 #[case("1 / 0 + error", "division-by-zero")]
 #[case("error + 1 / 0", "fail")]
 #[case("fail(\"no-key\", \"why\")", "no-key")]
@@ -128,4 +133,14 @@ fn a_chain_is_the_same_on_both_engines_wherever_the_cycle_begins() {
             );
         }
     }
+}
+
+#[test]
+fn eduction_names_the_types_that_an_operator_was_given() {
+    let outcome =
+        Eduction.answers(&program("\"a\" + [1]"), &[question("")], Limits::SEARCH).remove(0);
+    assert!(
+        outcome_text(&outcome).ends_with("`+` does not take a string and a list"),
+        "{outcome:?}"
+    );
 }

@@ -78,3 +78,28 @@ fn nothing_recurses_on_the_hosts_stack() {
     };
     std::thread::Builder::new().stack_size(512 << 10).spawn(deep).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_search_that_an_index_shortens_still_depends_on_what_the_index_saw() {
+    let text = "agg(index, id, shape) where t = 0 fby t + 1;
+                shape = case index of [], [0], [1]: true; end;
+                id = case index of [0]: if t eq 0 then \"a\" else \"b\" fi; [1]: \"b\"; end; end";
+    let subject = program(&format!("found where found = {text}; end"));
+    for asked in [["'z", "'b", "<1> 'b"], ["'z", "'y", "<1> 'y"], ["'a", "'b", "<1> 'b"]] {
+        let asked = asked.map(question);
+        let [expected, given] = ENGINES.map(|it| it.answers(&subject, &asked, Limits::SEARCH));
+        assert_eq!(given, expected);
+    }
+}
+
+#[test]
+fn only_the_innermost_part_of_a_long_index_is_shown() {
+    let mut contexts = Vec::new();
+    let asked = question(&"/1".repeat(70));
+    Eductor::new(&program("x where x = 1; end"), Limits::SEARCH).trace(&asked, &mut |event| {
+        if let Event::Demand { context, .. } = event {
+            contexts.push(context);
+        }
+    });
+    assert_eq!(contexts, [format!("([{}...], <0>, \"\")", "1, ".repeat(64))]);
+}

@@ -1,3 +1,7 @@
+mod automaton;
+mod budgets;
+mod translations;
+
 use super::*;
 use agoracle_evaluator::assignment::{TwoPhase, explore};
 use agoracle_semantics::assignment::{from_grammar, solve, to_wgrammar};

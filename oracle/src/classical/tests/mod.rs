@@ -1,3 +1,6 @@
+mod budgets;
+mod translations;
+
 use super::*;
 use crate::{Engine, Reference, Verdict, agreement, indexical};
 use agoracle_evaluator::treewalk::IoGraphs;
@@ -5,7 +8,7 @@ use agoracle_semantics::classical::circularity::Circularity;
 use agoracle_semantics::classical::passes::Sweep;
 use agoracle_semantics::classical::{iag, knuth};
 use agoracle_syntax::classical::{Classical, Instance, Productions};
-use agoracle_syntax::{Case, Limits, Source, ag, data};
+use agoracle_syntax::{Case, Limits, Source, Tree, ag, data};
 use itertools::Itertools;
 use rstest::rstest;
 use std::sync::Arc;
@@ -20,13 +23,17 @@ fn classical(text: &str) -> Arc<Classical> {
     Arc::new(Classical::of(&Arc::new(ag::from_text("test.ag", text).unwrap())).unwrap())
 }
 
-/// Asks for every attribute at every node.
 fn case(classical: &Classical, source: &str) -> Case {
-    let grammar = classical.grammar.clone();
+    let grammar = &classical.grammar;
     let tree = grammar.concrete.parse(&grammar.shape, &Source::new("input", source)).unwrap();
+    asking_all(classical, tree)
+}
+
+/// Asks for every attribute at every node.
+fn asking_all(classical: &Classical, tree: Tree) -> Case {
     let all = tree.nodes().cartesian_product(classical.attributes());
     let script = all.map(|(node, attr)| ask(classical, Instance { node, attr })).collect();
-    Case { grammar, tree, script }
+    Case { grammar: classical.grammar.clone(), tree, script }
 }
 
 fn fails(verdict: Verdict) -> bool {

@@ -1,3 +1,7 @@
+mod exclusion;
+mod grammars;
+mod search;
+
 use super::*;
 use agoracle_semantics::typol::{Form, Property, classify, prove};
 use agoracle_syntax::data::parse_term;
