@@ -50,8 +50,8 @@ def print_table(mutants: list[Mutant], verdicts: Verdicts) -> None:
     for mutant in mutants:
         verdict = verdicts.get(mutant.name, (mutant.state, ""))[0]
         crate, _, module, *_ = re.split(r"[/.]", mutant.name)
-        for row in (f"{crate}::{module}", "total"):
-            rows[row][verdict] += 1
+        for name in (f"{crate}::{module}", "total"):
+            rows[name][verdict] += 1
     columns = ["unviable", "apart", "woven", *CAUGHT, *NOT_CAUGHT]
     print(f"{'':22}", *(f"{name.replace('woven', 'untried'):>9}" for name in columns), "   caught")
     for name, row in sorted(rows.items()):

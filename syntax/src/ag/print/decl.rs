@@ -1,7 +1,7 @@
 //! Declarations, with the `=` and `=>` of neighbours aligned.
 
-use super::Printer;
 use super::Level;
+use super::Printer;
 use super::layout::{Doc, INDENT, concat, text};
 use crate::ag::ast::*;
 use crate::lexer::quote;

@@ -55,7 +55,11 @@ impl Printer {
                 self.operand(tuple, Level::Postfix).append(format!(".{part}"))
             }
             ExprKind::Not(operand) => text("not ").append(self.operand(operand, Level::Not)),
-            ExprKind::Negate(operand) => text("-").append(self.operand(operand, Level::Negation)),
+            ExprKind::Negate(operand) => {
+                // Three in a row would be the line of a rule.
+                let sign = if matches!(operand.kind, ExprKind::Negate(_)) { "- " } else { "-" };
+                text(sign).append(self.operand(operand, Level::Negation))
+            }
             ExprKind::Binary(..) => self.chain(expr),
             ExprKind::Is(node, sort) => {
                 self.operand(node, Level::Append).append(format!(" is {}", sort.name))

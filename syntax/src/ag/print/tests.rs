@@ -68,6 +68,7 @@ fn every_form_prints_as_it_is_written() {
 #[case("((a - b) - (c - d))", "a - b - (c - d)")]
 #[case("(a ** b) ** (c ** (-d))", "(a ** b) ** c ** -d")]
 #[case("(-a) ** b + -(a ** b)", "(-a) ** b + -a ** b")]
+#[case("-(-(-a))", "- - -a")]
 #[case("(a < b) == (not c)", "(a < b) == (not c)")]
 #[case("(not (a in b)) and (c or d)", "not a in b and (c or d)")]
 #[case("(if a then b else c).x", "(if a then b else c).x")]
