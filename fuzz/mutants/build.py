@@ -38,8 +38,11 @@ def put(path: Path, content: bytes) -> None:
 
 def cargo(tree: Path, *command: str) -> list[dict[str, Any]]:
     arguments = ["cargo", *command, "--workspace", "--quiet", "--message-format=json", *PROFILE]
-    done = subprocess.run(arguments, cwd=tree, check=False, stdout=subprocess.PIPE, text=True)
-    return [json.loads(line) for line in done.stdout.splitlines()]
+    done = subprocess.run(arguments, cwd=tree, check=False, capture_output=True, text=True)
+    messages = [json.loads(line) for line in done.stdout.splitlines()]
+    if done.returncode and not errors(messages):
+        sys.exit(done.stderr)
+    return messages
 
 
 def errors(messages: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -106,10 +109,10 @@ def weave_all(workspace: Path, work: Path) -> list[Mutant]:
     return mutants
 
 
-def test_binaries(work: Path, *targets: str) -> list[Binary]:
-    messages = cargo(work / "tree", "test", "--no-run", *targets)
-    if not messages or not messages[-1].get("success"):
-        sys.exit("".join(error["rendered"] for error in errors(messages)) or "the build failed")
+def test_binaries(work: Path) -> list[Binary]:
+    messages = cargo(work / "tree", "test", "--no-run")
+    if errors(messages):
+        sys.exit("".join(error["rendered"] for error in errors(messages)))
     binaries = []
     for one in messages:
         if one["reason"] == "compiler-artifact" and one["profile"]["test"]:

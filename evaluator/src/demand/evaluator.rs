@@ -254,10 +254,6 @@ impl<'p> Evaluator<'p> {
         self.export_within_budget(value)
     }
 
-    pub fn heap(&self) -> &Heap {
-        &self.heap
-    }
-
     pub fn heap_mut(&mut self) -> &mut Heap {
         &mut self.heap
     }

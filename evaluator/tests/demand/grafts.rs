@@ -43,9 +43,10 @@ fn each_grafted_attribute_is_a_position_of_its_own() {
         r#"syn first: Node grafted { Top => Leaf("a", 1) }
            syn second: Node grafted { Top => Leaf("a", 1) }
            syn third: Node grafted { Top => Leaf("a", 1) }
-           attr place: Int { Top.first => 1, Top.second => 2, Top.third => 3, Top.items => 0 }
-           attr it: [Int] { Top => [items[0].place, first.place, second.place, third.place] }"#,
+           syn last: Node grafted { Top => Leaf("a", 1) }
+           attr place: Int { Top.first => 1, Top.second => 2, Top.third => 3, Top.last => 4 }
+           attr it: [Int] { Top => [first.place, second.place, third.place, last.place] }"#,
         r#"Top([Leaf("a", 1)])"#,
-        "ask / it => [0, 1, 2, 3]",
+        "ask / it => [1, 2, 3, 4]",
     );
 }

@@ -1,7 +1,7 @@
 //! What the optimizations save, in equations and steps. Without them every answer is the same.
 
 use crate::{case, compile, deep, equations, play, tree, wide};
-use agoracle_evaluator::demand::{Evaluator, Program};
+use agoracle_evaluator::demand::{Evaluator, Program, Stop};
 use agoracle_syntax::{Limits, Tree};
 use rstest::rstest;
 
@@ -140,4 +140,50 @@ fn a_cycle_below_a_deep_call_is_noticed_from_the_bottom() {
         play(&mut evaluator, &case.script)[0].name()
     };
     assert_eq!([outcome(20), outcome(21)], ["limit", "cycle"]);
+}
+
+#[rstest]
+#[case::depth(Limits { depth: 4, ..Limits::SEARCH })]
+#[case::steps(Limits { steps: 20, ..Limits::SEARCH })]
+fn finding_the_chain_of_a_cycle_has_more_room_than_the_question(#[case] limits: Limits) {
+    let program = compile(
+        "inh up: Int { Top.items => bottom.up + 1 }
+         syn bottom: Node { Top => items[0].items[0].items[0].items[0].items[0].items[0] }",
+    );
+    let case = case(&program, deep(&program, 5), "ask /items/0 up");
+    let mut evaluator = Evaluator::new(&program, Limits::SEARCH);
+    evaluator.load(&case.tree);
+    let with_room = play(&mut evaluator, &case.script);
+    let mut evaluator = Evaluator::new(&program, limits);
+    evaluator.load(&case.tree);
+    evaluator.demand(0, evaluator.input(0), &[]).unwrap();
+    assert_eq!(evaluator.demand(1, evaluator.input(1), &[]), Err(Stop::Cycle));
+    let without = play(&mut evaluator, &case.script);
+    assert_eq!(without, with_room);
+}
+
+#[test]
+fn the_members_of_a_fixed_point_keep_their_last_values() {
+    let program = compile(
+        "attr a: Int circular(0) { _ => min([b + 1, 3]) } attr b: Int { _ => a }
+         attr c: Int circular(0) { _ => min([c + 1, b]) }",
+    );
+    let (tree, mut evaluator) = (wide(&program, 1), Evaluator::new(&program, Limits::SEARCH));
+    evaluator.load(&tree);
+    let runs =
+        ["a", "b", "c"].map(|attr| equations(&mut evaluator, &tree, &format!("ask / {attr}")));
+    assert_eq!(runs, [8, 0, 4]);
+}
+
+#[test]
+fn a_routine_costs_the_same_on_the_quick_path() {
+    let long = vec!["n * n"; 40].join(" + ");
+    let cost = |leaves| {
+        let program = compile(&format!(
+            "attr each: Int {{ _ => {long} }} attr it: Int {{ _ => sum([x.each for x in items]) }}"
+        ));
+        steps(&program, &wide(&program, leaves)).0
+    };
+    let [none, one, two] = [0, 1, 2].map(cost);
+    assert_eq!(two - one, one - none);
 }

@@ -77,8 +77,7 @@ fn an_arm_is_inlined_where_it_is_sure_to_run_once(
     #[case] is_inlined: bool,
 ) {
     let names = routine(&format!("attr {caller} attr {callee}")).1;
-    let demands = names.iter().any(|name| ["Attribute", "Keyed", "Demand"].contains(&&**name));
-    assert_eq!(demands, !is_inlined, "{names:?}");
+    assert_eq!(names.iter().any(|name| name == "OwnField"), is_inlined, "{names:?}");
 }
 
 /// A sum of so many expressions, which must be odd.
@@ -128,6 +127,13 @@ fn only_a_call_of_itself_on_the_tail_becomes_a_loop(
 #[case("head(xs).name == s", "tail(xs), ys", true)]
 #[case("head(xs) is Leaf and s == head(xs).name", "tail(xs), ys", true)]
 #[case("(let found = head(xs).name == s; found)", "tail(xs), ys", true)]
+#[case("(if head(xs) is Leaf then head(xs).name == s else false) and true", "tail(xs), ys", true)]
+#[case("head(xs).name == s", "tail(xs), let unused = tail(ys); ys", false)]
+#[case(
+    "(let found = if head(xs) is Leaf then head(xs).name == s else false; found)",
+    "tail(xs), ys",
+    true
+)]
 #[case("head(xs) is Group", "tail(xs), ys", false)]
 #[case("head(ys).name == s", "tail(xs), ys", false)]
 #[case("head(tail(xs)).name == s", "tail(xs), ys", false)]
@@ -154,6 +160,7 @@ fn only_a_turn_that_does_nothing_is_passed_over(
 #[case("[it for it in items if not (it is Leaf) or it.name == s]", 1)]
 #[case("[it for it in items if [x for x in items if x.name == s] != []]", 1)]
 #[case("[it for it in items if it.name != s]", 0)]
+#[case("[it for it in items if it is Leaf]", 0)]
 fn a_filter_is_a_search_too(#[case] body: &str, #[case] seeks: usize) {
     assert_eq!(count("Seek", &format!("attr a(s: Name): [Node] {{ Top => {body} }}")), seeks);
 }
@@ -186,4 +193,19 @@ fn a_routine_costs_by_its_length_and_its_key(
     let grammar =
         format!("attr z: Int {{ _ => 0 }} attr a{params}: Int {{ Leaf => {} }}", sum_of(size, "n"));
     assert_eq!(routine(&grammar).0.cost, cost);
+}
+
+#[test]
+fn a_search_is_made_again_at_every_turn_of_its_loop() {
+    let grammar = "attr a(s: Name): [Node] { Top => [it for it in items if it.name == s] }";
+    let ops = compiled(grammar, "Top([])").0.optimized.ops;
+    let back =
+        ops.iter().find_map(|op| if let Op::Loop { to, .. } = op { Some(*to) } else { None });
+    assert!(matches!(ops[back.unwrap() as usize], Op::Seek { .. }));
+}
+
+#[test]
+fn a_routine_with_more_registers_than_there_are_is_a_limit() {
+    let params = (0..66_000).map(|k| format!("p{k}: Int")).join(", ");
+    assert_eq!(routine(&format!("attr a({params}): Int {{ _ => 1 }}")).1, ["TooLarge"]);
 }

@@ -4,7 +4,7 @@ use crate::demand::cache::Cache;
 use crate::demand::code::HALT;
 use crate::demand::quick::Step;
 use crate::runtime::{Node, Val};
-use agoracle_syntax::Limits;
+use agoracle_syntax::{Limits, NodeRef, Question};
 use itertools::Itertools;
 use rstest::rstest;
 
@@ -106,4 +106,23 @@ fn a_table_of_keys_grows_fourfold_when_it_is_three_quarters_full() {
     });
     let runs = words.dedup_with_count().collect_vec();
     assert_eq!(runs, [(3, 4), (9, 4 + 16), (1, 4 + 16 + 64)]);
+}
+
+#[test]
+fn only_a_failure_with_a_way_to_it_is_remembered() {
+    let grammar = "attr a: Int { _ => 1 div 0 } attr b: Int { _ => parent.a + 1 }";
+    let (program, case) = compiled(grammar, TREE);
+    let mut evaluator = Evaluator::new(&program, Limits::SEARCH);
+    evaluator.load(&case.tree);
+    let remembered = ["a", "b"].map(|attr| {
+        let question = Question { at: NodeRef::Input(1), attr: attr.into(), args: vec![] };
+        assert_eq!(evaluator.ask(&question).name(), "error");
+        evaluator.failures.len()
+    });
+    assert_eq!(remembered, [0, 1]);
+}
+
+#[test]
+fn a_word_shows_as_its_integer_or_its_tag() {
+    assert_eq!(format!("{:?}", [Val::count(7), Val::TRUE]), "[7, Bool(0x1)]");
 }

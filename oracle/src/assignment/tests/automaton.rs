@@ -10,6 +10,10 @@ fn whole(text: &str) -> System {
 #[rstest]
 #[case("relations Leaf { on == flag; }", None)]
 #[case(
+    "attr sum: Int on T; relations Leaf { sum := n; } relations Wrap { sum := inner.sum; }",
+    None
+)]
+#[case(
     "relations Leaf { on == (n > 0); }",
     Some("`on == (n > 0)` reads `Leaf.n`, which has no finite domain")
 )]
@@ -95,4 +99,13 @@ fn a_search_that_runs_out_says_how_far_it_came() {
     let covered = |steps| explore(&system, Limits { steps, ..LIMITS }).stopped.map(|stop| stop.1);
     let reached = (0..60).map(|hundreds| covered(100 * hundreds)).dedup().collect_vec();
     assert_eq!(reached, [Some(0), Some(2), Some(4), None]);
+}
+
+#[test]
+fn kinds_that_fit_different_fields_are_different_states() {
+    let system = whole(
+        "start Top; node Top(a: A, b: B, c: C); node A(); node B(); node C();
+         attr on: Bool on Top; relations Top { on and not on; }",
+    );
+    assert_eq!(explore(&system, LIMITS).without_assignment.map(|tree| tree.size()), Some(4));
 }

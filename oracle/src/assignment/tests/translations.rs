@@ -101,3 +101,9 @@ fn a_bare_attribute_must_be_true_and_a_value_outside_its_domain_is_no_row() {
     let starved = to_wgrammar(&system, Some(&leaf), Limits { steps: 10, ..LIMITS }).unwrap();
     assert_eq!(starved.err().map(|stop| stop.name()), Some("limit"));
 }
+
+#[test]
+fn an_equation_for_the_elements_of_a_list_has_an_index() {
+    let system = of_grammar("start A; node A(all: [B]); node B(); attr k: Int { A.all[n] => n }");
+    assert!(system.as_ref().unwrap().contains("for i in all: all[i].k := i;"), "{system:?}");
+}

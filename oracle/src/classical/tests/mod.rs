@@ -207,3 +207,17 @@ fn nodes_may_be_values_if_nothing_looks_into_them() {
             .checks;
     assert!(checks.iter().all(|check| check.verdict == Verdict::Holds), "{checks:#?}");
 }
+
+#[test]
+fn the_obstacle_to_alternating_passes_is_two_dependencies_that_must_share_one() {
+    let grammar = Productions::of(&classical(
+        "start T; sort T = A | Back | Forth | Leaf;
+         node A(l: T, r: T); node Back(l: T, r: T); node Forth(l: T, r: T); node Leaf();
+         inh i: Int { Back.l => r.s, Forth.r => l.s } syn s: Int { Leaf => i, _ => l.s + r.s }
+         inh aside: Int { A.r => l.s }",
+    ));
+    let passes = agoracle_semantics::classical::passes::Passes::of(&grammar).unwrap();
+    let obstacle = passes.obstacle(&[Sweep::FromLeft, Sweep::FromRight]).unwrap();
+    let slots = obstacle.iter().map(|one| (one.target.position, one.target.slot)).collect_vec();
+    assert_eq!((slots[0].0, slots[1].0, slots[0].1), (1, 2, slots[1].1));
+}

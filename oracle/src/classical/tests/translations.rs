@@ -23,7 +23,7 @@ fn schemes(declarations: &str) -> String {
 #[case("Bool", "n in set([1]) | set([2]) & set([3]) - set([4])")]
 #[case("(Int, Bool)", "(([1] ++ [2])[0], (true, 1).0)")]
 #[case("({Int}, Str)", r#"(union([set([1])]), concat(["a"]))"#)]
-#[case("Bool", "self is Leaf")]
+#[case("Bool", "self is Leaf and parent == null")]
 fn a_scheme_spells_an_expression_as_the_grammar_does(#[case] ty: &str, #[case] body: &str) {
     let text = schemes(&format!("syn a: {ty} {{ Leaf => {body} }}"));
     assert!(text.contains(body), "{text}");

@@ -22,6 +22,7 @@ fn determinism(judgement: &str, a: &str, b: &str) -> &'static str {
 #[case("n == -m", "n == 1", "unknown")]
 #[case("n == m", "n == 1", "unknown")]
 #[case("1 == n", "n != 1", "exclude")]
+#[case("n in xs", "(n in xs) != true", "exclude")]
 #[case("n == 1", "n != 2", "unknown")]
 #[case("xs == []", "xs != []", "exclude")]
 fn conditions_on_the_same_values(#[case] a: &str, #[case] b: &str, #[case] verdict: &str) {
@@ -82,4 +83,18 @@ fn conditions_on_what_premises_give(#[case] a: &str, #[case] b: &str, #[case] ve
     let rule = |premises| format!("{premises}; --- |- Fork(l, r)");
     let judgements = "judgement size(|- T : Int); judgement both(|- T : Int, Int);";
     assert_eq!(determinism(judgements, &rule(a), &rule(b)), verdict);
+}
+
+#[rstest]
+#[case::both_in_the_subject("|- Wrap(Leaf(0))", "|- Wrap(Leaf(1))", true)]
+#[case::one_in_a_premise("|- Wrap(Leaf(0))", "n != 0; --- |- Wrap(Leaf(n))", false)]
+fn pseudo_determinism_looks_at_subjects_alone(
+    #[case] a: &str,
+    #[case] b: &str,
+    #[case] holds: bool,
+) {
+    let classes =
+        classify(&program(&format!("judgement |- T; rule a {{ {a}; }} rule b {{ {b}; }}")));
+    assert!(matches!(classes.deterministic, Property::Holds));
+    assert_eq!(matches!(classes.pseudo_deterministic, Property::Holds), holds);
 }

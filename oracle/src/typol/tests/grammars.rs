@@ -72,3 +72,16 @@ fn no_grammar_is_made_of_a_recursion_that_may_not_end(#[case] rules: &str) {
     let Err(refusal) = Constructed::of(&program) else { panic!() };
     assert!(refusal.to_string().contains("no position is seen to get smaller"), "{refusal}");
 }
+
+#[test]
+fn a_cycle_through_several_productions_is_laid_to_the_circular_rule() {
+    let program = program(
+        "judgement |- T : Int; judgement Int |- T : Int;
+         rule leaf { n |- Leaf(_) : n + 1; }
+         rule plain { 0 |- l : n; --- |- Fork(l, _) : n; }
+         rule top { n |- t : n; --- |- Wrap(t) : n; }
+         rule wrap { k |- r : n; --- k |- Fork(_, r) : n; }",
+    );
+    let Err(refusal) = Constructed::of(&program) else { panic!() };
+    assert!(refusal.to_string().contains("rule `top`"), "{refusal}");
+}

@@ -27,6 +27,11 @@ const SAME: &str = "set same { judgement |- [Int] : [Int]; rule refl { |- x : x;
      rule leaf { two(|- Leaf(_) : y, y); }",
     "error (no-proof)"
 )]
+#[case::nor_that_of_a_longer_one(
+    "judgement two(|- T : [Int], [Int]); rule top { two(|- t : x, [1] ++ x); --- |- Wrap(t) : [0]; }
+     rule leaf { two(|- Leaf(_) : [2] ++ z, z); }",
+    "error (no-proof)"
+)]
 #[case::a_set_goes_ahead_when_nothing_else_can(
     "rule top { same(|- x : [4]); --- |- Wrap(_) : x; }",
     "[4]"
@@ -72,7 +77,10 @@ fn a_failure_names_its_place(#[case] rules: &str, #[case] wanted: &str) {
 fn steps_follow_the_rules_tried_and_the_terms_visited() {
     let lists = "judgement |- T : [Int];
         rule leaf { |- Leaf(n) : [n, n] ++ [1, 2, 3]; }
-        rule top { |- t : [x] ++ xs; [_] ++ ys := xs ++ xs; --- |- Wrap(t) : [x] ++ ys; }";
+        rule top { |- t : [x] ++ xs; [_] ++ ys := xs ++ xs; ys != []; len([x] ++ ys) > 0; --- |- Wrap(t) : [x] ++ ys; }";
+    let known = "judgement |- T : [Int]; judgement [Int] |- T : [Int];
+        rule top { sorted([3, 2, 1]) |- t : xs; len(xs) > 0; true; --- |- Wrap(t) : xs; }
+        rule leaf { [_] ++ rest |- Leaf(n) : [n] ++ rest; }";
     let waiting = format!(
         "judgement |- T : [Int]; {SAME} judgement Int |- T : Int; rule leaf {{ _ |- Leaf(n) : n; }}
          rule top {{ same(|- [k] : x); k |- t : k; --- |- Wrap(t) : x; }}"
@@ -82,6 +90,7 @@ fn steps_follow_the_rules_tried_and_the_terms_visited() {
         ("backtracking", EITHER, "Wrap(Fork(Leaf(1), Fork(Leaf(3), Leaf(2))))"),
         ("an unsafe variable", UNSAFE, "Wrap(Leaf(3))"),
         ("lists", lists, "Wrap(Leaf(3))"),
+        ("a list from a functor", known, "Wrap(Leaf(3))"),
         ("a set that waits", &waiting, "Wrap(Leaf(3))"),
     ];
     let rows = rows.map(|(what, rules, term)| {
@@ -92,4 +101,11 @@ fn steps_follow_the_rules_tried_and_the_terms_visited() {
         format!("{what:20} {:4} steps", least(|steps| proves(steps as u64)))
     });
     insta::assert_snapshot!(rows.join("\n"));
+}
+
+#[test]
+fn a_proof_may_be_only_as_deep_as_the_limit() {
+    let program = program("judgement |- T; rule a { |- self; --- |- Leaf(_); }");
+    let found = prove(&program, &tree(&program, "Leaf(0)"), Limits { depth: 50, ..Limits::SEARCH });
+    assert_eq!(found, agoracle_syntax::Outcome::Limit(agoracle_syntax::Budget::Depth));
 }
