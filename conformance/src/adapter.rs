@@ -285,7 +285,7 @@ fn exchange<R: DeserializeOwned>(
         Trouble::Ended(status) => (format!("the adapter ended without a reply ({status})"), false),
         Trouble::Flooded => ("the adapter wrote a line of more than 64 MiB".into(), false),
     })?;
-    serde_json::from_slice(&line).map_err(|error| {
+    crate::protocol::parse_line(&line).map_err(|error| {
         let line = printable(String::from_utf8_lossy(&line).trim_end(), 200);
         (format!("the adapter's reply is not understood ({error}): {line}"), false)
     })

@@ -16,7 +16,7 @@ pub fn serve(
     let mut loaded: Vec<Loaded> = Vec::new();
     for (number, line) in (1..).zip(requests.lines()) {
         let line = line.map_err(|error| format!("cannot read request {number}: {error}"))?;
-        let request = serde_json::from_str(&line)
+        let request = protocol::parse_line(line.as_bytes())
             .map_err(|error| format!("request {number} is not understood: {error}"))?;
         let reply = match request {
             Request::Hello { .. } => serde_json::to_string(&Hello {

@@ -117,3 +117,31 @@ nonsense"#;
     assert_eq!(ran.stdout, "{\"id\":4,\"failed\":\"no such grammar is loaded\"}\n");
     assert!(ran.stderr.contains("request 2 is not understood"));
 }
+
+#[test]
+fn deep_expressions_and_values_cross_the_wire() {
+    let (sum, open, close) = (["n"; 900].join(" + "), "[".repeat(300), "]".repeat(300));
+    let grammar = format!(
+        "start A; node A(n: Int); syn a: Int {{ A => {sum} }} syn b: {open}Int{close} {{ A => {open}n{close} }}"
+    );
+    let args = ["fuzz", "g.ag", "--adapter", &serve(), "--cases", "1", "--no-theorems", "--json"];
+    let limits = ["--max-steps", "10000000"];
+    let report =
+        crate::run_with(&[("g.ag", &grammar)], &[&args[..], &limits].concat()).exits(0).json();
+    assert_eq!(report["laws"]["agreement"]["checked"], 1);
+}
+
+#[rstest::rstest]
+#[case::deep(2_000, 0, "no such grammar is loaded")]
+#[case::too_deep(10_000, 2, "it is nested more than 10000 deep")]
+fn serve_reads_lines_up_to_a_depth(#[case] depth: usize, #[case] exit: i32, #[case] said: &str) {
+    let (open, close, quoted) = ("[".repeat(depth), "]".repeat(depth), "[".repeat(20));
+    let ask = format!(r#"{{"op":"ask","node":0,"attr":"\"{quoted}","args":{open}{close}}}"#);
+    let line =
+        format!(r#"{{"op":"run","id":4,"grammar":0,"tree":[],"named":{{}},"script":[{ask}]}}"#);
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("requests"), line).unwrap();
+    let requests = fs::File::open(folder.path().join("requests")).unwrap();
+    let ran = Ran::of(agoracle().arg("serve").stdin(requests)).exits(exit);
+    assert!((ran.stdout + &ran.stderr).contains(said));
+}

@@ -5,12 +5,14 @@ mod decode;
 mod decode_expr;
 mod encode;
 pub mod grammar;
+mod line;
 mod typing;
 mod values;
 
 pub use cases::{Numbering, decode_case, encode_case};
 pub use decode::decode_grammar;
 pub use encode::encode_grammar;
+pub(crate) use line::parse_line;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -54,7 +54,7 @@ pub fn search(
     {
         return Err(format!("there are too many trees to count from {size} nodes on"));
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.jobs).stack_size(64 << 20).build();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.jobs).stack_size(256 << 20).build();
     let pool = pool.map_err(|error| format!("cannot start the threads: {error}"))?;
     let goes_beyond = plan.max_nodes.is_none() || plan.cases.is_some();
     let until = |time: Option<Duration>| Workers {
