@@ -1,7 +1,7 @@
 //! What the fuzzer finds, and how fast it runs.
 
 use crate::measure::seconds;
-use agoracle_fuzz::ag::{Cases, Judge};
+use agoracle_fuzz::ag::{Cases, Judge, Rigour};
 use agoracle_fuzz::campaign::panics::NO_PANIC;
 use agoracle_fuzz::campaign::{Campaign, Control, Family, Plan, Report};
 use agoracle_fuzz::planted::Fault;
@@ -13,9 +13,9 @@ pub const BENCHMARKS: &[crate::Benchmark] =
 const SEEDS: u64 = 10;
 const MOST_CASES: u64 = 20_000;
 
-fn cases(fault: Option<Fault>, theorems: bool) -> Cases {
+fn cases(fault: Option<Fault>, rigour: Rigour) -> Cases {
     let mut cases = Cases::default();
-    cases.judge = Judge { bench: Box::new(fault), theorems, ..cases.judge };
+    cases.judge = Judge { bench: Box::new(fault), rigour, ..cases.judge };
     cases
 }
 
@@ -23,7 +23,7 @@ fn planted() {
     println!("| Fault | Found | Median cases | Most cases | Definitions | Nodes | Questions |");
     println!("| --- | --: | --: | --: | --: | --: | --: |");
     for &fault in Fault::ALL {
-        let cases = cases(Some(fault), false);
+        let cases = cases(Some(fault), Rigour::Oracle);
         let run = |seed| {
             cases.run(
                 &Plan { fail_fast: true, ..Plan::cases(seed, MOST_CASES) },
@@ -52,9 +52,9 @@ fn planted() {
 
 fn throughput() {
     const CASES: u64 = 5_000;
-    let campaign = |theorems| {
+    let campaign = |rigour| {
         let (report, time) =
-            seconds(|| cases(None, theorems).run(&Plan::cases(0, CASES), &Control::default()));
+            seconds(|| cases(None, rigour).run(&Plan::cases(0, CASES), &Control::default()));
         assert!(report.findings.is_empty(), "{:?}", report.findings);
         time
     };
@@ -63,8 +63,9 @@ fn throughput() {
     println!("| Work | Cases a second on one core |\n| --- | --: |");
     for (work, time) in [
         ("Generating alone", generating),
-        ("`--no-theorems`", campaign(false)),
-        ("Every law", campaign(true)),
+        ("`--screen`", campaign(Rigour::Screened)),
+        ("`--no-theorems`", campaign(Rigour::Oracle)),
+        ("Every law", campaign(Rigour::Theorems)),
     ] {
         println!("| {work} | {:.0} |", CASES as f64 / time);
     }

@@ -1,6 +1,6 @@
 //! Faults are found, shrunk and replayed. The benchmark `fuzz-planted` does so for ten seeds.
 
-use agoracle_fuzz::ag::{Bench, Cases, Judge, SHARING, Trial, Trials};
+use agoracle_fuzz::ag::{Bench, Cases, Judge, Rigour, SHARING, Trial, Trials};
 use agoracle_fuzz::campaign::{Campaign, CaseFile, Control, Plan};
 use agoracle_fuzz::planted::{Fault, Planted};
 use agoracle_oracle::{Engine, Failure, Run};
@@ -11,7 +11,7 @@ use quickcheck::Arbitrary;
 use std::path::Path;
 
 fn on(bench: impl Bench + 'static, features: &[Feature]) -> Cases {
-    let judge = Judge { bench: Box::new(bench), limits: Cases::LIMITS, theorems: false };
+    let judge = Judge { bench: Box::new(bench), limits: Cases::LIMITS, rigour: Rigour::Oracle };
     Cases::new(judge, features.iter().copied().collect())
 }
 
@@ -31,6 +31,32 @@ fn each_kept_case_breaks_a_law_with_its_fault_and_none_without() {
         );
         assert_eq!(on(None, &[]).replay(&file).unwrap().failures(), [], "{fault:?}");
     }
+}
+
+fn screened(mut cases: Cases) -> Cases {
+    cases.judge.rigour = Rigour::Screened;
+    cases
+}
+
+#[test]
+fn screening_leaves_each_finding_as_the_oracle_gives_it() {
+    for &fault in Fault::ALL.iter().filter(|&&fault| fault != Fault::HostStack) {
+        let failures = |cases: Cases| cases.replay(&kept(fault.name())).unwrap().failures();
+        let found = failures(screened(on(Some(fault), &[])));
+        assert!(!found.is_empty(), "{fault:?}");
+        assert_eq!(found, failures(on(Some(fault), &[])), "{fault:?}");
+    }
+}
+
+#[test]
+fn only_cases_on_which_the_engine_is_right_are_screened() {
+    let counts = |fault| {
+        let plan = Plan { shrink_attempts: 0, ..Plan::cases(0, 40) };
+        let report = screened(on(fault, &[Feature::Inherited])).run(&plan, &Control::default());
+        (report.counters["questions"]["screened"], report.counters["questions"]["asked"])
+    };
+    let ((of_sound, asked), (of_faulty, _)) = (counts(None), counts(Some(Fault::SiblingArm)));
+    assert!(of_faulty < of_sound && of_sound == asked, "{of_faulty} and {of_sound} of {asked}");
 }
 
 #[test]

@@ -92,6 +92,23 @@ fn an_adapter_is_fuzzed_on_generated_grammars_and_on_a_given_one() {
 }
 
 #[test]
+fn a_screened_run_says_so_and_merges_only_with_its_like() {
+    let folder = folder_with_a_grammar();
+    for (shard, rigour) in [(1, "--screen"), (2, "--no-theorems")] {
+        let line =
+            format!("fuzz --cases 10 --without deep-trees --json --shard {shard}/2 {rigour}");
+        let report = run_in(folder.path(), &line).exits(0).stdout;
+        assert_eq!(report.contains("screened by the plain evaluator"), shard == 1, "{report}");
+        std::fs::write(folder.path().join(format!("{shard}.json")), report).unwrap();
+    }
+    run_in(folder.path(), "merge 1.json 2.json").exits(2);
+    for other in ["g.ag", "--notation typol"] {
+        let refusal = run_in(folder.path(), &format!("fuzz {other} --screen")).exits(2).stderr;
+        assert!(refusal.contains("--screen"), "{refusal}");
+    }
+}
+
+#[test]
 fn a_finding_that_cannot_be_saved_is_printed() {
     let folder = folder_with_a_grammar();
     let ran = run_in(folder.path(), "fuzz g.ag --cases 30 --deny error --out g.ag/below").exits(1);

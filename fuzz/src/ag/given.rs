@@ -2,7 +2,7 @@
 //! and the rest are random.
 
 use super::generate::{Dice, script, value};
-use super::judge::{Judge, LARGE_TREE};
+use super::judge::{Judge, LARGE_TREE, Rigour};
 use super::{cases, file, shrink};
 use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, bytes_of_case,
@@ -105,7 +105,8 @@ impl Given {
         if asked.is_empty() {
             return Err(Diagnostic::plain("the grammar has no attribute to ask for").into());
         }
-        let classical = Classical::of(&grammar).ok().filter(|_| judge.theorems).map(Arc::new);
+        let classical =
+            Classical::of(&grammar).ok().filter(|_| judge.rigour == Rigour::Theorems).map(Arc::new);
         Ok(Given {
             name: "grammar".into(),
             classical,

@@ -46,12 +46,22 @@ impl Bench for Option<Fault> {
     }
 }
 
+/// How much the oracle does for each case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rigour {
+    /// Three runs, in which its own steps are checked too.
+    Theorems,
+    /// One run.
+    Oracle,
+    /// One run where the engine and the plain evaluator differ, and none elsewhere.
+    Screened,
+}
+
 pub struct Judge {
     pub bench: Box<dyn Bench>,
     /// The oracle's.
     pub limits: Limits,
-    /// Whether the oracle's own steps are checked too, which takes it three runs.
-    pub theorems: bool,
+    pub rigour: Rigour,
 }
 
 /// What the laws made of a case, and the right outcome of each question as far as it is known.
@@ -63,7 +73,7 @@ pub(super) struct Judged {
 impl Judge {
     /// Of the optimized evaluator.
     pub fn new(limits: Limits) -> Judge {
-        Judge { bench: Box::new(None), limits, theorems: true }
+        Judge { bench: Box::new(None), limits, rigour: Rigour::Theorems }
     }
 
     /// The engine, and the limits unless they are the usual ones.
@@ -74,7 +84,12 @@ impl Judge {
             words += &format!(", within {steps} steps, depth {depth}, size {size}, {bits} bits");
             words += &format!(" and nesting {nesting}");
         }
-        words + if self.theorems { "" } else { ", with no theorems" }
+        words
+            + match self.rigour {
+                Rigour::Theorems => "",
+                Rigour::Oracle => ", with no theorems",
+                Rigour::Screened => ", screened by the plain evaluator",
+            }
     }
 
     /// The case, with what a replay must know of how it was judged.
@@ -105,10 +120,23 @@ impl Judge {
         let (mut checks, mut expected, run) = if case.tree.size() > LARGE_TREE {
             let unknown = Outcome::Limit(agoracle_syntax::Budget::Steps);
             (vec![], vec![unknown; plain.outcomes.len()], engine.run(case))
-        } else if !self.theorems {
-            let (oracle, run) = (Reference::new(limits).run(case), engine.run(case));
-            let expected = oracle.expect("the oracle's rules are sound").outcomes;
-            let verdict = agreement(case, &expected, &engine.name(), &run);
+        } else if self.rigour != Rigour::Theorems {
+            let run = engine.run(case);
+            let against = |expected: &[Outcome]| agreement(case, expected, &engine.name(), &run);
+            let screening = (self.rigour == Rigour::Screened && !plain.irregular)
+                .then(|| against(&plain.outcomes))
+                .filter(|verdict| !matches!(verdict, Verdict::Fails(_)));
+            let (verdict, expected) = match screening {
+                Some(verdict) => {
+                    counters.add("questions", "screened", plain.outcomes.len() as u64);
+                    (verdict, plain.outcomes.clone())
+                }
+                None => {
+                    let oracle = Reference::new(limits).run(case);
+                    let expected = oracle.expect("the oracle's rules are sound").outcomes;
+                    (against(&expected), expected)
+                }
+            };
             (vec![Check { law: AGREEMENT, verdict }], expected, run)
         } else {
             let mut judgement = agoracle_oracle::judge(case, &mut [engine], limits);

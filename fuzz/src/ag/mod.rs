@@ -15,5 +15,5 @@ pub use file::{read_case, write_case};
 pub(crate) use file::{read_limits, with_limits};
 pub use generate::{generate, is_optional};
 pub use given::{Deny, Given};
-pub use judge::{Bench, Judge, SHARING};
+pub use judge::{Bench, Judge, Rigour, SHARING};
 pub use property::{Trial, Trials};

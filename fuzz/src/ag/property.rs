@@ -1,6 +1,6 @@
 //! The generator and the shrinker, for proptest and quickcheck.
 
-use super::{Cases, Judge, file, generate, shrink};
+use super::{Cases, Judge, Rigour, file, generate, shrink};
 use crate::campaign::{CaseFile, Counters, bytes_of_case};
 use agoracle_oracle::{Engine, Verdict};
 use agoracle_syntax::features::{Feature, Features};
@@ -30,7 +30,7 @@ impl Trial {
     /// Holds an engine to the oracle. The error says which law failed, and how.
     /// An engine that answers `Unsupported`, or with a limit, passes unchecked.
     pub fn check(&self, engine: &mut dyn Engine) -> Result<(), String> {
-        let judge = Judge { theorems: false, ..Judge::new(Cases::LIMITS) };
+        let judge = Judge { rigour: Rigour::Oracle, ..Judge::new(Cases::LIMITS) };
         let judged = judge.judge_on(engine, &self.0, &mut Counters::default());
         judged.judgement.checks.into_iter().try_for_each(|check| match check.verdict {
             Verdict::Fails(seen) => Err(format!("{}: {seen}", check.law)),

@@ -2,7 +2,7 @@
 
 use crate::cli::output::usage;
 use agoracle_conformance::{Adapter, Options};
-use agoracle_fuzz::ag::{Bench, Judge};
+use agoracle_fuzz::ag::{Bench, Judge, Rigour};
 use agoracle_fuzz::planted::Fault;
 use agoracle_oracle::Engine;
 use agoracle_syntax::ag::Grammar;
@@ -54,10 +54,11 @@ impl EngineArgs {
     }
 
     pub fn start(&self, limits: Limits) -> Result<Chosen, Diagnostics> {
+        let rigour = if self.no_theorems { Rigour::Oracle } else { Rigour::Theorems };
         let Some(command) = &self.adapter else {
             let fault =
                 Fault::ALL.iter().copied().find(|one| Some(one.name()) == self.plant.as_deref());
-            let judge = Judge { bench: Box::new(fault), limits, theorems: !self.no_theorems };
+            let judge = Judge { bench: Box::new(fault), limits, rigour };
             return Ok(Chosen {
                 judge,
                 features: Feature::ALL.iter().copied().collect(),
@@ -68,11 +69,7 @@ impl EngineArgs {
         let adapter = Adapter::start(command, Options { limits, ..options }).map_err(usage)?;
         let (features, attributes) =
             (adapter.features().clone(), adapter.fixed_attributes().map(Vec::from));
-        let judge = Judge {
-            bench: Box::new(Outside(Mutex::new(adapter))),
-            limits,
-            theorems: !self.no_theorems,
-        };
+        let judge = Judge { bench: Box::new(Outside(Mutex::new(adapter))), limits, rigour };
         Ok(Chosen { judge, features, attributes })
     }
 }

@@ -4,7 +4,7 @@ use super::FuzzArgs;
 use super::engines::{Chosen, EngineArgs};
 use crate::cli::args::{LimitArgs, Notation};
 use crate::cli::output::usage;
-use agoracle_fuzz::ag::{Cases, Deny, Given};
+use agoracle_fuzz::ag::{Cases, Deny, Given, Rigour};
 use agoracle_fuzz::campaign::{Campaign, CaseFile};
 use agoracle_fuzz::{assignment, classical, indexical, typol};
 use agoracle_syntax::{Diagnostics, Limits, ag};
@@ -19,8 +19,8 @@ pub fn to_search(args: &FuzzArgs) -> Found {
     match (&args.grammar, args.notation.as_deref().unwrap_or("ag")) {
         (Some(path), _) => for_file(args, path),
         (None, "ag") => generated_ag(args),
-        (None, _) if !args.without.is_empty() => {
-            Err(usage("--without is only for the notation `ag`"))
+        (None, _) if args.screen || !args.without.is_empty() => {
+            Err(usage("--screen and --without are only for the notation `ag`"))
         }
         (None, notation) => generated(notation, &args.engine, args.limits)
             .ok_or_else(|| usage("no such notation"))?,
@@ -57,12 +57,15 @@ fn generated(notation: &str, engine: &EngineArgs, limits: LimitArgs) -> Option<F
 }
 
 fn generated_ag(args: &FuzzArgs) -> Found {
-    let Chosen { judge, mut features, attributes } =
+    let Chosen { mut judge, mut features, attributes } =
         args.engine.start(args.limits.over(Cases::LIMITS))?;
     if attributes.is_some() {
         return Err(usage("this adapter implements one grammar; name that grammar's file"));
     }
     features.retain(|feature| !args.without.contains(feature));
+    if args.screen {
+        judge.rigour = Rigour::Screened;
+    }
     let cases = Cases::new(judge, features);
     Ok(Box::new(if args.engine.has_adapter() { cases.sharing_grammars() } else { cases }))
 }

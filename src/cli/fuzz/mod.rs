@@ -41,6 +41,9 @@ pub struct FuzzArgs {
     /// Generate .ag grammars without these features
     #[arg(long, value_name = "FEATURES", value_delimiter = ',', conflicts_with = "grammar", value_parser = feature())]
     without: Vec<Feature>,
+    /// Run the oracle only where the engine differs from a plain evaluator: faster, but blind to a fault of both (generated .ag)
+    #[arg(long, conflicts_with = "grammar")]
+    screen: bool,
     /// How many cases to try, over all shards
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<u64>::from(1..))]
     cases: Option<u64>,
