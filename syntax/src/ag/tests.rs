@@ -31,6 +31,7 @@ fn type_of(expr: &str) -> Result<Type, String> {
 #[case("1 + 1 / 2", "Rat")]
 #[case("2 ** 2", "Rat")]
 #[case("(concat([]) ++ text, \"a\" ++ concat([]), concat([]) ++ [1])", "(Str, Str, [Int])")]
+#[case("let none = \"\" ++ concat([x for x in []]); none", "Str")]
 #[case("[[], [1], [1 / 2]]", "[[Rat]]")]
 #[case("{\"a\", name}", "{Name}")]
 #[case("\"a\" ++ \"b\" ++ text", "Str")]

@@ -147,7 +147,8 @@ impl Writer<'_, '_, '_> {
                 let ty = if self.outline.has(Feature::Rationals) { Type::Rat } else { Type::Int };
                 call("str", [self.expr(&ty, depth)])
             }
-            _ => self.fold(&["concat"], &Type::Str, depth),
+            // Over a list that is always empty, `concat` is a string only beside another.
+            _ => binary(text(""), Append, self.fold(&["concat"], &Type::Str, depth)),
         }
     }
 
