@@ -181,3 +181,26 @@ fn truncating_forgets_all_that_came_after_the_watermark() {
     assert_eq!(heap.watermark().words(), 0);
     assert_eq!(fill(heap, "b"), first);
 }
+
+#[test]
+fn fractions_of_a_word_are_kept_in_lowest_terms() {
+    let eighths = (-9..=9).map(|count| RBig::from(count) / RBig::from(8));
+    let heap = &mut Heap::new();
+    for (a, b) in iproduct!(eighths.clone(), eighths) {
+        let both = [&a, &b].map(|number| heap.number(number.clone()).unwrap());
+        gives(heap, Add, &both, Value::number(&a + &b));
+        gives(heap, Multiply, &both, Value::number(a * b));
+    }
+}
+
+#[test]
+fn the_watermark_counts_cells_texts_and_interned_keys() {
+    let heap = &mut Heap::new();
+    heap.text(&"a".repeat(80)).unwrap();
+    let of_text = heap.watermark().words();
+    let pair = import(heap, &Value::tuple([Value::Null, Value::Null]));
+    let with_pair = heap.watermark().words();
+    heap.canonical(pair).unwrap();
+    // A key is a copy of the cells, with two words in the table.
+    assert_eq!([of_text, with_pair, heap.watermark().words()], [8 + 10, 18 + 2, 20 + 2 + 2]);
+}

@@ -89,3 +89,14 @@ fn backtracking_pays_for_each_look_at_a_relation() {
     let solved = |steps| summary(&instance, &solve(&instance, Limits { steps, ..LIMITS }, true));
     assert_eq!(least(|steps| solved(steps as u64) == "1 assignments"), 786);
 }
+
+#[test]
+fn placing_a_failure_is_held_to_the_limit_too() {
+    let system =
+        system("attr k: Int in 1..9 on T; root { false; } relations Fork { l.k + r.k < 0; }");
+    let tree = tree(&system, FIVE);
+    let instance = Instance::new(&system, &tree);
+    let solved = |steps| summary(&instance, &solve(&instance, Limits { steps, ..LIMITS }, false));
+    assert_eq!(solved(LIMITS.steps), "no assignment at /l");
+    assert!(solved(500).contains("limit"), "{}", solved(500));
+}

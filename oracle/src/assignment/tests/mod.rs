@@ -145,3 +145,14 @@ fn a_root_needs_no_equation_that_only_other_kinds_read() {
     let solved = solve(&instance, LIMITS, true);
     assert_eq!(one_assignment(&classical, &instance, &solved, LIMITS).verdict, Verdict::Holds);
 }
+
+#[test]
+fn backtracking_tells_of_each_failure_after_the_choice_that_caused_it() {
+    use agoracle_semantics::assignment::{Backtracking, Event};
+    let system = system("attr k: Int in 1..3 on T; relations T { k > 2; }");
+    let tree = tree(&system, "Leaf()");
+    let mut events = Vec::new();
+    let mut note = |event: Event| events.push(matches!(event, Event::Fail(..)));
+    Backtracking::new(&Instance::new(&system, &tree), LIMITS, &mut note).solve(false);
+    assert_eq!(events, [false, true, false, true, false]);
+}

@@ -98,3 +98,11 @@ fn pseudo_determinism_looks_at_subjects_alone(
     assert!(matches!(classes.deterministic, Property::Holds));
     assert_eq!(matches!(classes.pseudo_deterministic, Property::Holds), holds);
 }
+
+#[test]
+fn a_node_that_must_equal_its_own_child_is_no_sure_overlap() {
+    let [a, b] = ["x, x, _", "_, y, y"].map(|patterns| format!("with({patterns} |- Leaf(_))"));
+    assert_eq!(determinism("judgement with(Node, Node, Node |- T);", &a, &b), "overlap");
+    let [a, b] = ["x, x", "Wrap(y), y"].map(|patterns| format!("with({patterns} |- Leaf(_))"));
+    assert_eq!(determinism("judgement with(Node, Node |- T);", &a, &b), "unknown");
+}

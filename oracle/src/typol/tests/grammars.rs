@@ -85,3 +85,26 @@ fn a_cycle_through_several_productions_is_laid_to_the_circular_rule() {
     let Err(refusal) = Constructed::of(&program) else { panic!() };
     assert!(refusal.to_string().contains("rule `top`"), "{refusal}");
 }
+
+#[test]
+fn a_cycle_through_a_later_result_of_a_grandchild_is_seen() {
+    let program = program(
+        "judgement |- T : Int; judgement Int |- T : Int, Int;
+         rule other { _ |- Wrap(_) : 0, 0; } rule zero { |- Wrap(Wrap(_)) : 0; }
+         rule leaf { k |- Leaf(n) : n, k; }
+         rule fork { k |- l : _, b; --- k |- Fork(l, _) : b, 0; }
+         rule top { t is Fork; a |- t : a, _; --- |- Wrap(t) : a; }",
+    );
+    let Err(refusal) = Constructed::of(&program) else { panic!() };
+    assert!(refusal.to_string().contains("rule `top`"), "{refusal}");
+}
+
+#[test]
+fn a_context_taken_from_a_child_of_another_kind_is_no_error() {
+    let program = program(
+        "judgement |- T : Int; judgement Int |- T : Int; rule leaf { k |- Leaf(n) : n + k; }
+         rule top { k |- r : m; --- |- Fork(Leaf(k), r) : m; }",
+    );
+    let text = Constructed::of(&program).unwrap().text;
+    assert!(text.contains("if l is Leaf then l.n else 0"), "{text}");
+}
