@@ -73,6 +73,14 @@ fn no_grammar_is_made_of_a_recursion_that_may_not_end(#[case] rules: &str) {
     assert!(refusal.to_string().contains("no position is seen to get smaller"), "{refusal}");
 }
 
+#[track_caller]
+fn assert_top_is_blamed_for_a_cycle(program: &Program) {
+    let Err(refusal) = Constructed::of(program) else { panic!() };
+    let refusal = refusal.to_string();
+    let blamed = refusal.split_once("may make the attribute").map(|(before, _)| before);
+    assert!(blamed.is_some_and(|blamed| blamed.contains("rule `top`")), "{refusal}");
+}
+
 #[test]
 fn a_cycle_through_several_productions_is_laid_to_the_circular_rule() {
     let program = program(
@@ -82,21 +90,19 @@ fn a_cycle_through_several_productions_is_laid_to_the_circular_rule() {
          rule top { n |- t : n; --- |- Wrap(t) : n; }
          rule wrap { k |- r : n; --- k |- Fork(_, r) : n; }",
     );
-    let Err(refusal) = Constructed::of(&program) else { panic!() };
-    assert!(refusal.to_string().contains("rule `top`"), "{refusal}");
+    assert_top_is_blamed_for_a_cycle(&program);
 }
 
 #[test]
 fn a_cycle_through_a_later_result_of_a_grandchild_is_seen() {
     let program = program(
         "judgement |- T : Int; judgement Int |- T : Int, Int;
-         rule other { _ |- Wrap(_) : 0, 0; } rule zero { |- Wrap(Wrap(_)) : 0; }
+         rule other { _ |- Wrap(_) : 0, 0; }
          rule leaf { k |- Leaf(n) : n, k; }
          rule fork { k |- l : _, b; --- k |- Fork(l, _) : b, 0; }
          rule top { t is Fork; a |- t : a, _; --- |- Wrap(t) : a; }",
     );
-    let Err(refusal) = Constructed::of(&program) else { panic!() };
-    assert!(refusal.to_string().contains("rule `top`"), "{refusal}");
+    assert_top_is_blamed_for_a_cycle(&program);
 }
 
 #[test]
