@@ -191,7 +191,9 @@ impl Typer<'_> {
     ) -> Checked<(Vec<Expr>, Type)> {
         let (mut checked, mut common) = (Vec::<Expr>::new(), Type::Never);
         for e in all {
-            let next = self.infer(e, hint.or(Some(&common)))?;
+            // A hint may say less than the earlier ones do: that of a left operand says nothing.
+            let expected = hint.map(|hint| hint.join(&common).unwrap_or_else(|| hint.clone()));
+            let next = self.infer(e, expected.as_ref().or(Some(&common)))?;
             if common.join(&next.ty).is_none() {
                 checked =
                     checked.into_iter().map(|earlier| self.adapt(earlier, &next.ty)).collect();
