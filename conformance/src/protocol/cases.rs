@@ -4,7 +4,7 @@
 
 use super::typing::is_given_as;
 use super::values::{decode, decode_constant, encode, encode_constant};
-use super::{self as wire, Answer, Tagged};
+use super::{self as wire, Answer, Decoded, Tagged};
 use agoracle_syntax::ag::{Grammar, Local, NamedTree};
 use agoracle_syntax::{
     Action, Budget, Case, Edit, ErrorCode, KindId, NodeId, NodeRef, Outcome, Place, Question,
@@ -13,8 +13,6 @@ use agoracle_syntax::{
 use itertools::Itertools;
 use std::collections::HashMap;
 use std::sync::Arc;
-
-type Decoded<T> = Result<T, String>;
 
 /// Which id each node has at one point of a script.
 #[derive(Clone, Default)]
@@ -199,7 +197,7 @@ pub fn encode_case(case: &Case) -> (wire::Case, Vec<Numbering>) {
 pub fn decode_case(grammar: Arc<Grammar>, case: &wire::Case) -> Decoded<(Case, Vec<Numbering>)> {
     let shape = &grammar.shape;
     let (input, input_ids) = decode_tree(shape, &case.tree)?;
-    if let Some((_, problem)) = shape.input_misfit(&input) {
+    if let Some(problem) = shape.root_misfit(&input) {
         return Err(problem);
     }
     let mut numbering = Numbering::new(&grammar.trees, named_ids(&grammar, case)?, input_ids);

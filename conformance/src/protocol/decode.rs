@@ -3,19 +3,17 @@
 //! An attribute in the role of a function becomes a function that takes `this` first. All that
 //! engines take for granted of a checked grammar is checked here too.
 
-use super::Case;
 use super::cases::{Numbering, decode_tree, field_named, kind_named};
 use super::decode_expr::Scope;
 use super::grammar as wire;
 use super::typing::{field_type, is_given_as, ty};
+use super::{Case, Decoded};
 use agoracle_syntax::ag::ast::AttrKeyword;
 use agoracle_syntax::ag::{
     Arm, Attribute, Contribution, Definition, Function, Grammar, Local, Mode, NamedTree, Selector,
 };
 use agoracle_syntax::{Arity, Element, Field, Kind, KindId, Shape, Sort, Span, Type};
 use itertools::Itertools;
-
-type Decoded<T> = Result<T, String>;
 
 /// The named trees come with each case.
 pub fn decode_grammar(grammar: &wire::Grammar, case: &Case) -> Decoded<Grammar> {

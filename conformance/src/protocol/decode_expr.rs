@@ -1,5 +1,6 @@
 //! Expressions from the wire, with their types inferred afresh.
 
+use super::Decoded;
 use super::cases::kind_named;
 use super::decode::{Decoder, find, sort};
 use super::grammar as wire;
@@ -8,8 +9,6 @@ use super::values::decode_constant;
 use agoracle_syntax::ag::{Expr, ExprKind, Intrinsic, Primitive};
 use agoracle_syntax::{Span, Type, Value};
 use itertools::Itertools;
-
-type Decoded<T> = Result<T, String>;
 
 pub(super) struct Scope<'a> {
     pub decoder: &'a Decoder<'a>,

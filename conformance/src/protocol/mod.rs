@@ -20,6 +20,8 @@ use std::collections::BTreeMap;
 
 pub const VERSION: u32 = 1;
 
+type Decoded<T> = Result<T, String>;
+
 /// One line on the adapter's standard input. Each gets one line in reply.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "op", rename_all = "lowercase")]

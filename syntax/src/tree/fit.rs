@@ -16,8 +16,12 @@ impl Shape {
 
     /// As [`misfit`](Self::misfit), for an input: its root must be of the start sort.
     pub fn input_misfit(&self, tree: &Tree) -> Option<(NodeId, String)> {
-        let root = self.sort_misfit("the root", &self.start, tree.kind(Tree::ROOT));
-        root.map(|problem| (Tree::ROOT, problem)).or_else(|| self.misfit(tree))
+        self.root_misfit(tree).map(|problem| (Tree::ROOT, problem)).or_else(|| self.misfit(tree))
+    }
+
+    /// Why the root is not of the start sort.
+    pub fn root_misfit(&self, tree: &Tree) -> Option<String> {
+        self.sort_misfit("the root", &self.start, tree.kind(Tree::ROOT))
     }
 
     pub(crate) fn sort_misfit(&self, place: &str, sort: &Sort, kind: KindId) -> Option<String> {

@@ -1,8 +1,7 @@
 //! Declarations, with the `=` and `=>` of neighbours aligned.
 
-use super::Level;
-use super::Printer;
 use super::layout::{Doc, INDENT, concat, text};
+use super::{Level, Printer};
 use crate::ag::ast::*;
 use crate::lexer::quote;
 use crate::{Arity, Span, Type};
