@@ -3,7 +3,9 @@
 //! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
 
 mod adapter;
+pub mod cache;
 mod junit;
+pub mod jvm;
 mod known;
 mod needs;
 mod process;
