@@ -1,6 +1,6 @@
-import com.sun.management.OperatingSystemMXBean;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -33,7 +33,9 @@ public final class Harness {
 
   /** The arguments are pairs of a file and a number of runs. Prints each's least time and digest. */
   public static void measure(String[] args, Supplier<Workload> fresh) throws IOException {
-    OperatingSystemMXBean system = ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class);
+    // The process's clock ticks only every 10 ms, which is as long as a run. The thread's is fine,
+    // and leaves out the collector and the compiler.
+    ThreadMXBean clock = ManagementFactory.getThreadMXBean();
     for (int arg = 1; arg < args.length; arg += 2) {
       long least = Long.MAX_VALUE;
       long digest = 0;
@@ -42,12 +44,9 @@ public final class Harness {
         Object root = new Harness(Files.readAllBytes(Path.of(args[arg])), workload).item();
         workload.prepare(root);
         System.gc();
-        long before = system.getProcessCpuTime();
-        long thread = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
+        long before = clock.getCurrentThreadCpuTime();
         digest = workload.evaluate(root);
-        thread = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() - thread;
-        // The process's clock counts the collector too, but it ticks only every 10 ms.
-        least = Math.min(least, Math.max(thread, system.getProcessCpuTime() - before));
+        least = Math.min(least, clock.getCurrentThreadCpuTime() - before);
       }
       System.out.println(least / 1e9 + " " + digest);
     }

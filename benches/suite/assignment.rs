@@ -1,6 +1,6 @@
 //! Tokuda's Figure 8, and how the two-phase solver grows with the tree.
 
-use crate::measure::best_seconds;
+use crate::measure::{best_seconds, sized};
 use agoracle_evaluator::assignment::TwoPhase;
 use agoracle_semantics::assignment::{Backtracking, Event};
 use agoracle_syntax::assignment::{self, Instance, Solved, System};
@@ -50,7 +50,7 @@ fn figure_8() {
     println!(
         "| Case | Height | r = 2 | r = 3 | r = 4 | r = 5 |\n| --- | --- | --- | --- | --- | --- |"
     );
-    for (is_worst, height) in [false, true].into_iter().cartesian_product(2..=5) {
+    for (is_worst, height) in [false, true].into_iter().cartesian_product(2..=sized(5, 2)) {
         let cell = |r: usize| {
             let system = system(r, if is_worst { r } else { 1 });
             let tree = parsed(&system, balanced(1 << height));
@@ -89,7 +89,7 @@ fn growth() {
         "| Nodes | Worst case, balanced | Worst case, chain | Colouring, balanced | Colouring, counted |"
     );
     println!("| --- | --- | --- | --- | --- |");
-    for leaves in [501, 5_001, 50_001] {
+    for leaves in sized([501, 5_001, 50_001], [3, 11, 51]) {
         let nodes = 2 * leaves - 1;
         let cases = [
             (&worst, balanced(leaves), false),

@@ -1,6 +1,6 @@
 //! Planning time, and treewalk against demand-driven evaluation.
 
-use crate::measure::best_seconds;
+use crate::measure::{best_seconds, sized};
 use agoracle_evaluator::demand::{Evaluator, Program};
 use agoracle_evaluator::treewalk::{IoGraphs, Tables, Treewalk};
 use agoracle_fuzz::campaign::{Campaign, Control, Plan};
@@ -17,7 +17,6 @@ pub const BENCHMARKS: &[crate::Benchmark] = &[
 ];
 
 const SORTS: usize = 20;
-const KINDS: usize = 200;
 /// Each stage has an inherited and a synthesized attribute.
 const STAGES: usize = 15;
 
@@ -25,14 +24,15 @@ const STAGES: usize = 15;
 /// every node takes 15 visits; with more, the order of visits varies from one context to the next.
 fn staged_grammar(reach: usize) -> String {
     let mut random = fastrand::Rng::with_seed(1);
+    let productions = sized(200, SORTS + 3);
     let (mut inherited, mut synthesized) =
         (vec![String::new(); STAGES], vec![String::new(); STAGES]);
     let mut text = String::from("start S0;\n");
     for sort in 0..SORTS {
-        let kinds = (sort..KINDS).step_by(SORTS).map(|kind| format!("K{kind}"));
+        let kinds = (sort..productions).step_by(SORTS).map(|kind| format!("K{kind}"));
         text += &format!("sort S{sort} = {};\n", kinds.format(" | "));
     }
-    for kind in 0..KINDS {
+    for kind in 0..productions {
         let children = if kind < SORTS { 0 } else { random.usize(1..=3) };
         let fields = (0..children).map(|child| format!("c{child}: S{}", random.usize(1..SORTS)));
         text += &format!("node K{kind}({});\n", fields.format(", "));
@@ -78,20 +78,20 @@ fn planning() {
 fn numerals() -> (String, String) {
     let grammar =
         include_str!("../../papers/treewalk/binary.ag").replace("2 ** scale", "scale mod 7");
-    let bits = "1101".repeat(62_500);
+    let bits = "1101".repeat(sized(62_500, 10));
     (grammar, format!("{bits}.{bits}"))
 }
 
 fn nested() -> (String, String) {
     let grammar =
         include_str!("../../papers/treewalk/nested.ag").replace("hint + 1", "(hint + 1) mod 1009");
-    (grammar, "o".repeat(1_000_000) + ".")
+    (grammar, "o".repeat(sized(1_000_000, 100)) + ".")
 }
 
 fn records() -> (String, String) {
     let grammar = include_str!("../../papers/treewalk/offsets.ag").to_string()
         + "syn check: Int { Record => sum([f.check + f.offset * f.following for f in fields]), Bytes => 0 }";
-    let record = |inner: &str| format!("{{{}}}", [inner; 100].join(","));
+    let record = |inner: &str| format!("{{{}}}", vec![inner; sized(100, 4)].join(","));
     (grammar, record(&record(&record("3"))))
 }
 
@@ -136,13 +136,19 @@ fn evaluation() {
 fn faults() {
     println!("| Planted fault | Seeds that find it | Most cases needed |");
     println!("| --- | --- | --- |");
+    let seeds = sized(10, 1);
     for fault in [Fault::LostOrdering, Fault::ShortCycle] {
-        let needed = (0..10).filter_map(|seed| {
-            let plan = Plan { fail_fast: true, shrink_attempts: 0, ..Plan::cases(seed, 5_000) };
+        let needed = (0..seeds).filter_map(|seed| {
+            let plan =
+                Plan { fail_fast: true, shrink_attempts: 0, ..Plan::cases(seed, sized(5_000, 5)) };
             let report = Cases::judging(fault.analyses()).run(&plan, &Control::default());
             report.findings.iter().map(|finding| finding.first + 1).min()
         });
         let needed = needed.collect_vec();
-        println!("| {fault:?} | {} of 10 | {} |", needed.len(), needed.iter().max().unwrap_or(&0));
+        println!(
+            "| {fault:?} | {} of {seeds} | {} |",
+            needed.len(),
+            needed.iter().max().unwrap_or(&0)
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! Lazy against plain enumeration, and the search against mutants.
 
-use crate::measure::seconds;
+use crate::measure::{seconds, sized};
 use agoracle_fuzz::equiv::mutants::{Mutant, mutants};
 use agoracle_fuzz::equiv::{
     Control, Enumeration, Findings, Grammars, Plan, Report, Request, Subject, Verdict, search,
@@ -17,7 +17,7 @@ pub const BENCHMARKS: &[crate::Benchmark] =
 const CASES: u64 = 6_000;
 
 fn paper(name: &str) -> Arc<Grammar> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../papers/saiga");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("papers/saiga");
     Arc::new(ag::load(&folder.join(name)).unwrap())
 }
 
@@ -43,7 +43,7 @@ fn enumeration() {
         let pair =
             pair(["env", "lookup"].map(|name| paper(&format!("{folder}/{name}.ag"))), assume);
         let cover = |enumeration| {
-            let plan = Plan { max_nodes: Some(nodes), enumeration, ..Plan::default() };
+            let plan = Plan { max_nodes: Some(sized(nodes, 4)), enumeration, ..Plan::default() };
             let (mut findings, time) = timed(&pair, &plan);
             assert!(findings.counterexample.is_none());
             (findings.levels.pop().unwrap(), time)
@@ -76,13 +76,14 @@ fn mutation() {
 /// Prints the grammar's row, and gives a line for each mutant that enumeration missed.
 fn search_mutants(name: &str, assume: Option<&str>) -> Vec<String> {
     let original = paper(name);
-    let all = mutants(&original, original.attribute_named("decl").unwrap());
+    let mut all = mutants(&original, original.attribute_named("decl").unwrap());
+    all.truncate(sized(usize::MAX, 2));
     let total = all.len();
     let (mut found, mut largest, mut slowest, mut hard) = ([0, 0], 0, 0f64, Vec::new());
     for Mutant { span, description, grammar, .. } in all {
         let pair = pair([original.clone(), Arc::new(grammar)], assume);
         let (findings, time) =
-            timed(&pair, &Plan { cases: Some(CASES), jobs: 1, ..Plan::default() });
+            timed(&pair, &Plan { cases: Some(sized(CASES, 20)), jobs: 1, ..Plan::default() });
         let report = Report::of(&findings);
         let result = match &report.counterexample {
             Some(witness) => {

@@ -1,6 +1,6 @@
 //! What the fuzzer finds, and how fast it runs.
 
-use crate::measure::seconds;
+use crate::measure::{seconds, sized};
 use agoracle_fuzz::ag::{Cases, Judge, Rigour};
 use agoracle_fuzz::campaign::panics::NO_PANIC;
 use agoracle_fuzz::campaign::{Campaign, Control, Family, Plan, Report};
@@ -10,9 +10,6 @@ use itertools::Itertools;
 pub const BENCHMARKS: &[crate::Benchmark] =
     &[("fuzz-planted", planted), ("fuzz-throughput", throughput)];
 
-const SEEDS: u64 = 10;
-const MOST_CASES: u64 = 20_000;
-
 fn cases(fault: Option<Fault>, rigour: Rigour) -> Cases {
     let mut cases = Cases::default();
     cases.judge = Judge { bench: Box::new(fault), rigour, ..cases.judge };
@@ -20,17 +17,18 @@ fn cases(fault: Option<Fault>, rigour: Rigour) -> Cases {
 }
 
 fn planted() {
+    let (seeds, most_cases) = sized((10, 20_000), (1, 3));
     println!("| Fault | Found | Median cases | Most cases | Definitions | Nodes | Questions |");
     println!("| --- | --: | --: | --: | --: | --: | --: |");
     for &fault in Fault::ALL {
         let cases = cases(Some(fault), Rigour::Oracle);
         let run = |seed| {
             cases.run(
-                &Plan { fail_fast: true, ..Plan::cases(seed, MOST_CASES) },
+                &Plan { fail_fast: true, ..Plan::cases(seed, most_cases) },
                 &Control::default(),
             )
         };
-        let reports = (0..SEEDS)
+        let reports = (0..seeds)
             .map(run)
             .filter(|report| report.findings.iter().any(|one| one.law != NO_PANIC))
             .collect_vec();
@@ -38,7 +36,7 @@ fn planted() {
             |figure: fn(&Report) -> usize| reports.iter().map(figure).sorted().collect_vec();
         let median = |figure| sorted(figure).get(reports.len() / 2).copied().unwrap_or(0);
         println!(
-            "| `{}` | {} of {SEEDS} | {} | {} | {} | {} | {} |",
+            "| `{}` | {} of {seeds} | {} | {} | {} | {} | {} |",
             fault.name(),
             reports.len(),
             median(|report| report.cases as usize),
@@ -51,15 +49,15 @@ fn planted() {
 }
 
 fn throughput() {
-    const CASES: u64 = 5_000;
+    let count = sized(5_000, 10);
     let campaign = |rigour| {
         let (report, time) =
-            seconds(|| cases(None, rigour).run(&Plan::cases(0, CASES), &Control::default()));
+            seconds(|| cases(None, rigour).run(&Plan::cases(0, count), &Control::default()));
         assert!(report.findings.is_empty(), "{:?}", report.findings);
         time
     };
     let family = Cases::default();
-    let (_, generating) = seconds(|| (0..CASES).filter_map(|number| family.nth(0, number)).count());
+    let (_, generating) = seconds(|| (0..count).filter_map(|number| family.nth(0, number)).count());
     println!("| Work | Cases a second on one core |\n| --- | --: |");
     for (work, time) in [
         ("Generating alone", generating),
@@ -67,6 +65,6 @@ fn throughput() {
         ("`--no-theorems`", campaign(Rigour::Oracle)),
         ("Every law", campaign(Rigour::Theorems)),
     ] {
-        println!("| {work} | {:.0} |", CASES as f64 / time);
+        println!("| {work} | {:.0} |", count as f64 / time);
     }
 }

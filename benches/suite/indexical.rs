@@ -1,6 +1,6 @@
 //! How eduction scales, and how soon the laws catch each planted fault.
 
-use crate::measure::{Usage, agoracle};
+use crate::measure::{Usage, agoracle, sized};
 use agoracle_fuzz::campaign::nth_case;
 use agoracle_fuzz::indexical::Cases;
 use agoracle_oracle::Verdict;
@@ -24,16 +24,16 @@ fn iterations(count: usize) -> (String, String) {
 
 /// A whole run of `eval`, with its answer checked.
 fn evaluate(grammar: &str, (text, answer): (String, String)) -> Usage {
-    const RUNS: usize = 20;
+    let runs = sized(20, 1);
     let grammar = format!("{}/papers/indexical/{grammar}", env!("CARGO_MANIFEST_DIR"));
     let input = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&input, text).unwrap();
     let args = ["eval", &grammar, input.path().to_str().unwrap(), "--ident", "rounds"];
     // GNU time counts in hundredths of a second, which is too coarse for the small inputs.
     let before = children_seconds();
-    let usage = (0..RUNS).map(|_| agoracle(&args)).reduce(|_, latest| latest).unwrap();
+    let usage = (0..runs).map(|_| agoracle(&args)).reduce(|_, latest| latest).unwrap();
     assert_eq!(usage.stdout.trim(), answer);
-    Usage { seconds: (children_seconds() - before) / RUNS as f64, ..usage }
+    Usage { seconds: (children_seconds() - before) / runs as f64, ..usage }
 }
 
 fn children_seconds() -> f64 {
@@ -51,7 +51,8 @@ fn scaling() {
         "| Work | 10,000 | 100,000 | Time ratio | Memory ratio |\n| --- | --- | --- | --- | --- |"
     );
     let row = |grammar: &str, unit: &str, input: fn(usize) -> (String, String)| {
-        let [small, large] = [10_000, 100_000].map(|count| evaluate(grammar, input(count)));
+        let [small, large] =
+            sized([10_000, 100_000], [10, 100]).map(|count| evaluate(grammar, input(count)));
         let cell = |usage: &Usage| {
             format!("{:.0} ms, {:.0} MB", usage.seconds * 1e3, usage.peak_megabytes)
         };
@@ -68,7 +69,7 @@ fn scaling() {
 }
 
 fn faults() {
-    const MOST_CASES: u64 = 10_000;
+    let (seeds, most_cases) = sized((10, 10_000), (1, 5));
     println!(
         "| Fault | Seeds that catch it | Cases, median | Cases, most |\n| --- | --- | --- | --- |"
     );
@@ -80,10 +81,10 @@ fn faults() {
             })
         };
         let firsts =
-            (1..=10).filter_map(|seed| (0..MOST_CASES).find(|&number| shows(seed, number)));
+            (1..=seeds).filter_map(|seed| (0..most_cases).find(|&number| shows(seed, number)));
         let counts = firsts.map(|number| number + 1).sorted().collect_vec();
         let cell = |count: Option<&u64>| count.map_or("-".into(), u64::to_string);
         let (median, most) = (cell(counts.get(counts.len() / 2)), cell(counts.last()));
-        println!("| `{fault:?}` | {} of 10 | {median} | {most} |", counts.len());
+        println!("| `{fault:?}` | {} of {seeds} | {median} | {most} |", counts.len());
     }
 }

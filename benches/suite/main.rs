@@ -1,5 +1,6 @@
 //! Every figure in the manual. `cargo bench` runs them all, and `cargo bench -- WORD` those with
 //! the word in their name. Each prints a table, whose figures count as ratios within that run.
+//! With `--tiny` each runs at a size that only shows that it works.
 
 mod assignment;
 mod classical;
@@ -14,6 +15,9 @@ type Benchmark = (&'static str, fn());
 
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    if measure::is_tiny() {
+        println!("These sizes are tiny, and the figures mean nothing.");
+    }
     let all = [
         evaluator::BENCHMARKS,
         indexical::BENCHMARKS,

@@ -2,6 +2,16 @@
 
 use std::process::Command;
 
+/// Whether this run only shows that the benchmarks work.
+pub fn is_tiny() -> bool {
+    std::env::args().any(|arg| arg == "--tiny")
+}
+
+/// A size or count: `full`, or with `--tiny` one that takes a debug build about a second.
+pub fn sized<T>(full: T, tiny: T) -> T {
+    if is_tiny() { tiny } else { full }
+}
+
 /// The result of some work, and the seconds that it took on all threads together.
 pub fn seconds<T>(work: impl FnOnce() -> T) -> (T, f64) {
     let before = process_seconds();
@@ -11,7 +21,7 @@ pub fn seconds<T>(work: impl FnOnce() -> T) -> (T, f64) {
 
 /// The least time of several runs.
 pub fn best_seconds<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
-    (0..runs).map(|_| seconds(&mut work).1).fold(f64::INFINITY, f64::min)
+    (0..sized(runs, 1)).map(|_| seconds(&mut work).1).fold(f64::INFINITY, f64::min)
 }
 
 fn process_seconds() -> f64 {

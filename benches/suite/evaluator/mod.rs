@@ -2,7 +2,7 @@
 
 mod inputs;
 
-use crate::measure::{agoracle, best_seconds, process, seconds};
+use crate::measure::{agoracle, best_seconds, process, seconds, sized};
 use crate::peers::inputs::picojava;
 use agoracle_evaluator::demand::{Evaluator, Program};
 use agoracle_oracle::fast::Fast;
@@ -56,10 +56,10 @@ fn against_the_oracle() {
     println!("| Grammar | Nodes | Cached oracle, ms | Evaluator, ms | Ratio |");
     println!("| --- | --: | --: | --: | --: |");
     for (path, attr, term) in [
-        (LOOKUP, "decl", picojava(1_000)),
-        (ENV, "decl", picojava(1_000)),
-        (MINLEAF, "treeminleaf", inputs::deep(200)),
-        (LIVENESS, "live", inputs::wide(200)),
+        (LOOKUP, "decl", picojava(sized(1_000, 100))),
+        (ENV, "decl", picojava(sized(1_000, 100))),
+        (MINLEAF, "treeminleaf", inputs::deep(sized(200, 20))),
+        (LIVENESS, "live", inputs::wide(sized(200, 20))),
     ] {
         let grammar = grammar(path);
         let tree = tree(&grammar, term);
@@ -77,9 +77,9 @@ fn against_the_oracle() {
 
 /// What a search pays for each grammar, and for each tree.
 fn small_cases() {
-    const TIMES: usize = 2_000;
+    let times = sized(2_000, 2);
     let micros = |work: &mut dyn FnMut()| {
-        best_seconds(5, || (0..TIMES).for_each(|_| work())) * 1e6 / TIMES as f64
+        best_seconds(5, || (0..times).for_each(|_| work())) * 1e6 / times as f64
     };
     let grammar = grammar(LOOKUP);
     let term = r#"Program([ClassDecl("a", null, Block([VarDecl(Use("a"), "b")])),
@@ -113,7 +113,7 @@ fn scale() {
     ];
     for (shape, path, attr, input) in shapes {
         let program = Program::new(grammar(path));
-        for size in [100_000, 1_000_000] {
+        for size in sized([100_000, 1_000_000], [10, 100]) {
             let (grammar, term) = (program.grammar(), input(size));
             std::fs::write(&file, &term).unwrap();
             let (tree, reading) = seconds(|| tree(grammar, term));
@@ -145,7 +145,7 @@ fn rename() {
     for path in [LOOKUP, ENV] {
         let program = Program::new(grammar(path));
         let grammar = program.grammar();
-        let tree = tree(grammar, picojava(100_000));
+        let tree = tree(grammar, picojava(sized(100_000, 200)));
         let questions = everywhere(grammar, &tree, "decl");
         let kind = grammar.shape.kind_named("VarDecl").unwrap();
         let field = grammar.shape.kind(kind).field_named("name").unwrap() as u32;
@@ -176,7 +176,7 @@ fn neighbours() {
     println!("| n | Equations, worst of three entries | Over n² |\n| --: | --: | --: |");
     let program =
         Program::new(Arc::new(ag::from_text("neighbours.ag", inputs::NEIGHBOURS).unwrap()));
-    for cells in [10, 100, 1_000] {
+    for cells in sized([10, 100, 1_000], [3, 5, 10]) {
         let tree = tree(program.grammar(), inputs::row(cells));
         let questions = everywhere(program.grammar(), &tree, "most");
         let equations = [0, cells / 2, cells - 1].map(|entry| {
@@ -216,10 +216,10 @@ fn runaway() {
         std::fs::write(&grammar, text).unwrap();
         let is_limit = r#""$@"; test $? = 3"#;
         let binary = env!("CARGO_BIN_EXE_agoracle");
-        let run = process(
-            "sh",
-            &["-c", is_limit, "sh", binary, "eval", &grammar, &input, "--attr", "it", "--json"],
-        );
+        let mut args =
+            vec!["-c", is_limit, "sh", binary, "eval", &grammar, &input, "--attr", "it", "--json"];
+        args.extend(sized(vec![], vec!["--max-steps", "10000"]));
+        let run = process("sh", &args);
         let answer: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
         let budget = answer["budget"].as_str().unwrap();
         println!("| `{function}` | {budget} | {:.2} | {:.0} |", run.seconds, run.peak_megabytes);

@@ -4,7 +4,7 @@
 mod by_hand;
 pub mod inputs;
 
-use crate::measure::{Usage, agoracle, best_seconds, process, seconds};
+use crate::measure::{Usage, agoracle, best_seconds, process, seconds, sized};
 use agoracle_evaluator::demand::{Evaluator, Program};
 use agoracle_oracle::fast::plans_that_win;
 use agoracle_syntax::{
@@ -64,7 +64,8 @@ const LIVENESS: Workload = Workload {
     whole: &["--attr", "live"],
 };
 
-const SIZES: [usize; 2] = [100_000, 1_000_000];
+/// With a heap that has to grow, the JVM spends much of a short run on growing it.
+const ROOMY: &[&str] = &["-Xms4g"];
 
 /// As the peers fold their answers.
 fn digest(answers: impl Iterator<Item = i64>) -> i64 {
@@ -120,11 +121,19 @@ fn ours(program: &Program, workload: &Workload, tree: &Tree) -> (f64, i64) {
 }
 
 /// Runs a peer on each file so many times in one JVM.
-fn peer(main: &str, workload: &Workload, runs: &[(&str, &str)]) -> Usage {
+fn peer(main: &str, flags: &[&str], workload: &Workload, runs: &[(&str, &str)]) -> Usage {
     let classes = process("benches/peers/compile", &[]).stdout;
-    let mut args =
-        vec!["-XX:+UseSerialGC", "-Xmx8g", "-Xss64m", "-cp", classes.trim(), main, workload.name];
-    args.extend(runs.iter().flat_map(|&(file, count)| [file, count]));
+    let mut args = flags.to_vec();
+    args.extend([
+        "-XX:+UseSerialGC",
+        "-Xmx8g",
+        "-Xss64m",
+        "-cp",
+        classes.trim(),
+        main,
+        workload.name,
+    ]);
+    args.extend(runs.iter().flat_map(|&(file, count)| [file, sized(count, "1")]));
     process("java", &args)
 }
 
@@ -136,15 +145,18 @@ fn times(usage: Usage) -> Vec<(f64, i64)> {
 fn compare(workload: &Workload) {
     let program = Program::new(ag::load(Path::new(workload.grammar)).unwrap().into());
     let shape = &program.grammar().shape;
+    let sizes = sized([100_000, 1_000_000], [100, 200]);
     let folder = tempfile::tempdir().unwrap();
-    let files = SIZES.map(|size| folder.path().join(format!("{size}.term")).display().to_string());
+    let files = sizes.map(|size| folder.path().join(format!("{size}.term")).display().to_string());
     let trees = [0, 1].map(|size| {
-        let term = (workload.input)(SIZES[size]);
+        let term = (workload.input)(sizes[size]);
         std::fs::write(&files[size], &term).unwrap();
         data::parse_term(shape, &Source::new("input", term)).unwrap()
     });
-    let jastadd = times(peer("JastAddWorkloads", workload, &[(&files[0], "12"), (&files[1], "3")]));
-    let kiama = times(peer("KiamaWorkloads", workload, &[(&files[0], "4"), (&files[1], "1")]));
+    let jastadd =
+        times(peer("JastAddWorkloads", ROOMY, workload, &[(&files[0], "12"), (&files[1], "3")]));
+    let kiama =
+        times(peer("KiamaWorkloads", ROOMY, workload, &[(&files[0], "4"), (&files[1], "2")]));
 
     print!("| Nodes | Ours, ms | JastAdd / ours | Kiama / ours | Ours / by hand ");
     println!("| Our process, s | Our process, MB | Our MB / JastAdd's |\n{}|", "| --: ".repeat(8));
@@ -161,7 +173,8 @@ fn compare(workload: &Workload) {
         );
 
         let whole = agoracle(&[&["eval", workload.grammar, &files[size]], workload.whole].concat());
-        let theirs = peer("JastAddWorkloads", workload, &[(&files[size], "1")]).peak_megabytes;
+        // An initial heap would count against JastAdd here.
+        let theirs = peer("JastAddWorkloads", &[], workload, &[(&files[size], "1")]).peak_megabytes;
         let (time, memory) = (whole.seconds, whole.peak_megabytes);
         println!("| {time:.2} | {memory:.0} | {:.2} |", memory / theirs);
     }
