@@ -9,6 +9,7 @@ mod equiv;
 mod fuzz;
 mod html;
 mod indexical;
+mod interrupt;
 pub mod output;
 mod relational;
 mod tools;

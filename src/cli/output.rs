@@ -1,5 +1,9 @@
 //! Where results, messages and files go, and the exit status.
 
+mod guard;
+
+pub use guard::{destination, guard};
+
 use agoracle_syntax::{Diagnostic, Diagnostics, Outcome};
 use std::fmt::Arguments;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Stdout, Write};
@@ -107,7 +111,7 @@ pub fn finish(done: Done) -> Exit {
     })
 }
 
-/// Replaces a file whole or not at all.
+/// Replaces a file whole or not at all. A path that the user chose has passed [`guard`] first.
 pub fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Diagnostics> {
     replace(path, content.as_ref())
         .map_err(|error| usage(format!("cannot write {}: {error}", path.display())))
@@ -115,7 +119,7 @@ pub fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Diagnos
 
 fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     // Through a link, the file that it names is replaced.
-    let path = &path.canonicalize().unwrap_or(path.to_path_buf());
+    let path = &destination(path);
     let existing = path.metadata().ok();
     if existing.as_ref().is_some_and(|file| !file.is_file()) {
         // A device or a pipe cannot be replaced.

@@ -2,10 +2,11 @@
 
 use crate::{Diagnostic, Diagnostics, Source, Span};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use std::collections::BTreeSet;
 use std::io::Read;
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// The largest file that is read.
 pub const MOST_BYTES: u64 = 256 << 20;
@@ -20,7 +21,15 @@ pub fn read_with_bytes(path: &Path) -> Result<(Arc<Source>, Vec<u8>), Diagnostic
     let name = if is_standard_input(path) { "<stdin>".into() } else { path.display().to_string() };
     let bytes = read_bytes(path)
         .map_err(|error| Diagnostic::plain(format!("cannot read {name}: {error}")))?;
+    READ.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
     Ok((decode(&name, &bytes)?, bytes))
+}
+
+static READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+/// All that this process has read, imports included, so that no output replaces it.
+pub fn files_read() -> BTreeSet<PathBuf> {
+    READ.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
 
 pub fn is_standard_input(path: &Path) -> bool {

@@ -9,6 +9,7 @@ mod files;
 mod fuzzing;
 mod indexical;
 mod limits;
+mod outputs;
 mod pages;
 mod prolog;
 mod saiga;

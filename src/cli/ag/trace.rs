@@ -18,6 +18,7 @@ const WINDOW: usize = 64;
 
 pub fn trace(args: &TraceArgs, json: bool) -> Done {
     let (grammar, tree) = args.question.load()?;
+    output::guard(&args.html, None)?;
     if args.question.attr.is_none() && grammar.attributes.len() != 1 {
         return Err(usage("`trace` follows one question: name its attribute with --attr"));
     }

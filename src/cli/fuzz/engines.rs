@@ -38,6 +38,10 @@ pub struct Chosen {
 }
 
 impl EngineArgs {
+    pub fn adapter(&self) -> Option<&String> {
+        self.adapter.as_ref()
+    }
+
     pub fn has_adapter(&self) -> bool {
         self.adapter.is_some()
     }

@@ -9,7 +9,7 @@ mod text;
 pub use replay::{ReplayArgs, replay};
 
 use super::args::LimitArgs;
-use super::output::{Done, Exit, note, say, usage, write_whole};
+use super::output::{Done, Exit, destination, guard, note, say, usage, write_whole};
 use super::{equiv, html};
 use agoracle_fuzz::campaign::{self, CaseFile, Finding, Plan, Report, Shard};
 use agoracle_syntax::features::Feature;
@@ -90,8 +90,8 @@ struct FileArgs {
 }
 
 pub fn fuzz(args: &FuzzArgs, json: bool) -> Done {
-    args.files.check()?;
     let family = families::to_search(args)?;
+    args.files.check(args.engine.adapter())?;
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let plan = Plan {
         seed: args.seed,
@@ -120,8 +120,8 @@ pub struct MergeArgs {
 }
 
 pub fn merge(args: &MergeArgs, json: bool) -> Done {
-    args.files.check()?;
     let sources: Vec<_> = args.reports.iter().map(|path| read(path)).collect::<Result<_, _>>()?;
+    args.files.check(None)?;
     let is_of_equiv = |source: &Source| {
         serde_json::from_str::<serde_json::Value>(&source.text)
             .is_ok_and(|json| json["format"] == agoracle_fuzz::equiv::FORMAT)
@@ -144,7 +144,8 @@ impl FileArgs {
     }
 
     /// Refuses before a long search what would fail after it.
-    fn check(&self) -> Result<(), Diagnostics> {
+    fn check(&self, adapter: Option<&String>) -> Result<(), Diagnostics> {
+        guard(&self.html, adapter)?;
         match self.folder() {
             folder if folder.exists() && !folder.is_dir() => {
                 Err(usage(format!("{} is not a folder; name another with --out", folder.display())))
@@ -153,13 +154,24 @@ impl FileArgs {
         }
     }
 
+    /// A case file of this name may have been edited since it was saved, and is then kept.
+    fn place_for(&self, name: &str, text: &str) -> PathBuf {
+        let numbered = (2..).map(|nth| name.replace(".case", &format!("-{nth}.case")));
+        let is_free = |path: &PathBuf| {
+            let path = destination(path);
+            !path.exists() || std::fs::read(path).is_ok_and(|saved| saved == text.as_bytes())
+        };
+        let mut paths = [name.into()].into_iter().chain(numbered).map(|n| self.folder().join(n));
+        paths.find(is_free).expect("the names have no end")
+    }
+
     /// Saves the findings and prints the report. A case that cannot be saved is printed whole.
     fn deliver(&self, mut report: Report, json: bool) -> Done {
         for finding in &mut report.findings {
             let Some((name, text)) = finding.file_name().zip(finding.text.as_ref()) else {
                 continue;
             };
-            let path = self.folder().join(name);
+            let path = self.place_for(&name, text);
             match write_whole(&path, text) {
                 Ok(()) => finding.case = Some(path.display().to_string()),
                 Err(problem) => note!("{}", problem.render(true)),

@@ -1,6 +1,7 @@
 //! A progress bar on a terminal, and Ctrl-C.
 
 use super::text::{counted, grouped};
+use crate::cli::interrupt::on_interrupt;
 use crate::cli::output::note;
 use agoracle_fuzz::campaign::{Control, Plan, Report, Shard};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -8,20 +9,13 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-/// The exit status of a process that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
 const BAR_LENGTH: u64 = 1000;
 
 /// The first Ctrl-C ends the search, the second ends shrinking, and the third ends the process.
 pub fn watch(plan: &Plan, run: impl FnOnce(&Control) -> Report) -> Report {
     let control = Arc::new(Control::default());
     let handled = control.clone();
-    // Without a handler, Ctrl-C still ends the process.
-    let _ = ctrlc::set_handler(move || {
-        if handled.interrupt() > 2 {
-            std::process::exit(INTERRUPTED);
-        }
-    });
+    on_interrupt(move || handled.interrupt() > 2);
     let (control, started) = (&*control, Instant::now());
     let (running, ended) = channel::<()>();
     let report = std::thread::scope(|scope| {

@@ -12,7 +12,7 @@ pub use conformance::conformance;
 pub use findings::{Equiv, Side, equiv, fuzz};
 pub use trace::{TraceStep, trace};
 
-use super::output::write_whole;
+use super::output::{guard, write_whole};
 use agoracle_syntax::Diagnostics;
 use serde_json::Value as Json;
 use std::path::Path;
@@ -30,5 +30,6 @@ fn write_page(path: &Path, script: &str, data: &Json) -> Result<(), Diagnostics>
         script = script,
         data = data,
     );
+    guard([path], None)?;
     write_whole(path, page)
 }

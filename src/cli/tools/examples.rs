@@ -1,6 +1,6 @@
 //! `examples`: the binary carries `papers/`, so that it is of use without a checkout.
 
-use crate::cli::output::{Done, Exit, say, write_whole};
+use crate::cli::output::{Done, Exit, destination, say, write_whole};
 use agoracle_syntax::Diagnostic;
 use include_dir::{Dir, File, include_dir};
 use serde_json::json;
@@ -24,11 +24,12 @@ pub struct ExamplesArgs {
 pub fn examples(ExamplesArgs { folder, force }: &ExamplesArgs, json: bool) -> Done {
     let files = files_in(&PAPERS);
     let target = |file: &File| folder.join(file.path());
-    let is_there =
-        |file: &File| std::fs::read(target(file)).is_ok_and(|bytes| bytes == file.contents());
+    let is_there = |file: &File| {
+        std::fs::read(destination(&target(file))).is_ok_and(|bytes| bytes == file.contents())
+    };
     let missing: Vec<&File> = files.iter().copied().filter(|file| !is_there(file)).collect();
     if let Some(changed) =
-        missing.iter().map(|file| target(file)).find(|path| !force && path.exists())
+        missing.iter().map(|file| target(file)).find(|path| !force && destination(path).exists())
     {
         let message =
             format!("{} differs from the example, so nothing was written", changed.display());
