@@ -32,7 +32,7 @@ pub struct Cli {
 }
 
 const EXIT_STATUS: &str = "Exit status: 0 it holds, 1 a finding, 2 bad input or usage, \
-                           3 a limit left the question open.
+                           3 the question is open.
 
 To begin:
   agoracle examples papers

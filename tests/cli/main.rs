@@ -16,6 +16,7 @@ mod saiga;
 mod text;
 mod tools;
 mod typol;
+mod verdicts_fuzz;
 
 use std::path::Path;
 use std::process::Command;

@@ -6,7 +6,7 @@ use super::space::{Node, Space};
 use agoracle_syntax::indexical::{
     Arm, Definition, Expr, ExprKind, Grammar, Label, Op, Strict, Subject,
 };
-use agoracle_syntax::{Symbol, Value};
+use agoracle_syntax::{Span, Symbol, Value};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -44,6 +44,7 @@ pub enum Code {
 pub struct Body {
     /// `None` for an argument.
     pub name: Option<Symbol>,
+    pub span: Span,
     pub code: CodeId,
 }
 
@@ -166,8 +167,9 @@ impl<'e> Compiler<'e> {
         id
     }
 
-    fn body(&mut self, name: Option<&Symbol>, code: CodeId) -> BodyId {
-        self.done.bodies.push(Body { name: name.cloned(), code });
+    fn body(&mut self, definition: Option<&Definition>, code: CodeId) -> BodyId {
+        let span = definition.map_or_else(Span::default, |one| one.span.clone());
+        self.done.bodies.push(Body { name: definition.map(|one| one.name.clone()), span, code });
         self.done.bodies.len() as BodyId - 1
     }
 
@@ -186,7 +188,7 @@ impl<'e> Compiler<'e> {
                 .extend(params.map(|(name, meaning)| ((false, &**name), meaning)));
         }
         let code = self.later(&definition.body, scope);
-        self.body(Some(&definition.name), code)
+        self.body(Some(definition), code)
     }
 
     fn enter(

@@ -6,7 +6,7 @@ use super::machine::Machine;
 use super::space::{Dims, Point};
 use super::warehouse::Closure;
 use agoracle_syntax::lexer::quote;
-use agoracle_syntax::{Occurrence, Symbol, Value};
+use agoracle_syntax::{Occurrence, Span, Symbol, Value};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -17,7 +17,7 @@ const MOST_SHOWN: usize = 64;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
     /// Its definition is evaluated next.
-    Demand { name: Symbol, context: String },
+    Demand { name: Symbol, context: String, definition: Span },
     /// Ends the latest open demand.
     Store { name: Symbol, tag: String, value: Value },
     /// A demand that the warehouse answers.
@@ -40,7 +40,9 @@ impl<'o> Tracer<'o> {
 
     /// The position of the same demand, if it is open already.
     pub fn demanded(&mut self, machine: &Machine, of: Closure, at: Point) -> Option<usize> {
-        (self.observer)(Event::Demand { name: machine.name(of), context: machine.context(at) });
+        let (name, context) = (machine.name(of), machine.context(at));
+        let definition = machine.definitions.bodies[of.body as usize].span.clone();
+        (self.observer)(Event::Demand { name, context, definition });
         self.open.insert((of, at), self.open.len())
     }
 

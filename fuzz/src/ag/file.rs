@@ -52,3 +52,8 @@ pub(crate) fn read_limits(file: &CaseFile) -> Result<Limits, Diagnostics> {
     });
     Ok(Limits { steps: steps? as u64, depth: depth?, size: size?, bits: bits?, nesting: nesting? })
 }
+
+/// Limits as a report's subject names them.
+pub(crate) fn within(Limits { steps, depth, size, bits, nesting }: Limits) -> String {
+    format!("within {steps} steps, depth {depth}, size {size}, {bits} bits and nesting {nesting}")
+}

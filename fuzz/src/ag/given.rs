@@ -3,20 +3,20 @@
 
 use super::generate::{Dice, script, value};
 use super::judge::{Judge, LARGE_TREE, Rigour};
-use super::{cases, file, shrink};
+use super::{cases, file, outcomes, shrink};
 use crate::campaign::{
-    Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, bytes_of_case,
-    fingerprint,
+    Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, VALUES,
+    bytes_of_case, fingerprint,
 };
 use crate::trees::Space;
+use agoracle_oracle::Law;
 use agoracle_oracle::classical::{self, Analyses};
-use agoracle_oracle::{Check, Law, Verdict};
 use agoracle_syntax::ag::{self, AttrId, Grammar};
 use agoracle_syntax::classical::Classical;
-use agoracle_syntax::data::{self, Scope};
+use agoracle_syntax::data;
 use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{
-    Action, Case, Diagnostic, Diagnostics, ErrorCode, NodeRef, Outcome, Question, Tree, Type, Value,
+    Action, Case, Diagnostic, Diagnostics, NodeRef, Outcome, Question, Span, Tree, Type, Value,
 };
 use arbitrary::Unstructured;
 use itertools::Itertools;
@@ -175,30 +175,6 @@ impl Given {
         let asks = case.questions().next().is_some();
         asks.then_some(case)
     }
-
-    fn sighting(&self, scope: &Scope, question: &Question, outcome: &Outcome) -> Option<Sighting> {
-        let (law, denied, symptom) = match outcome {
-            Outcome::Value(_) | Outcome::Limit(_) => return None,
-            Outcome::Cycle(chain) => {
-                let names = chain.iter().map(|link| &link.name).sorted().dedup().join(", ");
-                (if self.deny.cycle { "no-cycle" } else { "cycle" }, self.deny.cycle, names)
-            }
-            Outcome::Error(code, message) => {
-                // What is quoted is a name of the grammar; the rest of a message varies with the tree.
-                let quoted = message.split('`').nth(1).filter(|_| *code != ErrorCode::Fail);
-                let symptom = format!("{} in {}", code.name(), quoted.unwrap_or(&question.attr));
-                (if self.deny.error { "no-error" } else { "error" }, self.deny.error, symptom)
-            }
-        };
-        let asked = scope.question_text(question);
-        let detail = match outcome {
-            Outcome::Cycle(chain) => {
-                format!("{asked} never ends:\n  {}", scope.chain_lines(chain).join("\n  "))
-            }
-            _ => format!("{asked}: {}", scope.outcome_text(outcome)),
-        };
-        Some(Sighting { law, symptom, detail, denied })
-    }
 }
 
 impl Family for Given {
@@ -263,28 +239,29 @@ impl Family for Given {
                 classical::judge(classical, case, &[], Analyses::default(), self.judge.limits);
             judgement.checks.extend(judged.checks);
         }
-        // A report shows the first tree, so what follows an edit is not sighted.
-        let unedited =
-            case.script.iter().take_while(|action| matches!(action, Action::Ask(_))).count();
-        let scope = Scope::new(&case.grammar, &case.tree);
-        let answers = case.questions().zip(&judged.expected).take(unedited);
-        judgement.sightings.extend(
-            answers.filter_map(|(question, outcome)| self.sighting(&scope, question, outcome)),
-        );
-        let is_open = judged.expected.iter().any(|outcome| matches!(outcome, Outcome::Limit(_)));
-        for (law, _) in [("no-cycle", self.deny.cycle), ("no-error", self.deny.error)]
-            .iter()
-            .filter(|one| one.1)
-        {
-            let verdict = match judgement.sightings.iter().find(|one| one.law == *law) {
-                Some(sighting) => Verdict::Fails(sighting.detail.clone()),
-                None if is_open => Verdict::Open,
-                None => Verdict::Holds,
-            };
-            judgement.limited |= is_open;
-            judgement.checks.push(Check { law, verdict });
+        judgement.sightings.extend(outcomes::sightings(case, &judged.expected, self.deny));
+        let has_limit = judged.expected.iter().any(|outcome| matches!(outcome, Outcome::Limit(_)));
+        judgement.limited |= has_limit && self.deny != Deny::default();
+        self.deny.check(has_limit, &mut judgement);
+        for (attr, _) in &self.asked {
+            let name = &self.grammar.attribute(*attr).name;
+            let answers = case.questions().zip(&judged.valued);
+            let valued = answers.filter(|(question, valued)| **valued && question.attr == *name);
+            counters.add(VALUES, name.to_string(), valued.count() as u64);
         }
         judgement
+    }
+
+    fn sampled(&self) -> Vec<&'static str> {
+        let makes_up = |(attr, args): &(AttrId, Option<_>)| {
+            args.is_none() && !self.grammar.attribute(*attr).params.is_empty()
+        };
+        let arguments = self.asked.iter().any(makes_up).then_some("arguments");
+        ["trees", "their numbers and strings"].into_iter().chain(arguments).collect()
+    }
+
+    fn locate(&self, case: &Case, sighting: &Sighting) -> Vec<Span> {
+        outcomes::locate(case, sighting, self.judge.limits)
     }
 
     fn smaller<'a>(&'a self, case: &'a Case) -> Candidates<'a, Case> {

@@ -1,12 +1,14 @@
 //! All the laws of `.ag` on one case, and the tallies that show what the case reached.
 
 use super::file;
-use crate::campaign::{CaseFile, Counters, Judgement};
+use crate::campaign::{CaseFile, Counters, Judgement, Questions};
 use crate::planted::{Fault, Observed, Planted};
 use agoracle_oracle::fast::Fast;
 use agoracle_oracle::{Check, Coverage, Engine, Failure, Law, Reference, Run, Verdict, agreement};
 use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{Action, Case, Limits, Outcome};
+use itertools::Itertools;
 use std::sync::Arc;
 
 /// An engine runs at most polynomially more equations than the plain evaluator.
@@ -24,6 +26,12 @@ pub trait Bench: Sync {
     fn name(&self) -> String;
 
     fn lend(&self, limits: Limits, work: &mut dyn FnMut(&mut dyn Engine));
+
+    /// The features that the engine does not declare.
+    fn lacks(&self) -> &Features {
+        static NONE: Features = Features::new();
+        &NONE
+    }
 
     /// These grammars are about to be used.
     fn prepare(&self, _grammars: &[Arc<Grammar>]) {}
@@ -68,6 +76,8 @@ pub struct Judge {
 pub(super) struct Judged {
     pub judgement: Judgement,
     pub expected: Vec<Outcome>,
+    /// For each question, whether a value was compared.
+    pub valued: Vec<bool>,
 }
 
 impl Judge {
@@ -78,11 +88,9 @@ impl Judge {
 
     /// The engine, and the limits unless they are the usual ones.
     pub(super) fn describe(&self, usual: Limits) -> String {
-        let Limits { steps, depth, size, bits, nesting } = self.limits;
         let mut words = self.bench.name();
         if self.limits != usual {
-            words += &format!(", within {steps} steps, depth {depth}, size {size}, {bits} bits");
-            words += &format!(" and nesting {nesting}");
+            words += &format!(", {}", file::within(self.limits));
         }
         words
             + match self.rigour {
@@ -163,7 +171,42 @@ impl Judge {
                 |failure| matches!(failure, Failure::Unsupported(_)),
                 |run| is_open(&run.outcomes),
             );
-        Judged { judgement: Judgement { checks, sightings: vec![], limited }, expected }
+        let (questions, valued) = self.count_questions(&expected, &run);
+        let judgement = Judgement { checks, sightings: vec![], limited, questions };
+        Judged { judgement, expected, valued }
+    }
+
+    fn count_questions(
+        &self,
+        expected: &[Outcome],
+        run: &Result<Run, Failure>,
+    ) -> (Questions, Vec<bool>) {
+        let mut questions = Questions::default();
+        let count = |(nth, expected): (usize, &Outcome)| {
+            // An engine that broke has been held to the oracle, and found wanting.
+            let given = run.as_ref().ok().and_then(|run| run.outcomes.get(nth)).unwrap_or(expected);
+            let reason = match run {
+                Err(Failure::Unsupported(reason)) => Some(reason.clone()),
+                _ => is_limit(given).then(|| self.withheld(expected)).flatten(),
+            };
+            reason.iter().for_each(|reason| questions.count_unsupported(reason));
+            reason.is_none() && questions.count(expected, given)
+        };
+        let valued = expected.iter().enumerate().map(count).collect();
+        (questions, valued)
+    }
+
+    /// Why an adapter is not asked a question with this outcome, if it is not.
+    fn withheld(&self, expected: &Outcome) -> Option<String> {
+        let needs: &[Feature] = match expected {
+            Outcome::Error(..) if !agoracle_oracle::is_unspecified(expected) => {
+                &[Feature::Errors, Feature::Recovery]
+            }
+            Outcome::Cycle(_) => &[Feature::Cycles, Feature::UncachedCycles, Feature::Recovery],
+            _ => &[],
+        };
+        let lacking = needs.iter().filter(|one| self.bench.lacks().contains(one)).join(", ");
+        (!lacking.is_empty()).then(|| format!("needs {lacking}"))
     }
 }
 
@@ -211,7 +254,7 @@ fn sharing(case: &Case, plain: &Observed, engine: &str, run: &Result<Run, Failur
     };
     // How often an engine goes round a cycle before it is sure is its own affair.
     let is_unbounded = |outcome: &Outcome| matches!(outcome, Outcome::Limit(_) | Outcome::Cycle(_));
-    if plain.irregular || plain.outcomes.iter().any(is_unbounded) {
+    if plain.irregular || plain.outcomes.is_empty() || plain.outcomes.iter().any(is_unbounded) {
         return Verdict::Open;
     }
     let edits =

@@ -6,13 +6,14 @@ pub(crate) mod file;
 mod generate;
 mod given;
 mod judge;
+mod outcomes;
 mod property;
 pub(crate) mod renumber;
 mod shrink;
 
 pub use cases::Cases;
 pub use file::{read_case, write_case};
-pub(crate) use file::{read_limits, with_limits};
+pub(crate) use file::{read_limits, with_limits, within};
 pub use generate::{generate, is_optional};
 pub use given::{Deny, Given};
 pub use judge::{Bench, Judge, Rigour, SHARING};

@@ -7,7 +7,8 @@ mod tests;
 
 pub use definedness::{Definedness, definedness};
 
-use crate::campaign::{Counters, Family};
+use crate::campaign::Counters;
+use crate::classical::{self, Fixpoints};
 use crate::relational::text::without_each;
 use crate::relational::{self, Subject};
 use crate::trees::{Choices, Space};
@@ -20,7 +21,9 @@ use agoracle_syntax::ag::{self, Grammar};
 use agoracle_syntax::assignment::ast::{File, Item};
 use agoracle_syntax::assignment::{self, Instance, Solved, System};
 use agoracle_syntax::classical::Classical;
-use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Outcome, Source, Tree, Value};
+use agoracle_syntax::{
+    Diagnostic, Diagnostics, Limits, NodeRef, Outcome, Source, Span, Tree, Value,
+};
 use arbitrary::Unstructured;
 use std::sync::Arc;
 
@@ -48,6 +51,19 @@ impl Sourced {
         let system = assignment::from_source(&Source::new("translated.aas", text))?;
         Ok(Sourced { system, origin: Some(classical), is_given: false })
     }
+
+    fn of_generated(grammar: &Arc<Grammar>) -> Option<Sourced> {
+        let is_beyond =
+            |one: &Diagnostic| BEYOND_RELATIONS.iter().any(|cause| one.message.contains(cause));
+        let sourced = Sourced::of_grammar(grammar).inspect_err(|errors| {
+            assert!(
+                errors.0.iter().all(is_beyond),
+                "{errors}\n{}",
+                ag::print::module(&grammar.module)
+            );
+        });
+        sourced.ok()
+    }
 }
 
 impl Subject for Sourced {
@@ -73,23 +89,23 @@ impl Subject for Sourced {
     }
 
     fn generate(u: &mut Unstructured) -> arbitrary::Result<Self> {
-        if u.one_in(4) {
-            let grammar = crate::classical::Cases::default().generate(u)?.grammar;
-            return Sourced::of_grammar(&grammar).map_err(|errors| {
-                let is_beyond = |one: &Diagnostic| {
-                    BEYOND_RELATIONS.iter().any(|cause| one.message.contains(cause))
-                };
-                assert!(
-                    errors.0.iter().all(is_beyond),
-                    "{errors}\n{}",
-                    ag::print::module(&grammar.module)
-                );
-                arbitrary::Error::IncorrectFormat
-            });
+        // These need not be well defined, as the aimed ones are.
+        if u.one_in(6) {
+            let (case, _) = classical::case(u, Fixpoints::Never)?;
+            return Sourced::of_generated(&case.grammar).ok_or(arbitrary::Error::IncorrectFormat);
         }
         let text = generate::system(u);
         let read = Self::read("system", &Source::new("generated.aas", &text));
         Ok(read.unwrap_or_else(|problem| panic!("{problem}\n{text}")))
+    }
+
+    const AIMS: bool = true;
+
+    /// One assignment is only claimed of a grammar that is well defined on the tree.
+    fn aimed(u: &mut Unstructured, limits: Limits) -> Option<(Self, Tree)> {
+        let (case, classical) = classical::case(u, Fixpoints::Never).ok()?;
+        well_defined(&classical, &case.tree, limits).filter(|answers| !answers.is_empty())?;
+        Some((Sourced::of_generated(&case.grammar)?, case.tree))
     }
 
     fn grammar(&self) -> &Grammar {
@@ -187,5 +203,22 @@ impl Subject for Sourced {
             ),
             Solved::Stopped(outcome) => (checks, outcome, String::new()),
         }
+    }
+
+    fn locate(&self, tree: &Tree, outcome: &Outcome, limits: Limits) -> Vec<Span> {
+        let instance = Instance::new(&self.system, tree);
+        let all = tree.nodes().flat_map(|at| instance.constraints(at).iter().map(move |c| (at, c)));
+        let unmet = match solve(&instance, limits, false) {
+            Solved::Unmet(node) => Some(node),
+            _ => None,
+        };
+        let about = all.filter(|&(at, constraint)| match (outcome, constraint.fixes) {
+            (Outcome::Cycle(chain), Some(fixed)) => chain.iter().any(|link| {
+                link.name == self.system.attributes[fixed.attr].name
+                    && link.node == Some(NodeRef::Input(instance.places(at)[fixed.place]))
+            }),
+            _ => unmet == Some(at),
+        });
+        about.map(|(_, constraint)| constraint.relation.span.clone()).collect()
     }
 }

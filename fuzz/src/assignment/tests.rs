@@ -1,5 +1,5 @@
 use super::*;
-use crate::campaign::{Campaign, Control, Plan};
+use crate::campaign::{Campaign, Control, Family, Plan};
 
 #[test]
 fn the_laws_hold_on_generated_systems() {
@@ -10,6 +10,7 @@ fn the_laws_hold_on_generated_systems() {
     {
         assert!(report.laws[law].checked >= 1, "{law}: {:?}", report.laws);
     }
+    assert!(2 * report.laws[ONE_ASSIGNMENT].checked >= report.cases, "{:?}", report.laws);
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! What a notation provides in order to be fuzzed.
 
-use super::{CaseFile, Counters};
+use super::doubts::is_about;
+use super::{CaseFile, Counters, Questions};
 use agoracle_oracle::{Check, Law, Verdict};
-use agoracle_syntax::Diagnostics;
+use agoracle_syntax::{Diagnostics, Span};
 use arbitrary::Unstructured;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -24,6 +25,11 @@ pub trait Family: Sync {
         String::new()
     }
 
+    /// What the cases are only a sample of, for the report to name.
+    fn sampled(&self) -> Vec<&'static str> {
+        vec!["grammars", "trees", "questions"]
+    }
+
     /// How many random bytes one case may use.
     fn entropy(&self) -> usize {
         4096
@@ -37,9 +43,31 @@ pub trait Family: Sync {
         None
     }
 
+    /// Whether most cases come from [`aimed`](Self::aimed).
+    fn aims(&self) -> bool {
+        false
+    }
+
+    /// A case that meets the premise of a law which few of [`generate`](Self::generate)'s do, or
+    /// `None` if these bytes give none.
+    fn aimed(&self, _u: &mut Unstructured) -> Option<Self::Case> {
+        None
+    }
+
     /// The case that a campaign tries under this number, unless it is discarded.
     fn nth(&self, seed: u64, number: u64) -> Option<Self::Case> {
-        self.enumerated(number).or_else(|| {
+        const ATTEMPTS: u64 = 24;
+        // Over half are aimed, since a limit may still leave one open.
+        let attempts = if self.aims() && number % 7 < 4 { ATTEMPTS } else { 0 };
+        let aimed = |attempt: u64| {
+            let bytes = super::bytes_of_case(
+                !seed,
+                number.wrapping_mul(ATTEMPTS).wrapping_add(attempt),
+                self.entropy(),
+            );
+            self.aimed(&mut Unstructured::new(&bytes))
+        };
+        self.enumerated(number).or_else(|| (0..attempts).find_map(aimed)).or_else(|| {
             let bytes = super::bytes_of_case(seed, number, self.entropy());
             self.generate(&mut Unstructured::new(&bytes)).ok()
         })
@@ -52,6 +80,11 @@ pub trait Family: Sync {
 
     /// Checks every law. A panic in here is a finding.
     fn judge(&self, case: &Self::Case, counters: &mut Counters) -> Judgement;
+
+    /// The parts of the user's grammar that a sighting is about. Only what is shown is located.
+    fn locate(&self, _case: &Self::Case, _sighting: &Sighting) -> Vec<Span> {
+        Vec::new()
+    }
 
     /// Well-formed variants of a case. Those that are not of a smaller [`Size`] are passed over.
     fn smaller<'a>(&'a self, case: &'a Self::Case) -> Candidates<'a, Self::Case>;
@@ -90,18 +123,27 @@ pub struct Judgement {
     pub sightings: Vec<Sighting>,
     /// Limits left most of the case open.
     pub limited: bool,
+    /// A replay in which none was compared is open.
+    pub questions: Questions,
 }
 
 /// Something in a case whose smallest example is worth showing, such as a cycle.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sighting {
-    /// `cycle`, `error`, or the law that failed.
+    /// `cycle`, `error`, `limit`, or the law that failed.
     pub law: Law,
     /// Tells it from others under the same law. Shrinking keeps it.
     pub symptom: String,
     pub detail: String,
     /// Whether it is a finding.
     pub denied: bool,
+}
+
+impl Sighting {
+    /// The first question that ran out, where cycles are denied: it may be one that never ends.
+    pub fn of_limit(detail: String) -> Sighting {
+        Sighting { law: "limit", symptom: String::new(), detail, denied: false }
+    }
 }
 
 impl From<Vec<Check>> for Judgement {
@@ -113,8 +155,9 @@ impl From<Vec<Check>> for Judgement {
 impl Judgement {
     /// The sightings, and one for each failed law that has none. Each occurs once.
     pub fn all_sightings(&self) -> Vec<Sighting> {
+        let is_sighted = |law| self.sightings.iter().any(|one| is_about(law, one.law));
         let failures = self.checks.iter().filter_map(|check| match &check.verdict {
-            Verdict::Fails(detail) if self.sightings.iter().all(|one| one.law != check.law) => {
+            Verdict::Fails(detail) if !is_sighted(check.law) => {
                 let (symptom, detail) = (String::new(), detail.clone());
                 Some(Sighting { law: check.law, symptom, detail, denied: true })
             }

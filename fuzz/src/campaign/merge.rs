@@ -17,9 +17,23 @@ pub fn merge(reports: Vec<(String, Report)>) -> Result<Report, String> {
         }
     }
     Shard::check_complete(&shards)?;
+    if let Some((name, _)) = reports.iter().find(|(_, report)| !adds_up(report)) {
+        return Err(format!("{name} was changed: its findings and counts do not add up"));
+    }
+    let is_short = |report: &&Report| report.tried() < report.share().unwrap_or(1);
+    let short = reports.iter().map(|(_, report)| report).filter(is_short);
+    let mut short_shards: Vec<Shard> = short.filter_map(|report| report.shard).collect();
+    short_shards.sort_by_key(|shard| shard.index);
     let reports = reports.into_iter().map(|(_, report)| report);
     let whole = reports.reduce(absorb).expect("a complete set of shards is not empty");
-    Ok(Report { shard: None, ..whole }.conclude())
+    Ok(Report { shard: None, short_shards, ..whole }.conclude())
+}
+
+/// A merge draws the findings anew from the symptoms, so one without them would be lost.
+fn adds_up(report: &Report) -> bool {
+    let has_failed = !report.findings.is_empty() || report.laws.values().any(|law| law.failed > 0);
+    let is_shown = report.symptoms.iter().any(|one| one.denied && !one.witnesses.is_empty());
+    (is_shown || !has_failed) && report.share().is_none_or(|share| report.tried() <= share)
 }
 
 fn differing_setting(a: &Report, b: &Report) -> Option<&'static str> {
@@ -38,6 +52,8 @@ fn absorb(mut whole: Report, part: Report) -> Report {
     add(&mut whole.cases, part.cases);
     add(&mut whole.discarded, part.discarded);
     add(&mut whole.limited, part.limited);
+    whole.questions.absorb(&part.questions);
+    whole.sampled = whole.sampled.max(part.sampled);
     part.laws.iter().for_each(|(law, count)| whole.count_law(law, *count));
     for (group, counts) in part.counters {
         let sums = whole.counters.entry(group).or_default();
@@ -53,7 +69,7 @@ fn absorb(mut whole: Report, part: Report) -> Report {
                 known.first = known.first.min(symptom.first);
                 known.witnesses.extend(symptom.witnesses);
                 known.witnesses.sort_by_key(|witness| (witness.found_size, witness.number));
-                known.witnesses.truncate(WITNESSES);
+                known.witnesses.truncate(if known.law == "limit" { 1 } else { WITNESSES });
             }
         }
     }

@@ -5,11 +5,14 @@
 //! report depends neither on the threads nor on how the numbers were dealt to shards.
 
 mod case_file;
+mod cite;
 mod counters;
+mod doubts;
 mod family;
 mod merge;
 pub mod panics;
 mod plan;
+mod questions;
 mod report;
 mod search;
 mod shrink;
@@ -19,7 +22,8 @@ pub use counters::Counters;
 pub use family::{Candidates, Family, Judgement, Shown, Sighting, Size};
 pub use merge::merge;
 pub use plan::{Control, Plan, Shard};
-pub use report::{Finding, LawCount, Report};
+pub use questions::{Questions, counted, grouped};
+pub use report::{Finding, LawCount, Report, VALUES};
 pub use search::{bytes_of_case, nth_case};
 pub use shrink::{judge_guarded, shrink};
 
@@ -39,7 +43,10 @@ impl<F: Family> Campaign for F {
     }
 
     fn replay(&self, file: &CaseFile) -> Result<Judgement, Diagnostics> {
-        Ok(judge_guarded(self, &self.read(file)?, &mut Counters::default()))
+        let case = self.read(file)?;
+        let mut judgement = judge_guarded(self, &case, &mut Counters::default());
+        judgement.sightings.iter_mut().for_each(|one| cite::cite(self, &case, one));
+        Ok(judgement)
     }
 }
 

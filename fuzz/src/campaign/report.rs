@@ -1,7 +1,7 @@
 //! What a campaign covered and found. Its JSON form is the output of `fuzz --json`.
 
 use super::counters::Table;
-use super::{Plan, Shard, Shown, Size, fingerprint};
+use super::{Plan, Questions, Shard, Shown, Size, counted, fingerprint, grouped};
 use agoracle_syntax::{Diagnostic, Diagnostics, Source};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -10,24 +10,41 @@ use std::collections::{BTreeMap, BTreeSet};
 /// How many of the cases that show one symptom are shrunk.
 pub(super) const WITNESSES: usize = 4;
 
+/// The group of counters that has, for each attribute of a given grammar, the values compared.
+pub const VALUES: &str = "values compared";
+
 /// It holds no times, so that equal runs give equal reports.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Report {
     /// Always [`Report::FORMAT`].
     pub format: String,
     pub version: u64,
+    /// `finding`, `open` or `holds`.
+    #[serde(default)]
+    pub verdict: String,
+    /// Why it is open, if it is.
+    #[serde(default)]
+    pub open: Vec<String>,
     pub notation: String,
     pub subject: String,
     pub seed: u64,
     /// The number of cases asked for, over all shards.
     pub planned: Option<u64>,
     pub shard: Option<Shard>,
+    /// Of a merged report, the shards that tried less than their share, or nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub short_shards: Vec<Shard>,
     pub interrupted: bool,
     pub cases: u64,
     /// Attempts that gave no case.
     pub discarded: u64,
-    /// Cases that limits left mostly open.
+    /// Cases that limits, or what the engine lacks, left mostly open.
     pub limited: u64,
+    #[serde(default)]
+    pub questions: Questions,
+    /// What the cases are only a sample of.
+    #[serde(default)]
+    pub sampled: Vec<String>,
     pub laws: BTreeMap<String, LawCount>,
     pub counters: Table,
     pub findings: Vec<Finding>,
@@ -98,15 +115,20 @@ impl Report {
         Report {
             format: Self::FORMAT.into(),
             version: Self::VERSION,
+            verdict: String::new(),
+            open: vec![],
             notation: notation.into(),
             subject,
             seed: plan.seed,
             planned: plan.cases,
             shard: plan.shard,
+            short_shards: vec![],
             interrupted: false,
             cases: 0,
             discarded: 0,
             limited: 0,
+            questions: Questions::default(),
+            sampled: vec![],
             laws: BTreeMap::new(),
             counters: Table::new(),
             findings: vec![],
@@ -136,10 +158,32 @@ impl Report {
         self.counters.get(group).and_then(|group| group.get(name)).copied().unwrap_or(0)
     }
 
-    /// Whether the search says too little for "no finding" to mean that the laws hold.
-    pub fn is_open(&self) -> bool {
-        let mut laws = self.laws.iter().filter(|(law, _)| *law != super::panics::NO_PANIC);
-        self.limited > self.cases / 2 || laws.all(|(_, count)| count.checked == 0)
+    /// What was compared and what was not, in sentences.
+    pub fn coverage(&self) -> Vec<String> {
+        let Questions { asked, compared, values, .. } = self.questions;
+        let mut lines = Vec::from_iter((asked > 0).then(|| {
+            let (asked, values) = (counted(asked, "question"), grouped(values));
+            format!("Compared {} of {asked}; {values} had a value.", grouped(compared))
+        }));
+        lines.extend(self.questions.omissions());
+        if asked == 0 && self.limited > 0 {
+            lines.push(format!("Limits left {} of the cases open.", grouped(self.limited)));
+        }
+        let counts = self.counters.get(VALUES).into_iter().flatten();
+        let unvalued = counts.filter(|(_, count)| **count == 0).map(|(name, _)| name).join(", ");
+        if !unvalued.is_empty() && values > 0 {
+            lines.push(format!("No value was compared of: {unvalued}."));
+        }
+        if self.discarded > 0 {
+            lines.push(format!("{} gave no case.", counted(self.discarded, "attempt")));
+        }
+        if self.interrupted && !self.findings.is_empty() {
+            lines.push("Interrupted: this covers the cases that were tried until then.".into());
+        }
+        if !self.sampled.is_empty() {
+            lines.push(format!("Only sampled: {}.", self.sampled.join(", ")));
+        }
+        lines
     }
 
     pub(super) fn count_law(&mut self, law: &str, more: LawCount) {
@@ -148,13 +192,18 @@ impl Report {
         count.failed = count.failed.saturating_add(more.failed);
     }
 
-    /// Draws the findings and sightings from the symptoms.
+    /// Draws the verdict, findings and sightings from the symptoms.
     pub(super) fn conclude(mut self) -> Report {
         let of = |denied: bool| {
             let symptoms = self.symptoms.iter().filter(|symptom| symptom.denied == denied);
             symptoms.flat_map(Symptom::causes).sorted_by_key(|one| one.nodes).collect()
         };
         (self.findings, self.sightings) = (of(true), of(false));
+        (self.verdict, self.open) = match self.doubts() {
+            _ if !self.findings.is_empty() => ("finding".into(), vec![]),
+            none if none.is_empty() => ("holds".into(), none),
+            doubts => ("open".into(), doubts),
+        };
         if self.shard.is_none() {
             self.symptoms.clear();
         }

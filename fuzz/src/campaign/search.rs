@@ -3,7 +3,7 @@
 use super::report::{Symptom, WITNESSES, Witness};
 use super::shrink::{judge_guarded, panicked, shrink};
 use super::{Control, Counters, Family, Judgement, LawCount, Plan, Report, Shard, Sighting, Size};
-use super::{Shown, panics};
+use super::{Questions, Shown, cite::cite, panics};
 use agoracle_oracle::{Law, Verdict};
 use itertools::Itertools;
 use std::collections::BTreeMap;
@@ -55,6 +55,7 @@ struct Tally {
     cases: u64,
     discarded: u64,
     limited: u64,
+    questions: Questions,
     laws: BTreeMap<Law, LawCount>,
     counters: Counters,
     seen: BTreeMap<(Law, String), Seen>,
@@ -92,6 +93,7 @@ impl Tally {
     fn count(&mut self, judgement: &Judgement) {
         self.cases += 1;
         self.limited += u64::from(judgement.limited);
+        self.questions.absorb(&judgement.questions);
         for law in judgement.checks.iter().map(|check| check.law).sorted().dedup() {
             let checks = judgement.checks.iter().filter(|check| check.law == law);
             let verdict = Verdict::of_all(checks.map(|check| check.verdict.clone()));
@@ -104,11 +106,13 @@ impl Tally {
 
 pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Report {
     let mut report = Report::new(family.notation(), family.subject(), plan);
+    report.sampled = family.sampled().into_iter().map(String::from).collect();
     let mut seen: BTreeMap<(Law, String), Seen> = BTreeMap::new();
     for tally in search(family, plan, control) {
         report.cases += tally.cases;
         report.discarded += tally.discarded;
         report.limited += tally.limited;
+        report.questions.absorb(&tally.questions);
         tally.laws.into_iter().for_each(|(law, count)| report.count_law(law, count));
         tally.counters.add_to(&mut report.counters);
         tally.seen.into_iter().for_each(|(key, more)| seen.entry(key).or_default().absorb(more));
@@ -116,6 +120,10 @@ pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Repo
     if plan.fail_fast {
         seen.retain(|_, seen| seen.smallest[0].2.denied);
     }
+
+    // Each candidate for a limit costs a whole budget, so only the smallest case is shrunk.
+    let limits = seen.iter_mut().filter(|((law, _), _)| *law == "limit");
+    limits.for_each(|(_, seen)| seen.smallest.truncate(1));
 
     let chosen: Vec<_> = seen.values().flat_map(|seen| &seen.smallest).collect();
     control.to_shrink.store(chosen.len() as u64, Relaxed);
@@ -217,7 +225,8 @@ fn witness<F: Family>(
             some_left && may_shrink()
         };
         let case = nth_case(family, plan.seed, number)?;
-        let (case, sighting) = shrink(family, case, sighting.clone(), may_go_on);
+        let (case, mut sighting) = shrink(family, case, sighting.clone(), may_go_on);
+        cite(family, &case, &mut sighting);
         let file =
             family.write(&case).with_header("law", sighting.law).with_notes(&sighting.detail);
         Some(Witness {

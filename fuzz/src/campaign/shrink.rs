@@ -20,7 +20,7 @@ pub(super) fn panicked(Panic { place, message }: Panic) -> Judgement {
     Judgement {
         checks: vec![Check { law: NO_PANIC, verdict: Verdict::Fails(detail.clone()) }],
         sightings: vec![Sighting { law: NO_PANIC, symptom: place, detail, denied: true }],
-        limited: false,
+        ..Judgement::default()
     }
 }
 

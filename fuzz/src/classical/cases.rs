@@ -1,10 +1,11 @@
 //! Classical grammars as a family of test cases.
 
-use super::{generate, smallest_trees};
+use super::generate::{self, Fixpoints};
+use super::smallest_trees;
 use crate::ag;
-use crate::campaign::{Candidates, CaseFile, Counters, Family, Judgement, Shown, Size};
+use crate::campaign::{Candidates, CaseFile, Counters, Family, Judgement, Questions, Shown, Size};
 use crate::trees::{Scalars, Space};
-use agoracle_oracle::classical::{Analyses, Class, ask, judge};
+use agoracle_oracle::classical::{Analyses, Class, ask, converges, judge};
 use agoracle_syntax::classical::{Classical, Instance, with_plainest_scalars};
 use agoracle_syntax::{Case, Diagnostics, Limits, Outcome, Shape, Tree};
 use arbitrary::Unstructured;
@@ -37,6 +38,23 @@ fn small_trees(shape: &Shape) -> Vec<Tree> {
     trees.map(|tree| with_plainest_scalars(shape, &tree)).collect()
 }
 
+/// A grammar and a tree, with a question about every attribute at every node.
+pub fn case(u: &mut Unstructured, fixpoints: Fixpoints) -> arbitrary::Result<(Case, Classical)> {
+    let text = generate::grammar(u, fixpoints);
+    let grammar = agoracle_syntax::ag::from_text("generated.ag", &text);
+    let grammar = Arc::new(grammar.unwrap_or_else(|problem| panic!("{problem}\n{text}")));
+    let classical = Classical::of(&grammar);
+    let classical = classical.unwrap_or_else(|problem| panic!("{problem:?}\n{text}"));
+    // The denotation of a temporal IAG takes exponential time, and is only reached on small trees.
+    let is_small = fixpoints == Fixpoints::Always && u.arbitrary()?;
+    let size = u.int_in_range(if is_small { 2..=3 } else { 3..=12 })?;
+    let tree = Space::of_grammars(&[&grammar]).random(u, size);
+    let tree = tree.ok_or(arbitrary::Error::IncorrectFormat)?;
+    let all = tree.nodes().cartesian_product(classical.attributes());
+    let script = all.map(|(node, attr)| ask(&classical, Instance { node, attr })).collect();
+    Ok((Case { grammar, tree, script }, classical))
+}
+
 impl Family for Cases {
     type Case = Case;
 
@@ -45,17 +63,17 @@ impl Family for Cases {
     }
 
     fn generate(&self, u: &mut Unstructured) -> arbitrary::Result<Case> {
-        let text = generate::grammar(u);
-        let grammar = agoracle_syntax::ag::from_text("generated.ag", &text);
-        let grammar = Arc::new(grammar.unwrap_or_else(|problem| panic!("{problem}\n{text}")));
-        let classical = Classical::of(&grammar);
-        let classical = classical.unwrap_or_else(|problem| panic!("{problem:?}\n{text}"));
-        let size = u.int_in_range(3..=12)?;
-        let tree = Space::of_grammars(&[&grammar]).random(u, size);
-        let tree = tree.ok_or(arbitrary::Error::IncorrectFormat)?;
-        let all = tree.nodes().cartesian_product(classical.attributes());
-        let script = all.map(|(node, attr)| ask(&classical, Instance { node, attr })).collect();
-        Ok(Case { grammar, tree, script })
+        Ok(case(u, Fixpoints::Sometimes)?.0)
+    }
+
+    fn aims(&self) -> bool {
+        true
+    }
+
+    /// The temporal IAG is only claimed to agree where every fixed point is reached.
+    fn aimed(&self, u: &mut Unstructured) -> Option<Case> {
+        let (case, classical) = case(u, Fixpoints::Always).ok()?;
+        converges(&classical, &case.tree, Limits::SEARCH).then_some(case)
     }
 
     fn judge(&self, case: &Case, counters: &mut Counters) -> Judgement {
@@ -68,7 +86,9 @@ impl Family for Cases {
             .count("strictest class", judged.classes.first().map_or("none", |class| class.name()));
         judged.expected.iter().for_each(|outcome| counters.count("outcomes", outcome.name()));
         let limits = judged.expected.iter().filter(|one| matches!(one, Outcome::Limit(_))).count();
-        Judgement { limited: 2 * limits > judged.expected.len(), ..judged.checks.into() }
+        let mut questions = Questions::default();
+        judged.expected.iter().for_each(|outcome| _ = questions.count(outcome, outcome));
+        Judgement { limited: 2 * limits > judged.expected.len(), questions, ..judged.checks.into() }
     }
 
     fn smaller<'a>(&'a self, case: &'a Case) -> Candidates<'a, Case> {

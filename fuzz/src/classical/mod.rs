@@ -9,6 +9,8 @@ pub mod planted;
 mod tests;
 
 pub use cases::Cases;
+pub(crate) use cases::case;
+pub(crate) use generate::Fixpoints;
 pub use missing::{Gap, Missing, missing_equations};
 pub use pair::pair;
 

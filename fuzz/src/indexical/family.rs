@@ -1,18 +1,20 @@
 //! Campaigns: over generated programs and grammars, or over the inputs of one file.
 
 use super::inputs::whole_space;
-use super::{Case, Denied, generate, shrink};
+use super::questions::Asker;
+use super::{Case, Denied, generate, outcomes, shrink};
+use crate::ag::Deny;
 use crate::campaign::{
-    Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, fingerprint,
+    Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, VALUES, fingerprint,
 };
 use crate::trees::{Choices, Space};
 use agoracle_oracle::indexical::{Eduction, Engine, Trial};
 use agoracle_oracle::{Check, Law, Verdict};
 use agoracle_syntax::data::term;
 use agoracle_syntax::indexical::{
-    self, Expr, ExprKind, Op, Subject, grammar_from_text, outcome_text, program_from_text,
+    self, Expr, ExprKind, Op, Subject, grammar_from_text, program_from_text,
 };
-use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Outcome, Source, Symbol, Value};
+use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Outcome, Source, Span, Symbol, Value};
 use arbitrary::Unstructured;
 use itertools::Itertools;
 use std::collections::BTreeSet;
@@ -25,6 +27,9 @@ pub const NOTATION: Law = "notation";
 /// Generated programs and grammars, on which eduction is held to the oracle.
 #[expect(non_upper_case_globals, reason = "it is used as the other notations' `Cases` are")]
 pub const Cases: Search = Search { engine: &Eduction, given: None };
+
+/// For one on which a given grammar has something to compare.
+const TREES_TRIED: usize = 16;
 
 pub struct Search<'e> {
     engine: &'e dyn Engine,
@@ -76,15 +81,24 @@ pub fn for_file(
 impl Given {
     fn generate(&self, u: &mut Unstructured) -> Option<Case> {
         let mut case = self.case.clone();
-        if let (Subject::Tree(grammar, tree), Some(space)) = (&mut case.subject, &self.space) {
+        // Most random programs only use what they never define. Some of those are kept.
+        let wanted = u.pick(&self.attrs)?;
+        for _ in 0..if u.one_in(6) { 1 } else { TREES_TRIED } {
+            let (Subject::Tree(grammar, tree), Some(space)) = (&mut case.subject, &self.space)
+            else {
+                break;
+            };
             let most = space.least_size()? + [6, 15, 40][u.below(3)];
             let mut attempts = (0..20).filter_map(|_| {
                 let size = 1 + u.below(most);
                 space.random(u, size)
             });
             *tree = Arc::new(attempts.find(|tree| grammar.can_spell_all(tree))?);
+            if Asker::new(u, &case.subject, false).finds_content(wanted) {
+                break;
+            }
         }
-        case.questions = generate::questions(u, &case.subject, &self.attrs, 16);
+        case.questions = Asker::new(u, &case.subject, true).questions(&self.attrs);
         Some(case)
     }
 }
@@ -112,7 +126,7 @@ impl Family for Search<'_> {
         let generated =
             subject.variables().into_iter().filter(|name| name.ends_with(char::is_numeric));
         let attrs = [None].into_iter().chain(generated.map(Some)).collect_vec();
-        let questions = generate::questions(u, &subject, &attrs, 16);
+        let questions = Asker::new(u, &subject, false).questions(&attrs);
         Ok(Case { subject, questions, limits: Limits::SEARCH, denied: Denied::default() })
     }
 
@@ -125,31 +139,45 @@ impl Family for Search<'_> {
             operators(case).into_iter().for_each(|name| counters.count("operators", name));
         }
         let mut session = self.engine.open(&case.subject, case.limits);
-        let (mut sightings, mut limits) = (Vec::new(), 0);
+        let (mut judgement, mut has_limit) = (Judgement::from(checks), false);
+        for attr in self.given.iter().flat_map(|given| given.attrs.iter().flatten()) {
+            counters.add(VALUES, attr.to_string(), 0);
+        }
         for (question, expected) in case.questions.iter().zip(&trial.expected) {
             let is_eod = *expected == Outcome::Value(Value::Eod);
             counters.count("outcomes", if is_eod { "eod" } else { expected.name() });
-            limits += usize::from(matches!(expected, Outcome::Limit(_)));
-            if self.given.is_none() && case.denied == Denied::default() {
-                continue;
+            let is_sighted = self.given.is_some() || case.denied != Denied::default();
+            let is_limit = matches!(expected, Outcome::Limit(_));
+            let given = if is_limit && !is_sighted { expected.clone() } else { session(question) };
+            if judgement.questions.count(expected, &given)
+                && let Some(attr) = question.attr.as_ref().filter(|_| self.given.is_some())
+            {
+                counters.count(VALUES, attr.to_string());
             }
             // Without a cache, the oracle runs out where eduction still sees a cycle or an error.
-            let outcome =
-                if let Outcome::Limit(_) = expected { &session(question) } else { expected };
-            let (symptom, denied) = match outcome {
-                Outcome::Cycle(_) => ("", case.denied.cycle),
-                Outcome::Error(code, _) => (code.name(), case.denied.error),
-                _ => continue,
-            };
-            let detail = format!("{question}: {}", outcome_text(outcome));
-            sightings.push(Sighting {
-                law: outcome.name(),
-                symptom: symptom.into(),
-                detail,
-                denied,
-            });
+            let outcome = if is_limit { &given } else { expected };
+            has_limit |= matches!(outcome, Outcome::Limit(_));
+            if is_sighted {
+                judgement.sightings.extend(outcomes::sighting(question, outcome, case.denied));
+            }
         }
-        Judgement { checks, sightings, limited: 2 * limits > case.questions.len() }
+        judgement.limited = 2 * judgement.questions.limited > judgement.questions.asked;
+        Deny { cycle: case.denied.cycle, error: case.denied.error }
+            .check(has_limit, &mut judgement);
+        judgement
+    }
+
+    fn sampled(&self) -> Vec<&'static str> {
+        let inputs: &[&str] = match &self.given {
+            None => &["grammars", "trees"],
+            Some(Given { space: Some(_), .. }) => &["trees", "their tokens"],
+            Some(_) => &[],
+        };
+        [inputs, &["nodes", "times", "identifiers"]].concat()
+    }
+
+    fn locate(&self, case: &Case, sighting: &Sighting) -> Vec<Span> {
+        outcomes::locate(case, sighting)
     }
 
     fn smaller<'a>(&'a self, case: &'a Case) -> Candidates<'a, Case> {

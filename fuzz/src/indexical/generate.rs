@@ -1,13 +1,13 @@
-//! Random programs, grammars with a parse tree, and questions about them.
+//! Random programs, and grammars with a parse tree.
 
-use super::expressions::{NAMES, Name, Ty, Writer, apply, clock};
+use super::expressions::{Name, Ty, Writer, apply, clock};
 use super::inputs::space;
 use crate::trees::Choices;
 use agoracle_syntax::indexical::{
-    Alternative, Arm, Context, Definition, Expr, ExprKind, Iag, LocalDefinition, Op, Question,
-    RightSymbol, Rule, Subject, check, check_program,
+    Alternative, Arm, Definition, Expr, ExprKind, Iag, LocalDefinition, Op, RightSymbol, Rule,
+    Subject, check, check_program,
 };
-use agoracle_syntax::{Span, Symbol, Value};
+use agoracle_syntax::{Span, Value};
 use std::sync::Arc;
 
 const NONTERMINALS: [&str; 3] = ["S", "T", "U"];
@@ -119,42 +119,4 @@ fn local(writer: &mut Writer<impl Choices>, attribute: usize, child: Option<u32>
         definition.body = apply(Op::Union, [handed, definition.body]);
     }
     definition
-}
-
-/// Runs of questions in which each differs from the last in one dimension, so that a value that
-/// is stored under too small a tag is fetched again.
-pub fn questions(
-    choices: &mut impl Choices,
-    subject: &Subject,
-    attrs: &[Option<Symbol>],
-    count: usize,
-) -> Vec<Question> {
-    let spelt = subject.identifiers().into_iter();
-    let idents: Vec<Symbol> = spelt.chain(NAMES.map(Symbol::from)).chain(["".into()]).collect();
-    let mut question = Question { attr: attrs[0].clone(), context: Context::default() };
-    let mut questions = vec![question.clone()];
-    while questions.len() < count {
-        if choices.one_in(3) {
-            question.attr = attrs[choices.below(attrs.len())].clone();
-        }
-        let context = &mut question.context;
-        match (choices.below(3), subject) {
-            (0, _) => context.ident = idents[choices.below(idents.len())].clone(),
-            (1, _) => {
-                context.time.resize(3, 0);
-                context.time[[0, 0, 1, 1, 2][choices.below(5)]] = choices.below(4) as u32;
-            }
-            (_, Subject::Tree(_, tree)) if !choices.one_in(10) => {
-                context.node =
-                    Context::at_node(tree, choices.below(tree.nodes().len()) as u32).node;
-            }
-            _ => context.node = (0..choices.below(4)).map(|_| choices.below(2) as u32).collect(),
-        }
-        let time = question.context.short_time().to_vec();
-        questions.push(Question {
-            context: Context { time, ..question.context.clone() },
-            ..question.clone()
-        });
-    }
-    questions
 }

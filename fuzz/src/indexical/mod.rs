@@ -6,7 +6,9 @@ mod expressions;
 mod family;
 mod generate;
 mod inputs;
+mod outcomes;
 mod pair;
+mod questions;
 mod shrink;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,6 @@
 //! The family of a relational notation: generated files with trees, or the trees of a given file.
 
-use crate::ag::{Deny, read_limits, with_limits};
+use crate::ag::{Deny, read_limits, with_limits, within};
 use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, fingerprint,
 };
@@ -8,7 +8,7 @@ use crate::trees::Space;
 use agoracle_oracle::{Check, Verdict};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::{self, Scope};
-use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Outcome, Source, Tree, read};
+use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Outcome, Source, Span, Tree, read};
 use arbitrary::Unstructured;
 use std::path::Path;
 use std::sync::Arc;
@@ -31,6 +31,14 @@ pub trait Subject: Sized + Send + Sync {
 
     fn generate(u: &mut Unstructured) -> arbitrary::Result<Self>;
 
+    /// Whether there is [`aimed`](Self::aimed).
+    const AIMS: bool = false;
+
+    /// As [`Family::aimed`].
+    fn aimed(_u: &mut Unstructured, _limits: Limits) -> Option<(Self, Tree)> {
+        None
+    }
+
     fn grammar(&self) -> &Grammar;
 
     /// The texts that result from leaving something out. Some may not check.
@@ -45,6 +53,9 @@ pub trait Subject: Sized + Send + Sync {
         limits: Limits,
         counters: &mut Counters,
     ) -> (Vec<Check>, Outcome, String);
+
+    /// The parts of the file that an outcome other than a value is about, functions aside.
+    fn locate(&self, tree: &Tree, outcome: &Outcome, limits: Limits) -> Vec<Span>;
 }
 
 pub struct Case<S> {
@@ -95,7 +106,13 @@ impl<S: Subject> Family for Cases<S> {
         let Some((subject, _)) = &self.given else { return String::new() };
         let denied = Some(self.deny.words()).filter(|words| !words.is_empty());
         let denied = denied.map_or(String::new(), |words| format!(", denying {words}"));
-        format!("grammar {}{denied}", fingerprint(&subject.write().1))
+        let limits = (self.limits != LIMITS).then(|| format!(", {}", within(self.limits)));
+        format!("grammar {}{}{denied}", fingerprint(&subject.write().1), limits.unwrap_or_default())
+    }
+
+    fn sampled(&self) -> Vec<&'static str> {
+        let grammars = self.given.is_none().then_some("grammars");
+        grammars.into_iter().chain(["trees", "their numbers and strings"]).collect()
     }
 
     fn generate(&self, u: &mut Unstructured) -> arbitrary::Result<Case<S>> {
@@ -111,6 +128,14 @@ impl<S: Subject> Family for Cases<S> {
         Ok(self.case(Arc::new(subject), tree))
     }
 
+    fn aims(&self) -> bool {
+        S::AIMS && self.given.is_none()
+    }
+
+    fn aimed(&self, u: &mut Unstructured) -> Option<Case<S>> {
+        S::aimed(u, self.limits).map(|(subject, tree)| self.case(Arc::new(subject), tree))
+    }
+
     /// Half of a given file's cases are its trees in order of size. They go by the count of ones
     /// and not by the last bit, so that every shard gets some.
     fn enumerated(&self, number: u64) -> Option<Case<S>> {
@@ -120,32 +145,43 @@ impl<S: Subject> Family for Cases<S> {
     }
 
     fn judge(&self, case: &Case<S>, counters: &mut Counters) -> Judgement {
-        let (mut checks, outcome, symptom) = case.subject.judge(&case.tree, case.limits, counters);
+        let (checks, outcome, symptom) = case.subject.judge(&case.tree, case.limits, counters);
         counters.count("outcomes", outcome.name());
         let limited = matches!(outcome, Outcome::Limit(_));
         let detail = Scope::new(case.subject.grammar(), &case.tree).outcome_text(&outcome);
-        let mut sightings = Vec::new();
+        let mut judgement = Judgement { limited, ..checks.into() };
         for (name, law, denied) in
             [("cycle", "no-cycle", case.deny.cycle), ("error", "no-error", case.deny.error)]
         {
-            let is_seen = outcome.name() == name;
-            if is_seen && (denied || self.given.is_some()) {
-                let law = if denied { law } else { name };
-                sightings.push(Sighting {
-                    law,
-                    symptom: symptom.clone(),
-                    detail: detail.clone(),
-                    denied,
-                });
+            if outcome.name() == name && (denied || self.given.is_some()) {
+                let (law, symptom) = (if denied { law } else { name }, symptom.clone());
+                judgement.sightings.push(Sighting { law, symptom, detail: detail.clone(), denied });
             }
-            let verdict = match is_seen {
-                true => Verdict::Fails(detail.clone()),
-                false if limited => Verdict::Open,
-                false => Verdict::Holds,
-            };
-            checks.extend(denied.then_some(Check { law, verdict }));
         }
-        Judgement { checks, sightings, limited }
+        judgement
+            .sightings
+            .extend((limited && case.deny.cycle).then(|| Sighting::of_limit(detail)));
+        case.deny.check(limited, &mut judgement);
+        if limited || judgement.checks.iter().any(|check| check.verdict != Verdict::Open) {
+            judgement.questions.count(&outcome, &outcome);
+        } else {
+            (judgement.questions.asked, judgement.questions.empty) = (1, 1);
+        }
+        judgement
+    }
+
+    fn locate(&self, case: &Case<S>, sighting: &Sighting) -> Vec<Span> {
+        let (_, outcome, _) = case.subject.judge(&case.tree, case.limits, &mut Counters::default());
+        if !sighting.law.ends_with(outcome.name()) {
+            return Vec::new();
+        }
+        let mut spans = case.subject.locate(&case.tree, &outcome, case.limits);
+        if let Outcome::Cycle(chain) = &outcome {
+            let functions = case.subject.grammar().functions.iter();
+            let called = functions.filter(|one| chain.iter().any(|link| link.name == one.name));
+            spans.extend(called.map(|function| function.span.clone()));
+        }
+        spans
     }
 
     fn smaller<'a>(&'a self, case: &'a Case<S>) -> Candidates<'a, Case<S>> {

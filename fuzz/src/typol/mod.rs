@@ -13,7 +13,7 @@ use agoracle_semantics::typol::{Form, Search};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::typol::ast::{File, Item, Rule};
 use agoracle_syntax::typol::{self, Program};
-use agoracle_syntax::{Diagnostics, Limits, Outcome, Source, Tree};
+use agoracle_syntax::{Diagnostics, Limits, Outcome, Source, Span, Tree};
 use arbitrary::Unstructured;
 use std::sync::Arc;
 
@@ -82,6 +82,24 @@ impl Subject for Translated {
             format!("`{}` in {}", rule.written[failure.premise].text, rule.name)
         });
         (vec![search_is_grammar(&self.program, &self.constructed, tree, limits)], outcome, symptom)
+    }
+
+    fn locate(&self, tree: &Tree, outcome: &Outcome, limits: Limits) -> Vec<Span> {
+        let (program, mut search) = (&self.program, Search::new(&self.program, tree, limits));
+        search.outcome();
+        match (outcome, search.failure()) {
+            (Outcome::Error(..), Some(failure)) => {
+                vec![program.rules[failure.rule].written[failure.premise].span.clone()]
+            }
+            (Outcome::Cycle(chain), _) => {
+                // A link is `rule.variable`.
+                let names = chain.iter().filter_map(|link| Some(link.name.rsplit_once('.')?.0));
+                let named =
+                    names.filter_map(|name| program.rules.iter().find(|r| *r.name == *name));
+                named.filter_map(|rule| Some(rule.written.last()?.span.clone())).collect()
+            }
+            _ => vec![program.judgements[program.goal].span.clone()],
+        }
     }
 }
 

@@ -9,8 +9,8 @@ use agoracle_semantics::assignment::{self, WGrammar};
 use agoracle_syntax::assignment::{Instance, Solved, System};
 use agoracle_syntax::classical::Classical;
 use agoracle_syntax::data::{Scope, term};
-use agoracle_syntax::{Action, Case, Limits, NodeRef, Outcome, Question, Tree};
-use itertools::Itertools;
+use agoracle_syntax::{Action, Case, Limits, NodeId, NodeRef, Outcome, Question, Tree};
+use itertools::{Itertools, izip};
 
 /// Theorem 1: the two solvers agree on whether there is an assignment, on how many there are, and
 /// on the lowest node at which there is none. Where the manual says so, they also choose alike.
@@ -79,14 +79,12 @@ pub fn meets_relations(instance: &Instance, solved: &Solved, limits: Limits) -> 
     })
 }
 
-/// `instance` is of the system that was made from the grammar, and `solved` has its count.
-pub fn one_assignment(
-    classical: &Classical,
-    instance: &Instance,
-    solved: &Solved,
-    limits: Limits,
-) -> Check {
-    let (grammar, tree) = (classical.grammar.clone(), instance.tree);
+/// An attribute at a node, and what the oracle says of it.
+type Answered = (NodeId, Question, Outcome);
+
+/// Every instance that has an equation, if the grammar is well defined on this tree.
+pub fn well_defined(classical: &Classical, tree: &Tree, limits: Limits) -> Option<Vec<Answered>> {
+    let grammar = &classical.grammar;
     let has_equation =
         |one| classical.binding(tree, one).is_some_and(|binding| binding.arm.is_some());
     let defined = classical.instances(tree).filter(|(one, _)| has_equation(*one)).collect_vec();
@@ -105,19 +103,27 @@ pub fn one_assignment(
         && is_acyclic(classical, tree)
         && outcomes.len() == questions.len()
         && outcomes.iter().all(|outcome| matches!(outcome, Outcome::Value(_)));
+    let nodes = defined.iter().map(|(one, _)| one.node);
+    is_well_defined.then(|| izip!(nodes, questions, outcomes).collect())
+}
 
-    let scope = Scope::new(&grammar, tree);
+/// `instance` is of the system that was made from the grammar, and `solved` has its count.
+pub fn one_assignment(
+    classical: &Classical,
+    instance: &Instance,
+    solved: &Solved,
+    limits: Limits,
+) -> Check {
+    let Some(answers) = well_defined(classical, instance.tree, limits) else {
+        return verdict(ONE_ASSIGNMENT, None, String::new);
+    };
+    let scope = Scope::new(&classical.grammar, instance.tree);
     let problem = match solved {
-        _ if !is_well_defined => return verdict(ONE_ASSIGNMENT, None, String::new),
         Solved::Stopped(Outcome::Limit(_)) => return verdict(ONE_ASSIGNMENT, None, String::new),
-        Solved::Assigned(values, Some(count)) if count.is_one() => defined
-            .iter()
-            .zip(&questions)
-            .zip(&outcomes)
-            .find_map(|(((one, _), question), expected)| {
+        Solved::Assigned(values, Some(count)) if count.is_one() => {
+            answers.iter().find_map(|(node, question, expected)| {
                 let attr = instance.system.attribute_named(&question.attr);
-                let value =
-                    attr.and_then(|attr| values[instance.occurrence(one.node, attr)].clone());
+                let value = attr.and_then(|attr| values[instance.occurrence(*node, attr)].clone());
                 let found =
                     value.as_ref().map_or("nothing".into(), |value| scope.value_text(value));
                 (value.map(Outcome::Value).as_ref() != Some(expected)).then(|| {
@@ -125,7 +131,8 @@ pub fn one_assignment(
                         (scope.question_text(question), scope.outcome_text(expected));
                     format!("{asked} is {expected} in the grammar, and {found} in the assignment")
                 })
-            }),
+            })
+        }
         other => Some(format!(
             "the grammar is well defined here, but its system has {}",
             summary(instance, other)

@@ -3,7 +3,7 @@
 
 use super::classes::classes_by_passes;
 use super::{Class, Knuth, Plans, Schemes, Translated, dependency_cycle};
-use crate::{Check, Engine, Failure, Law, Reference, Verdict, agreement};
+use crate::{Check, Engine, Failure, Law, Reference, Run, Verdict, agreement, indexical};
 use agoracle_evaluator::treewalk::{IoGraphs, Tables, Treewalk};
 use agoracle_semantics::classical::circularity::{self, Circularity};
 use agoracle_semantics::classical::iag;
@@ -20,13 +20,27 @@ pub const TREEWALK: Law = "treewalk";
 pub const SCHEMES: Law = "schemes";
 pub const IAG: Law = "iag-translation";
 pub const TEMPORAL_IAG: Law = "temporal-iag";
+/// The same two, with the translation read by the denotational oracle and not by eduction.
+pub const IAG_DENOTATION: Law = "iag-denotation";
+pub const TEMPORAL_DENOTATION: Law = "temporal-denotation";
 pub const ONCE: Law = "each-equation-once";
 pub const PASSES: Law = "passes";
 pub const HIERARCHY: Law = "class-hierarchy";
 pub const CIRCULARITY: Law = "exact-circularity";
 
-pub const LAWS: [Law; 9] =
-    [SCHEDULES, TREEWALK, SCHEMES, IAG, TEMPORAL_IAG, ONCE, PASSES, HIERARCHY, CIRCULARITY];
+pub const LAWS: [Law; 11] = [
+    SCHEDULES,
+    TREEWALK,
+    SCHEMES,
+    IAG,
+    TEMPORAL_IAG,
+    IAG_DENOTATION,
+    TEMPORAL_DENOTATION,
+    ONCE,
+    PASSES,
+    HIERARCHY,
+    CIRCULARITY,
+];
 
 /// The static analyses under judgement. The default is ours.
 #[derive(Clone, Copy)]
@@ -109,7 +123,7 @@ pub fn judge(
     if let Ok(translation) = iag::translate(classical, true).map_err(|problem| {
         verdicts.push((IAG, Verdict::Fails(problem.to_string())));
     }) {
-        verdicts.push(translation_agrees(classical, translation, case, &expected, limits));
+        verdicts.extend(translation_agrees(classical, translation, case, &expected, limits));
     }
     let checks = verdicts.into_iter().map(|(law, verdict)| Check { law, verdict }).collect();
     Judgement { checks, expected, classes }
@@ -123,20 +137,38 @@ pub fn translation_agrees(
     case: &Case,
     expected: &[Outcome],
     limits: Limits,
-) -> (Law, Verdict) {
+) -> [(Law, Verdict); 2] {
     let is_temporal = classical.attributes().any(|attr| classical.is_circular(attr));
-    let law = if is_temporal { TEMPORAL_IAG } else { IAG };
+    let [by_eduction, by_oracle] =
+        if is_temporal { [TEMPORAL_IAG, TEMPORAL_DENOTATION] } else { [IAG, IAG_DENOTATION] };
     if is_temporal && (case.has_edits() || !converges(classical, &case.tree, limits)) {
-        return (law, Verdict::Open);
+        return [(by_eduction, Verdict::Open), (by_oracle, Verdict::Open)];
     }
-    let run = match Translated::new(classical, translation, limits) {
-        Ok(mut engine) => engine.run(case),
-        Err(problem) => Err(Failure::Broken(problem.to_string())),
+    let runs = match Translated::new(classical, translation, limits) {
+        Ok(mut engine) => {
+            [engine.run(case), engine.on(&indexical::Reference).impatient().run(case)]
+        }
+        Err(problem) => [(); 2].map(|()| Err(Failure::Broken(problem.to_string()))),
     };
-    (law, agreement(case, expected, "the IAG translation", &run))
+    let verdict =
+        |name, run: &Result<Run, Failure>| match (agreement(case, expected, name, run), run) {
+            // An attribute with no arm fails at once, also where all that has a value runs out.
+            (Verdict::Holds, Ok(run)) if is_out_of_reach(&run.outcomes) => Verdict::Open,
+            (verdict, _) => verdict,
+        };
+    [
+        (by_eduction, verdict("the IAG translation", &runs[0])),
+        (by_oracle, verdict("the IAG translation's denotation", &runs[1])),
+    ]
 }
 
-fn converges(classical: &Classical, tree: &Tree, limits: Limits) -> bool {
+fn is_out_of_reach(outcomes: &[Outcome]) -> bool {
+    outcomes.iter().any(|one| matches!(one, Outcome::Limit(_)))
+        && !outcomes.iter().any(|one| matches!(one, Outcome::Value(_)))
+}
+
+/// Whether every `circular` attribute has a value wherever it has an equation.
+pub fn converges(classical: &Classical, tree: &Tree, limits: Limits) -> bool {
     let keys = classical.instances(tree).filter(|(instance, binding)| {
         classical.is_circular(instance.attr)
             && binding.arm.is_some()

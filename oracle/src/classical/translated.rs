@@ -6,7 +6,9 @@ use agoracle_semantics::classical::iag::{self, Translation};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::classical::{Classical, Instance};
 use agoracle_syntax::indexical::{self as notation, Context, Question, Subject};
-use agoracle_syntax::{Case, Diagnostics, Limits, NodeRef, Outcome, Source, Tree, Value, data};
+use agoracle_syntax::{
+    Budget, Case, Diagnostics, Limits, NodeRef, Outcome, Source, Tree, Value, data,
+};
 use std::sync::Arc;
 
 /// Prints each tree as text, has the translation parse it, and asks there.
@@ -16,6 +18,8 @@ pub struct Translated {
     attributes: Vec<String>,
     engine: &'static dyn indexical::Engine,
     limits: Limits,
+    /// After so many questions about one tree ran out, the others are not asked.
+    patience: usize,
 }
 
 /// The text of a tree: by the grammar's templates, or as a term if it has none.
@@ -34,11 +38,23 @@ impl Translated {
     ) -> Result<Translated, Diagnostics> {
         let grammar = Arc::new(notation::grammar_from_text("the translation", &text)?);
         let engine = &indexical::Eduction;
-        Ok(Translated { classical: classical.clone(), grammar, attributes, engine, limits })
+        Ok(Translated {
+            classical: classical.clone(),
+            grammar,
+            attributes,
+            engine,
+            limits,
+            patience: usize::MAX,
+        })
     }
 
     pub fn on(self, engine: &'static dyn indexical::Engine) -> Translated {
         Translated { engine, ..self }
+    }
+
+    /// For an engine with no cache, which spends a whole budget on each question that is beyond it.
+    pub fn impatient(self) -> Translated {
+        Translated { patience: 2, ..self }
     }
 
     fn answers(&self, tree: &Tree, asked: &[Instance]) -> Result<Vec<Outcome>, Failure> {
@@ -50,17 +66,28 @@ impl Translated {
         let indices = self.indices(&subject, tree);
         let indices = indices.ok_or_else(|| Failure::Broken("it sees another tree".into()))?;
         let mut session = self.engine.open(&subject, self.limits);
-        let outcomes = asked.iter().map(|&Instance { node, attr }| {
+        let mut patience = self.patience;
+        // From the last, since those about the root come first and tend to need the most.
+        let outcomes = asked.iter().rev().map(|&Instance { node, attr }| {
+            if patience == 0 {
+                return Outcome::Limit(Budget::Steps);
+            }
             let index = &indices[node as usize];
             match session(&question(&self.attributes[attr as usize], index)) {
                 Outcome::Value(value) => {
                     let ty = &self.classical.grammar.attribute(attr).ty;
                     Outcome::Value(with_nodes(&value, ty, &indices))
                 }
+                limit @ Outcome::Limit(_) => {
+                    patience -= 1;
+                    limit
+                }
                 other => other,
             }
         });
-        Ok(outcomes.collect())
+        let mut outcomes: Vec<Outcome> = outcomes.collect();
+        outcomes.reverse();
+        Ok(outcomes)
     }
 
     /// The index in the parse tree of each node of the tree.

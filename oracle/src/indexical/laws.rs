@@ -7,7 +7,7 @@ use agoracle_semantics::indexical::{Definitions, ParseTree, construct, is_derive
 use agoracle_syntax::indexical::{
     Context, ExprKind, Program, Question, Subject, outcome_text, print, program_from_text,
 };
-use agoracle_syntax::{Limits, Outcome};
+use agoracle_syntax::{Limits, Outcome, Value};
 use itertools::{Itertools, izip};
 use std::sync::Arc;
 
@@ -90,7 +90,7 @@ impl<'t> Trial<'t> {
     /// dimension that it is said to vary in.
     pub fn dimensionality(&self, claimed: &Dimensionality) -> Verdict {
         let values = self.settled().filter(|(_, outcome)| match outcome {
-            Outcome::Value(value) => *value != agoracle_syntax::Value::Eod,
+            Outcome::Value(value) => *value != Value::Eod,
             _ => false,
         });
         let pairs = values.collect_vec().into_iter().tuple_combinations();
@@ -131,6 +131,8 @@ impl<'t> Trial<'t> {
             let given = answer(question);
             match given.agrees_with(expected) {
                 None => Verdict::Open,
+                // Most contexts have no value, so agreeing on that shows nothing.
+                Some(true) if given == Outcome::Value(Value::Eod) => Verdict::Open,
                 Some(true) => Verdict::Holds,
                 Some(false) => {
                     let (given, expected) = (outcome_text(&given), outcome_text(expected));

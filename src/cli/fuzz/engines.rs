@@ -73,13 +73,14 @@ impl EngineArgs {
         let adapter = Adapter::start(command, Options { limits, ..options }).map_err(usage)?;
         let (features, attributes) =
             (adapter.features().clone(), adapter.fixed_attributes().map(Vec::from));
-        let judge = Judge { bench: Box::new(Outside(Mutex::new(adapter))), limits, rigour };
+        let lacks = Feature::ALL.iter().copied().filter(|one| !features.contains(one)).collect();
+        let judge = Judge { bench: Box::new(Outside(Mutex::new(adapter), lacks)), limits, rigour };
         Ok(Chosen { judge, features, attributes })
     }
 }
 
-/// One process, which the threads take turns at.
-struct Outside(Mutex<Adapter>);
+/// One process, which the threads take turns at, and the features that it lacks.
+struct Outside(Mutex<Adapter>, Features);
 
 impl Outside {
     fn adapter(&self) -> MutexGuard<'_, Adapter> {
@@ -94,6 +95,10 @@ impl Bench for Outside {
 
     fn lend(&self, _: Limits, work: &mut dyn FnMut(&mut dyn Engine)) {
         work(&mut *self.adapter());
+    }
+
+    fn lacks(&self) -> &Features {
+        &self.1
     }
 
     fn prepare(&self, grammars: &[Arc<Grammar>]) {

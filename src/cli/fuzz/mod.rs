@@ -87,6 +87,9 @@ struct FileArgs {
     /// Also write the report as a page
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Also print what the cases reached: outcomes, rules and features
+    #[arg(long)]
+    verbose: bool,
 }
 
 pub fn fuzz(args: &FuzzArgs, json: bool) -> Done {
@@ -179,7 +182,7 @@ impl FileArgs {
         }
         match json {
             true => say!("{}", serde_json::to_string(&report).expect("a report has string keys")),
-            false => text::print(&report),
+            false => text::print(&report, self.verbose),
         }
         if let Some(path) = &self.html {
             let case_of = |finding: &Finding| {

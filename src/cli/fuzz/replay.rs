@@ -4,8 +4,8 @@ use super::engines::EngineArgs;
 use super::{exit, families, text};
 use crate::cli::args::LimitArgs;
 use crate::cli::output::{Done, note, say};
-use agoracle_fuzz::campaign::panics::NO_PANIC;
-use agoracle_fuzz::campaign::{CaseFile, Judgement, Sighting};
+use agoracle_fuzz::campaign::{CaseFile, Judgement, Questions, Sighting};
+use agoracle_fuzz::planted::Fault;
 use agoracle_oracle::{Law, Verdict};
 use agoracle_syntax::read::read;
 use itertools::Itertools;
@@ -34,8 +34,23 @@ pub fn replay(args: &ReplayArgs, json: bool) -> Done {
         let name = path.display().to_string();
         let (verdicts, failures) = (verdicts(&judgement), judgement.failures());
         has_finding |= !failures.is_empty();
-        is_open |= judgement.limited
-            || verdicts.iter().all(|&(law, word)| law == NO_PANIC || word == "open");
+        let mut doubts = judgement.doubts(file.header("law"));
+        if let Some(engine) = file.header("engine").filter(|_| !args.engine.is_given()) {
+            // A planted fault is nobody's to mend, so its case is a test of our own evaluator.
+            match Fault::ALL.iter().any(|fault| fault.name() == engine) {
+                true => note!("note: {name} was found in {engine:?}; only --plant tests that"),
+                false => {
+                    doubts.push(format!("It was found in {engine:?}; only --adapter tests that."))
+                }
+            }
+        }
+        doubts.retain(|_| failures.is_empty());
+        is_open |= !doubts.is_empty();
+        let verdict = match (failures.is_empty(), doubts.is_empty()) {
+            (false, _) => "finding",
+            (true, false) => "open",
+            (true, true) => "holds",
+        };
         if json {
             let laws: serde_json::Map<_, _> =
                 verdicts.iter().map(|&(law, word)| (law.into(), word.into())).collect();
@@ -43,18 +58,22 @@ pub fn replay(args: &ReplayArgs, json: bool) -> Done {
             let findings = failures.iter().map(finding).collect_vec();
             say!(
                 "{}",
-                json!({ "format": "agoracle-replay", "version": 1, "case": name, "laws": laws, "findings": findings })
+                json!({
+                    "format": "agoracle-replay", "version": 1, "case": name, "verdict": verdict,
+                    "open": doubts, "questions": judgement.questions, "laws": laws,
+                    "findings": findings,
+                })
             );
         } else {
-            say!("{name}");
-            verdicts.iter().for_each(|(law, word)| say!("  {word:5}  {law}"));
+            say!("{name}: {verdict}");
+            doubts.iter().for_each(|doubt| text::indented(doubt));
             for Sighting { law, detail, .. } in judgement.all_sightings() {
                 say!("{law}:");
                 text::indented(&detail);
             }
-        }
-        if let Some(engine) = file.header("engine").filter(|_| !args.engine.is_given()) {
-            note!("note: {name} was found in {engine:?}; only --adapter or --plant tests that");
+            let Questions { compared, asked, .. } = judgement.questions;
+            say!("Compared {compared} of {}.", text::counted(asked, "question"));
+            verdicts.iter().for_each(|(law, word)| say!("  {word:5}  {law}"));
         }
     }
     Ok(exit(has_finding, is_open))

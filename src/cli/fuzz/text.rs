@@ -2,6 +2,7 @@
 
 use crate::cli::output::say;
 use agoracle_fuzz::campaign::{Finding, Report};
+pub use agoracle_fuzz::campaign::{counted, grouped};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
@@ -10,18 +11,14 @@ const WIDTH: usize = 100;
 const MOST_CHARACTERS: usize = 400;
 const MOST_LINES: usize = 60;
 
-pub fn print(report: &Report) {
-    let subject = match &*report.subject {
-        "" => format!("generated {} grammars", report.notation),
-        subject => subject.into(),
-    };
-    let shard = report.shard.map(|shard| format!(", shard {shard}")).unwrap_or_default();
-    say!("{}, seed {}{shard}: {}", counted(report.cases, "case"), report.seed, printable(&subject));
-    laws(report);
-    counters(report);
-    for sighting in &report.sightings {
-        finding(sighting, "Smallest");
+/// The verdict, the findings, and then what was covered.
+pub fn print(report: &Report, verbose: bool) {
+    match report.findings.len() {
+        0 if report.is_open() => say!("No finding, but too little was checked to tell."),
+        0 => say!("No finding in {}.", counted(report.cases, "case")),
+        some => say!("{}.", counted(some as u64, "finding")),
     }
+    report.open.iter().for_each(|doubt| indented(doubt));
     for one in &report.findings {
         finding(one, "FINDING");
         match (&one.case, &one.text) {
@@ -35,23 +32,33 @@ pub fn print(report: &Report) {
             _ => say!("  the generator panicked on case {}", one.first),
         }
     }
-    say!();
-    if report.interrupted {
-        say!("Interrupted: this covers the cases that were tried until then.");
+    for sighting in &report.sightings {
+        finding(sighting, "Smallest");
     }
-    if report.limited > 0 {
-        say!("Limits left {} of the cases open.", grouped(report.limited));
-    }
-    match report.findings.len() {
-        0 if report.is_open() => say!("No finding, but too little was checked to tell."),
-        0 => say!("No finding in {}.", counted(report.cases, "case")),
-        some => say!("{}.", counted(some as u64, "finding")),
+    coverage(report);
+    laws(report);
+    if verbose {
+        counters(report);
     }
 }
 
+fn coverage(report: &Report) {
+    let subject = match &*report.subject {
+        "" => format!("generated {} grammars", report.notation),
+        subject => subject.into(),
+    };
+    let shard = report.shard.map(|shard| format!(", shard {shard}")).unwrap_or_default();
+    let cases = counted(report.cases, "case");
+    say!("\n{cases}, seed {}{shard}: {}", report.seed, printable(&subject));
+    report.coverage().iter().for_each(|line| indented(line));
+}
+
 fn laws(report: &Report) {
+    if report.laws.is_empty() {
+        return;
+    }
     let width = report.laws.keys().map(String::len).max().unwrap_or(0);
-    say!("\n{:width$}  {:>10}  {:>8}", "law", "checked on", "failed");
+    say!("\n{:width$}  {:>10}  {:>8}", "law", "in cases", "failed");
     for (law, count) in &report.laws {
         say!(
             "{:width$}  {:>10}  {:>8}",
@@ -111,7 +118,7 @@ fn finding(finding: &Finding, heading: &str) {
 
 /// Whether the grammar is the user's own, so that the tree alone shows the case.
 fn is_about_the_tree(finding: &Finding) -> bool {
-    ["cycle", "error"].contains(&finding.law.trim_start_matches("no-"))
+    ["cycle", "error", "limit"].contains(&finding.law.trim_start_matches("no-"))
 }
 
 pub fn indented(text: &str) {
@@ -128,16 +135,4 @@ pub fn indented(text: &str) {
 /// What comes from a file or an adapter must not steer the terminal.
 fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}")
-}
-
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
-}
-
-/// `1,370,531`
-pub fn grouped(count: u64) -> String {
-    match count {
-        ..1000 => count.to_string(),
-        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
-    }
 }

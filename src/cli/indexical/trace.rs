@@ -47,7 +47,7 @@ fn margin(depth: usize) -> String {
 fn event_text(event: &Event) -> String {
     let text = |value| printer().value_text(value);
     match event {
-        Event::Demand { name, context } => format!("demand {name} {context}"),
+        Event::Demand { name, context, .. } => format!("demand {name} {context}"),
         Event::Store { name, tag, value } => format!("store {name} {tag} = {}", text(value)),
         Event::Fetch { name, context, tag, value } => {
             format!("fetch {name} {context} from {tag} = {}", text(value))
@@ -60,7 +60,7 @@ fn event_text(event: &Event) -> String {
 
 fn event_json(event: &Event, depth: usize) -> Json {
     let (kind, name, context, tag, value) = match event {
-        Event::Demand { name, context } => ("demand", name, Some(context), None, None),
+        Event::Demand { name, context, .. } => ("demand", name, Some(context), None, None),
         Event::Store { name, tag, value } => ("store", name, None, Some(tag), Some(value)),
         Event::Fetch { name, context, tag, value } => {
             ("fetch", name, Some(context), Some(tag), Some(value))

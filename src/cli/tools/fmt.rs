@@ -1,7 +1,7 @@
 //! `fmt`: each notation's printer, applied to files.
 
 use crate::cli::args::Notation;
-use crate::cli::output::{Done, Exit, say, usage, write_whole};
+use crate::cli::output::{Done, Exit, note, say, usage, write_whole};
 use agoracle_syntax::{Diagnostics, ag, assignment, indexical, read, typol};
 use itertools::Itertools;
 use serde_json::json;
@@ -98,6 +98,9 @@ fn grammars_at(path: &Path) -> std::io::Result<Vec<PathBuf>> {
         let entry = entry?;
         let (path, kind) = (entry.path(), entry.file_type()?);
         let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
+        if !is_hidden && kind.is_symlink() && (path.is_dir() || Notation::of(&path).is_ok()) {
+            note!("note: {} is a link, and was passed over; name it to include it", path.display());
+        }
         if !is_hidden && (kind.is_dir() || (kind.is_file() && Notation::of(&path).is_ok())) {
             found.extend(grammars_at(&path)?);
         }

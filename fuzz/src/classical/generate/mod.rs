@@ -73,10 +73,18 @@ fun spin(n: Int): Int = if n == 2 then spin(n) else n;
 fun former(a: Int, b: Int): Int = a;
 fun three(): Int = 3;";
 
-pub fn grammar(u: &mut Unstructured) -> String {
+/// Whether a grammar is to have `circular` attributes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fixpoints {
+    Sometimes,
+    Always,
+    Never,
+}
+
+pub fn grammar(u: &mut Unstructured, fixpoints: Fixpoints) -> String {
     use Style::*;
     let dice = &mut Dice(u);
-    let style = dice.pick(&[
+    let styles = [
         Upward,
         Passes,
         Passes,
@@ -88,7 +96,12 @@ pub fn grammar(u: &mut Unstructured) -> String {
         Wild,
         Circular,
         Circular,
-    ]);
+    ];
+    let is_wanted = |style: &Style| {
+        fixpoints == Fixpoints::Sometimes
+            || (fixpoints == Fixpoints::Always) == (*style == Circular)
+    };
+    let style = dice.pick(&styles.into_iter().filter(is_wanted).collect_vec());
     let visits = match style {
         Upward | Passes | Wild | Circular => 1 + dice.below(2),
         Alternating | Crossed => 2,

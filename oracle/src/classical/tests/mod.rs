@@ -41,12 +41,12 @@ fn fails(verdict: Verdict) -> bool {
 }
 
 #[rstest]
-#[case("treewalk/binary", "1101.01", 8)]
-#[case("treewalk/signed", "-1101", 8)]
-#[case("treewalk/offsets", "{4, {1, 2} + 1, {}}", 8)]
-#[case("treewalk/unvisited", "((.))", 8)]
-#[case("treewalk/nested", "ooo.", 7)]
-#[case("treewalk/crossed", "left", 4)]
+#[case("treewalk/binary", "1101.01", 9)]
+#[case("treewalk/signed", "-1101", 9)]
+#[case("treewalk/offsets", "{4, {1, 2} + 1, {}}", 9)]
+#[case("treewalk/unvisited", "((.))", 9)]
+#[case("treewalk/nested", "ooo.", 8)]
+#[case("treewalk/crossed", "left", 5)]
 #[case("treewalk/deep", "(((.)))", 4)]
 #[case("extensions/liveness", "a = b; while a { while c { c = d; } a = f + a; } r = e;", 3)]
 fn the_laws_hold_on_the_examples(#[case] name: &str, #[case] source: &str, #[case] apply: usize) {
@@ -147,8 +147,11 @@ fn the_laws_of_translation_fail_on_a_wrong_one(
     let mut translation = iag::translate(&classical, true).unwrap();
     assert!(translation.text.contains(right), "{}", translation.text);
     translation.text = translation.text.replace(right, wrong);
-    let (law, verdict) = translation_agrees(&classical, translation, &case, &expected, LIMITS);
-    assert!(law == broken && matches!(verdict, Verdict::Fails(how) if how.starts_with("question")));
+    let verdicts = translation_agrees(&classical, translation, &case, &expected, LIMITS);
+    assert_eq!(verdicts[0].0, broken);
+    for (law, verdict) in verdicts {
+        assert!(matches!(verdict, Verdict::Fails(how) if how.starts_with("question")), "{law}");
+    }
 }
 
 #[test]

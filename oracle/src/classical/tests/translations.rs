@@ -62,7 +62,9 @@ fn translation(classical: &Arc<Classical>, source: &str) -> String {
     };
     let expected = Reference::new(LIMITS).run(&case).unwrap().outcomes;
     let whole = iag::translate(classical, true).unwrap();
-    assert_eq!(translation_agrees(classical, whole, &case, &expected, LIMITS).1, Verdict::Holds);
+    for (law, verdict) in translation_agrees(classical, whole, &case, &expected, LIMITS) {
+        assert_eq!(verdict, Verdict::Holds, "{law}");
+    }
     on_one_line(&iag::translate(classical, false).unwrap().text)
 }
 

@@ -32,7 +32,7 @@ const verdict =
   data.findings.length > 0 ? count(data.findings.length, "finding") : data.open ? "too little was checked to tell" : "no finding";
 page(
   `Fuzzing ${data.subject}: ${verdict}`,
-  html("p", {}, `${count(data.cases, "case")} from seed ${data.seed}. Limits left ${data.limited} open.`, data.interrupted && " The run was interrupted."),
+  html("p", {}, `${count(data.cases, "case")} from seed ${data.seed}. ${data.coverage.join(" ")}`),
   data.findings.length > 0 && [html("h2", {}, "Findings"), data.findings.map(drawFinding)],
   data.sightings.length > 0 && [html("h2", {}, "Cycles and errors that were met"), data.sightings.map(drawFinding)],
   data.findings.length + data.sightings.length > 0 && arrowLegend(),
