@@ -20,7 +20,9 @@
 //!
 //! // In a #[test], with proptest:
 //! proptest!(ProptestConfig::with_cases(20), |(trial in Trials::default())| {
-//!     trial.check(&mut Mine).map_err(TestCaseError::fail)?;
+//!     let compared = trial.compare(&mut Mine).map_err(TestCaseError::fail)?;
+//!     // An engine that declines every case then fails the test.
+//!     prop_assume!(compared > 0);
 //! });
 //!
 //! // Or with quickcheck:

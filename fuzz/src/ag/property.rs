@@ -4,7 +4,7 @@ use super::{Cases, Judge, Rigour, file, generate, shrink};
 use crate::campaign::{CaseFile, Counters, bytes_of_case};
 use agoracle_oracle::{Engine, Verdict};
 use agoracle_syntax::features::{Feature, Features};
-use agoracle_syntax::{Case, Source};
+use agoracle_syntax::{Case, Limits, Source};
 use arbitrary::Unstructured;
 use proptest::prelude::Rng;
 use proptest::strategy::{NewTree, Strategy, ValueTree};
@@ -16,11 +16,14 @@ use std::str::FromStr;
 ///
 /// It prints as a case file, which `agoracle replay` and [`str::parse`] read.
 #[derive(Clone)]
-pub struct Trial(Case);
+pub struct Trial(Case, Limits);
 
 impl Trial {
     fn of_seed(seed: u64, features: &Features) -> Trial {
-        Trial(generate(&mut Unstructured::new(&bytes_of_case(seed, 0, 4096)), features))
+        Trial(
+            generate(&mut Unstructured::new(&bytes_of_case(seed, 0, 4096)), features),
+            Cases::LIMITS,
+        )
     }
 
     pub fn case(&self) -> &Case {
@@ -28,27 +31,39 @@ impl Trial {
     }
 
     /// Holds an engine to the oracle. The error says which law failed, and how.
-    /// An engine that answers `Unsupported`, or with a limit, passes unchecked.
+    /// An engine that answers `Unsupported`, or with a limit, passes unchecked; [`compare`] tells.
+    ///
+    /// [`compare`]: Self::compare
     pub fn check(&self, engine: &mut dyn Engine) -> Result<(), String> {
-        let judge = Judge { rigour: Rigour::Oracle, ..Judge::new(Cases::LIMITS) };
-        let judged = judge.judge_on(engine, &self.0, &mut Counters::default());
-        judged.judgement.checks.into_iter().try_for_each(|check| match check.verdict {
+        self.compare(engine).map(drop)
+    }
+
+    /// As [`check`](Self::check), and gives the number of questions that were really compared.
+    pub fn compare(&self, engine: &mut dyn Engine) -> Result<usize, String> {
+        if self.0.questions().next().is_none() {
+            return Err("the trial's script asks nothing".into());
+        }
+        let judge = Judge { rigour: Rigour::Oracle, ..Judge::new(self.1) };
+        let judgement = judge.judge_on(engine, &self.0, &mut Counters::default()).judgement;
+        judgement.checks.into_iter().try_for_each(|check| match check.verdict {
             Verdict::Fails(seen) => Err(format!("{}: {seen}", check.law)),
             Verdict::Holds | Verdict::Open => Ok(()),
-        })
+        })?;
+        Ok(judgement.questions.compared as usize)
     }
 
     /// The first smaller candidate from a position on.
     fn smaller(&self, position: usize) -> Option<(usize, Trial)> {
         let size = shrink::size(&self.0);
-        let found = shrink::smaller(&self.0, position).find(|(_, one)| shrink::size(one) < size);
-        found.map(|(position, case)| (position, Trial(case)))
+        let found = shrink::smaller(&self.0, position)
+            .find(|(_, one)| shrink::size(one) < size && one.questions().next().is_some());
+        found.map(|(position, case)| (position, Trial(case, self.1)))
     }
 }
 
 impl fmt::Display for Trial {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        file::write_case(&self.0).fmt(f)
+        file::with_limits(file::write_case(&self.0), self.1).fmt(f)
     }
 }
 
@@ -63,14 +78,16 @@ impl FromStr for Trial {
 
     fn from_str(text: &str) -> Result<Trial, String> {
         let file = CaseFile::parse(&Source::new("case", text.trim_start()));
-        file.and_then(|file| file::read_case(&file)).map(Trial).map_err(|errors| errors.to_string())
+        let trial =
+            file.and_then(|file| Ok(Trial(file::read_case(&file)?, file::read_limits(&file)?)));
+        trial.map_err(|errors| errors.to_string())
     }
 }
 
 /// With the features of [`Trials::default`].
 impl<'a> arbitrary::Arbitrary<'a> for Trial {
     fn arbitrary(u: &mut Unstructured<'a>) -> arbitrary::Result<Trial> {
-        Ok(Trial(generate(u, &Trials::default().0)))
+        Ok(Trial(generate(u, &Trials::default().0), Cases::LIMITS))
     }
 }
 
@@ -116,7 +133,7 @@ impl Strategy for Trials {
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         let failing = Trial::of_seed(runner.rng().next_u64(), &self.0);
-        Ok(Shrinking { failing, candidate: None, has_shrunk: false })
+        Ok(Shrinking { failing, candidate: None, has_shrunk: false, is_done: false })
     }
 }
 
@@ -126,6 +143,8 @@ pub struct Shrinking {
     candidate: Option<(usize, Trial)>,
     /// Whether this pass over the candidates has got anywhere, and another is worth making.
     has_shrunk: bool,
+    /// Whether no candidate is left.
+    is_done: bool,
 }
 
 impl Shrinking {
@@ -134,7 +153,8 @@ impl Shrinking {
         if self.candidate.is_none() && std::mem::take(&mut self.has_shrunk) {
             self.candidate = self.failing.smaller(0);
         }
-        self.candidate.is_some()
+        self.is_done = self.candidate.is_none();
+        !self.is_done
     }
 }
 
@@ -146,12 +166,18 @@ impl ValueTree for Shrinking {
     }
 
     fn simplify(&mut self) -> bool {
-        let Some((position, trial)) = self.candidate.take() else { return self.go_on_from(0) };
+        let Some((position, trial)) = self.candidate.take() else {
+            return !self.is_done && self.go_on_from(0);
+        };
         (self.failing, self.has_shrunk) = (trial, true);
         self.go_on_from(position)
     }
 
+    /// Going back to the failing trial after the last candidate is a change too. A filter relies
+    /// on hearing of it, and a tuple would else never go on to its next part.
     fn complicate(&mut self) -> bool {
-        self.candidate.take().is_some_and(|(position, _)| self.go_on_from(position + 1))
+        let Some((position, _)) = self.candidate.take() else { return false };
+        self.go_on_from(position + 1);
+        true
     }
 }
