@@ -112,6 +112,11 @@ impl Adapter {
         self.hangs_in_a_row
     }
 
+    /// Whether it could not be restarted, so that it will be sent nothing more.
+    pub(crate) fn is_lost(&self) -> bool {
+        self.lost.is_some()
+    }
+
     /// The end of what it wrote to standard error since the last request.
     pub(crate) fn errors(&self) -> String {
         self.process.as_ref().map(Process::errors).unwrap_or_default()

@@ -6,7 +6,7 @@
 //! fault/two-targets  # Why it fails.
 //! ```
 
-use crate::{Report, Status};
+use crate::{Reach, Report, Status};
 use agoracle_syntax::{Diagnostic, Diagnostics, Source, Span};
 use std::sync::Arc;
 
@@ -53,13 +53,21 @@ impl KnownFailures {
         self.0.iter().any(|line| id_in(line) == id)
     }
 
+    /// The comment beside a listed case.
+    pub fn reason(&self, id: &str) -> Option<&str> {
+        Some(self.0.iter().find(|line| id_in(line) == id)?.split_once('#')?.1.trim())
+    }
+
+    /// A case that was not run neither confirms its entry nor refutes it.
     pub fn mark(&self, report: &mut Report) {
-        report.results.iter_mut().for_each(|result| result.known = self.lists(&result.id));
+        for result in &mut report.results {
+            result.known = result.reach != Reach::NotRun && self.lists(&result.id);
+        }
     }
 
     /// Brings the list in line with a report. Comments stay, as do cases that were not run.
     pub fn update(&mut self, report: &Report) {
-        for result in &report.results {
+        for result in report.results.iter().filter(|result| result.reach != Reach::NotRun) {
             match (result.status == Status::Failed, self.lists(&result.id)) {
                 (true, false) => self.0.push(result.id.clone()),
                 (false, true) => self.0.retain(|line| id_in(line) != result.id),

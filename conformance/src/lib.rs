@@ -3,6 +3,7 @@
 //! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
 
 mod adapter;
+mod bundled;
 pub mod cache;
 mod junit;
 pub mod jvm;
@@ -16,8 +17,9 @@ mod serve;
 pub mod suite;
 
 pub use adapter::{Adapter, Options};
+pub use bundled::{Bundled, Invocation};
 pub use junit::junit;
 pub use known::KnownFailures;
-pub use report::{CaseResult, Report, Status, Tally};
+pub use report::{CaseResult, Reach, Report, Status, Tally};
 pub use runner::{conform, judge};
 pub use serve::serve;

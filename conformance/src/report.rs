@@ -1,6 +1,9 @@
 //! What the suite made of one evaluator.
 
+use crate::Adapter;
+use crate::suite::SuiteCase;
 use agoracle_syntax::features::{Feature, Features};
+use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
@@ -14,6 +17,8 @@ pub struct Report {
     /// Those that the adapter declares.
     pub features: Features,
     pub results: Vec<CaseResult>,
+    /// Whether a signal ended the run before its last case.
+    pub interrupted: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -23,6 +28,7 @@ pub struct CaseResult {
     pub tests: String,
     pub feature: Feature,
     pub status: Status,
+    pub reach: Reach,
     /// Whether it is listed as a known failure.
     pub known: bool,
     /// Why it did not pass, in a few lines for people.
@@ -34,10 +40,21 @@ pub struct CaseResult {
 pub enum Status {
     Passed,
     Failed,
-    /// It needs a feature that the adapter does not declare.
+    /// It needs a feature that the adapter does not declare, or the adapter declined it.
     Skipped,
-    /// No answer is wrong, but some are limits.
+    /// No answer is wrong, but some are limits, or it was not run.
     Unknown,
+}
+
+/// How far a case got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reach {
+    /// The run ended, or gave up on the adapter, before its turn.
+    NotRun,
+    /// It needs a feature that the adapter does not declare.
+    Undeclared,
+    Sent,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -68,6 +85,23 @@ impl Tally {
 }
 
 impl CaseResult {
+    pub(crate) fn pending(case: &SuiteCase) -> CaseResult {
+        CaseResult {
+            id: case.id.clone(),
+            tests: case.tests.clone(),
+            feature: case.feature,
+            status: Status::Unknown,
+            reach: Reach::NotRun,
+            known: false,
+            detail: "not run".into(),
+        }
+    }
+
+    /// Whether the adapter replied `unsupported`, although it declares all that the case needs.
+    pub fn is_declined(&self) -> bool {
+        self.status == Status::Skipped && self.reach == Reach::Sent
+    }
+
     /// A failure that is not listed, or a listed case that does not fail.
     pub fn is_unexpected(&self) -> bool {
         self.known != (self.status == Status::Failed)
@@ -75,6 +109,53 @@ impl CaseResult {
 }
 
 impl Report {
+    /// For an adapter that has not said who it is.
+    pub fn unstarted(command: &str, cases: &[SuiteCase]) -> Report {
+        Report {
+            name: command.into(),
+            version: "(not started)".into(),
+            command: command.into(),
+            features: Features::new(),
+            results: cases.iter().map(CaseResult::pending).collect(),
+            interrupted: false,
+        }
+    }
+
+    /// Before the first case.
+    pub fn pending(adapter: &Adapter, cases: &[SuiteCase]) -> Report {
+        Report {
+            name: adapter.hello().name.clone(),
+            version: adapter.hello().version.clone(),
+            features: adapter.features().clone(),
+            ..Report::unstarted(adapter.command(), cases)
+        }
+    }
+
+    pub fn count(&self, is_counted: impl Fn(&CaseResult) -> bool) -> usize {
+        self.results.iter().filter(|result| is_counted(result)).count()
+    }
+
+    /// The features that the adapter declares, but of which it declined every case that it got.
+    pub fn hollow_features(&self) -> Vec<Feature> {
+        let declined = self.results.iter().filter(|result| result.is_declined());
+        let features = declined.map(|result| result.feature).sorted().dedup();
+        features.filter(|&one| self.tally(one).skipped == self.tally(one).cases()).collect()
+    }
+
+    /// Why this is no pass, where no single case shows that.
+    pub fn shortfall(&self) -> Option<String> {
+        let (total, hollow) = (self.total(), self.hollow_features());
+        Some(match () {
+            _ if self.interrupted => "the run was interrupted".into(),
+            _ if total.skipped == total.cases() => "nothing was checked".into(),
+            _ if total.passed == 0 => "nothing passed".into(),
+            _ if hollow.is_empty() => return None,
+            _ => {
+                format!("the adapter declares {} but declined every case", hollow.iter().join(", "))
+            }
+        })
+    }
+
     pub fn tally(&self, feature: Feature) -> Tally {
         Tally::of(self.results.iter().filter(|result| result.feature == feature))
     }
@@ -83,12 +164,12 @@ impl Report {
         Tally::of(self.results.iter())
     }
 
-    /// Passed only if something was checked and nothing was unexpected or left open.
+    /// Passed only if something passed and nothing was unexpected or left open.
     pub fn verdict(&self) -> Status {
         let total = self.total();
-        if self.results.iter().any(CaseResult::is_unexpected) || total.skipped == total.cases() {
+        if self.results.iter().any(CaseResult::is_unexpected) || total.passed + total.unknown == 0 {
             Status::Failed
-        } else if total.unknown > 0 {
+        } else if total.unknown > 0 || self.shortfall().is_some() {
             Status::Unknown
         } else {
             Status::Passed
@@ -107,6 +188,7 @@ impl Report {
             json!({
                 "id": result.id, "feature": result.feature.name(), "tests": result.tests,
                 "status": result.status, "known": result.known, "detail": result.detail,
+                "reach": result.reach,
             })
         });
         json!({
@@ -115,7 +197,9 @@ impl Report {
             "verdict": self.verdict(),
             "cases": total.cases(), "passed": total.passed, "failed": total.failed,
             "skipped": total.skipped, "unknown": total.unknown,
-            "unexpected": self.results.iter().filter(|result| result.is_unexpected()).count(),
+            "unexpected": self.count(CaseResult::is_unexpected),
+            "declined": self.count(CaseResult::is_declined),
+            "interrupted": self.interrupted, "shortfall": self.shortfall(),
             "features": by_feature.collect::<Json>(),
             "results": results.collect::<Json>(),
         })

@@ -1,5 +1,6 @@
 //! The command line, used as people use it.
 
+mod adapters;
 mod assignment;
 mod classical;
 mod conformance;
@@ -17,6 +18,7 @@ mod text;
 mod tools;
 mod typol;
 mod verdicts_fuzz;
+mod verdicts_conform;
 
 use std::path::Path;
 use std::process::Command;

@@ -1,11 +1,14 @@
 """The adapter for pastadd: each attribute becomes one of its own, whose equations interpret."""
 
+import inspect
 import json
 import sys
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from pastadd import circular, collection, contribute, inh, nta
@@ -14,7 +17,7 @@ from forest import Forest, Shape, kind_of, read
 from primitives import Json, apply, decode, encode, fail
 
 FEATURES = """inherited parameters uncached named-trees errors circular collections grafts edits
-    sets maps strings rationals big-integers recovery sharing""".split()
+    sets maps strings rationals big-integers recovery mixed-cycles sharing""".split()
 Args = tuple[Any, ...]
 
 
@@ -177,17 +180,20 @@ class Grammar:
         return {"answers": answers, "equations": self.equations}
 
 
-def serve() -> None:
-    without = ",".join(arg.removeprefix("--without=") for arg in sys.argv[1:]).split(",")
-    if unknown := set(without) - {"", *FEATURES}:
-        print(f"unknown argument: {unknown.pop()}", file=sys.stderr)
-        return
+def release() -> str:
+    """A checkout that `run --path` has put first is not the one that was installed."""
+    installed = Path(__file__).resolve().parent / "build"
+    is_installed = Path(inspect.getfile(contribute)).resolve().is_relative_to(installed)
+    return version("pastadd") if is_installed else "(own build)"
+
+
+def serve(without: list[str]) -> None:
     grammars: list[Grammar] = []
     for line in sys.stdin.buffer:
         match request := json.loads(line):
             case {"op": "hello"}:
                 features = [feature for feature in FEATURES if feature not in without]
-                reply: Json = {"protocol": 1, "name": "pastadd", "version": version("pastadd")}
+                reply: Json = {"protocol": 1, "name": "pastadd", "version": release()}
                 reply["features"] = features
             case {"op": "load"}:
                 grammars = [Grammar(grammar) for grammar in request["grammars"]]
@@ -197,8 +203,17 @@ def serve() -> None:
         print(json.dumps(reply), flush=True)
 
 
-if __name__ == "__main__":
+def main() -> None:
+    without = ",".join(arg.removeprefix("--without=") for arg in sys.argv[1:]).split(",")
+    if unknown := set(without) - {"", *FEATURES}:
+        print(f"unknown argument: {unknown.pop()}", file=sys.stderr)
+        sys.exit(2)
     # Interpreting an equation takes many more frames than a compiled one would.
     sys.setrecursionlimit(10_000)
     threading.stack_size(256 << 20)
-    threading.Thread(target=serve).start()
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(serve, without).result()
+
+
+if __name__ == "__main__":
+    main()

@@ -42,6 +42,28 @@ def approximation_is_cached() -> tuple[Any, Any]:
     return 30, node().above
 
 
+def plain_on_cycle() -> tuple[Any, Any]:
+    """A plain attribute on a cycle is not evaluated again if it read only an approximation."""
+    node = kind()
+    node.climb = circular(bottom=0)(lambda self: min(self.step, 3))
+    node.step = lambda self: self.climb + 1
+    return 3, node().climb
+
+
+def entered_at_plain() -> tuple[Any, Any]:
+    """A cycle that is entered at a plain attribute reads None when it comes back to it."""
+    node, read = kind(), []
+
+    def climb(self: Any) -> Any:
+        read.append(self.step)
+        return min(read[-1] or 0, 3)
+
+    node.climb = circular(bottom=0)(climb)
+    node.step = lambda self: self.climb + 1
+    assert node().step
+    return 1, read[0]
+
+
 def stale_index() -> tuple[Any, Any]:
     """An inherited attribute does not depend on its node's position."""
     leaf, top = kind(), kind()
@@ -137,6 +159,8 @@ FAULTS = [
     wrong_inherited_equation,
     undemanded_attribute,
     approximation_is_cached,
+    plain_on_cycle,
+    entered_at_plain,
     stale_index,
     stale_parent,
     stale_child_targets,

@@ -1,39 +1,53 @@
-//! `conform` and `serve`.
+//! `conform`, `adapter` and `serve`.
 
+mod adapter;
+mod run;
 mod table;
+
+pub use adapter::{AdapterArgs, adapter};
 
 use super::args::LimitArgs;
 use super::html;
-use super::output::{Done, Exit, note, say, usage, write_whole};
+use super::output::{Done, Exit, destination, guard, say, usage, write_whole};
+use adapter::OwnBuild;
 use agoracle_conformance::suite::{self, SuiteCase};
-use agoracle_conformance::{Adapter, KnownFailures, Options, Report, Status, junit};
+use agoracle_conformance::{KnownFailures, Options, Report, Status, junit};
 use agoracle_oracle::fast::Fast;
 use agoracle_syntax::features::Feature;
 use agoracle_syntax::read::read;
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
-use indicatif::ProgressBar;
 use itertools::Itertools;
+use run::{Runner, Subject};
 use serde_json::json;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use std::{fs, io};
 
 /// Run the conformance suite against an evaluator
 #[derive(clap::Args)]
 #[command(
-    group = clap::ArgGroup::new("task").required(true).args(["adapter", "list", "export"]),
-    after_help = "Example:
+    group = clap::ArgGroup::new("task").required(true).multiple(true)
+        .args(["adapter", "evaluator", "list", "export"]),
+    after_help = "Examples:
+  agoracle conform --evaluator jastadd
+  agoracle conform --evaluator 'jastadd --safeLazy' --jar jastadd2.jar
   agoracle conform --adapter 'agoracle serve' --feature circular"
 )]
 pub struct ConformArgs {
     /// The command that starts an adapter; repeat it to compare evaluators
     #[arg(long, value_name = "CMD")]
     adapter: Vec<String>,
+    /// One of jastadd, kiama, pastadd, salsa and minimal, with any flags; short for
+    /// --adapter 'agoracle adapter NAME'
+    #[arg(long, value_name = "NAME")]
+    evaluator: Vec<String>,
+    #[command(flatten)]
+    own: OwnBuild,
     /// Only list the cases
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["adapter", "evaluator", "jar", "path", "export"])]
     list: bool,
     /// Only write the cases as plain files
-    #[arg(long, value_name = "FOLDER")]
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["adapter", "evaluator", "jar", "path"])]
     export: Option<PathBuf>,
     /// Only the cases whose id contains this
     #[arg(long, value_name = "TEXT", help_heading = "Filters")]
@@ -74,14 +88,31 @@ pub fn conform(args: &ConformArgs, json: bool) -> Done {
     if let Some(folder) = &args.export {
         return export(&cases, folder, json);
     }
-    let mut known = args.read_known_failures(&all)?;
-    let mut reports = Vec::new();
-    for (n, command) in args.adapter.iter().enumerate() {
-        let mut report = args.run(command, &cases)?;
+    let subjects = args.subjects()?;
+    let mut known = args.read_known_failures(&all, subjects.len())?;
+    args.guard_outputs(&subjects)?;
+    subjects.iter().try_for_each(Subject::prepare)?;
+
+    let mut options = Options::with_timeout(args.timeout);
+    options.start_timeout = args.start_timeout.unwrap_or(options.start_timeout);
+    let mut runner = Runner::new(cases.clone(), options);
+    let (mut reports, mut problems) = (Vec::new(), Vec::new());
+    for (n, subject) in subjects.iter().enumerate() {
+        let mut report = match runner.run(subject) {
+            Ok(report) => report,
+            Err(problem) if subjects.len() == 1 => return Err(problem.into()),
+            // The others' results are kept, and the files show that this one was not checked.
+            Err(problem) => {
+                problems.push(problem);
+                reports.push(Report::unstarted(&subject.shown, &cases));
+                continue;
+            }
+        };
         if let Some(known) = known.get_mut(n) {
             if args.update_known_failures {
                 known.update(&report);
-                write_whole(&args.known_failures[n], known.text())?;
+                let written = write_whole(&args.known_failures[n], known.text());
+                problems.extend(written.err().into_iter().flat_map(|problem| problem.0));
             }
             known.mark(&mut report);
         }
@@ -91,7 +122,7 @@ pub fn conform(args: &ConformArgs, json: bool) -> Done {
             if n > 0 {
                 say!();
             }
-            table::print(&report);
+            table::print(&report, subject.shipped_failures(&all).as_ref());
         }
         reports.push(report);
     }
@@ -101,6 +132,9 @@ pub fn conform(args: &ConformArgs, json: bool) -> Done {
     if let Some(path) = &args.html {
         let spelt_out = reports.iter().map(|report| table::for_page(report, &cases));
         html::conformance(path, &spelt_out.collect_vec())?;
+    }
+    if !problems.is_empty() {
+        return Err(Diagnostics(problems));
     }
     let verdicts = reports.iter().map(Report::verdict).collect_vec();
     Ok(match () {
@@ -142,9 +176,13 @@ impl ConformArgs {
         }
     }
 
-    fn read_known_failures(&self, all: &[SuiteCase]) -> Result<Vec<KnownFailures>, Diagnostics> {
-        if ![0, self.adapter.len()].contains(&self.known_failures.len()) {
-            return Err(usage("give --known-failures once for each --adapter"));
+    fn read_known_failures(
+        &self,
+        all: &[SuiteCase],
+        adapters: usize,
+    ) -> Result<Vec<KnownFailures>, Diagnostics> {
+        if ![0, adapters].contains(&self.known_failures.len()) {
+            return Err(usage("give --known-failures once for each --adapter or --evaluator"));
         }
         let ids = all.iter().map(|one| &*one.id).collect_vec();
         let list = |path: &PathBuf| match self.update_known_failures && !path.exists() {
@@ -154,23 +192,33 @@ impl ConformArgs {
         self.known_failures.iter().map(list).collect()
     }
 
-    fn run(&self, command: &str, cases: &[SuiteCase]) -> Result<Report, Diagnostics> {
-        let mut options = Options::with_timeout(self.timeout);
-        options.start_timeout = self.start_timeout.unwrap_or(options.start_timeout);
-        // It is drawn only on a terminal.
-        let bar = ProgressBar::new(cases.len() as u64);
-        if !bar.is_hidden() {
-            note!("starting {command}");
+    fn subjects(&self) -> Result<Vec<Subject>, Diagnostics> {
+        let own = self.own.flags();
+        if !own.is_empty() && self.evaluator.len() != 1 {
+            return Err(usage(
+                "--jar and --path go with one --evaluator; with several, write \
+                              --evaluator 'NAME --jar FILE'",
+            ));
         }
-        let mut adapter = Adapter::start(command, options).map_err(usage)?;
-        if adapter.fixed_attributes().is_some() {
-            let help = "check it with `agoracle equiv SPEC.ag --adapter CMD --attr NAME`";
-            let fixed = Diagnostic::plain("this adapter implements one fixed grammar");
-            return Err(fixed.with_help(help).into());
+        if !(self.adapter.is_empty() || self.evaluator.is_empty() || self.known_failures.is_empty())
+        {
+            return Err(usage(
+                "with --known-failures, give only --adapter or only --evaluator, so \
+                              that the order is clear; `agoracle adapter NAME` is an adapter",
+            ));
         }
-        let report = agoracle_conformance::conform(&mut adapter, cases, || bar.inc(1));
-        bar.finish_and_clear();
-        Ok(report)
+        let adapters = self.adapter.iter().map(|command| Ok(Subject::command(command)));
+        adapters.chain(self.evaluator.iter().map(|words| Subject::bundled(words, &own))).collect()
+    }
+
+    fn guard_outputs(&self, subjects: &[Subject]) -> Result<(), Diagnostics> {
+        let lists = self.known_failures.iter().filter(|_| self.update_known_failures);
+        if !lists.clone().map(|list| destination(list)).all_unique() {
+            return Err(usage("each adapter needs a file of its own to update"));
+        }
+        // A list that exists has been read as one, and is meant to be replaced.
+        let outputs = lists.filter(|list| !list.exists()).chain(&self.junit).chain(&self.html);
+        guard(outputs, subjects.iter().map(|subject| &subject.shown))
     }
 }
 
@@ -190,14 +238,37 @@ fn list(cases: &[SuiteCase], json: bool) {
 }
 
 fn export(cases: &[SuiteCase], folder: &Path, json: bool) -> Done {
-    for (path, content) in suite::export(cases) {
-        write_whole(&folder.join(path), content)?;
+    let files = suite::export(cases).into_iter().map(|(path, text)| (folder.join(path), text));
+    // An earlier export is ours to bring up to date, but not what someone has changed in it.
+    let is_due = |(path, text): &(PathBuf, String)| match fs::read_to_string(path) {
+        Ok(old) => old != *text,
+        Err(_) => true,
+    };
+    let due = files.filter(is_due).collect_vec();
+    if let Some((path, _)) = due.iter().find(|(path, _)| path.exists() && !is_derived(path)) {
+        let problem = format!("{} differs from the suite's, and would be replaced", path.display());
+        return Err(Diagnostic::plain(problem).with_help("export to another folder").into());
+    }
+    for (path, text) in due {
+        write_whole(&path, text)?;
     }
     match json {
         true => say!("{}", json!({"cases": cases.len(), "folder": folder.to_string_lossy()})),
         false => say!("wrote {} cases to {}", cases.len(), folder.display()),
     }
     Ok(Exit::Holds)
+}
+
+/// Whether a file of an export is one that nobody writes by hand.
+fn is_derived(path: &Path) -> bool {
+    let holds = |mark| fs::read_to_string(path).is_ok_and(|text| text.contains(mark));
+    match path.file_name().and_then(|name| name.to_str()) {
+        _ if path.is_symlink() => false,
+        Some("index.json") => holds("\"agoracle-suite\""),
+        Some("protocol.schema.json") => holds("\"Hello\""),
+        Some("expected.jsonl" | "replies.jsonl") => true,
+        _ => false,
+    }
 }
 
 /// Be an adapter for agoracle's own evaluator, on standard input and output

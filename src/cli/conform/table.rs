@@ -2,25 +2,30 @@
 
 use crate::cli::output::say;
 use agoracle_conformance::suite::SuiteCase;
-use agoracle_conformance::{Report, Status, Tally};
+use agoracle_conformance::{CaseResult, KnownFailures, Reach, Report, Status, Tally};
 use agoracle_syntax::features::Feature;
 use itertools::Itertools;
 
 /// The term of a deep tree is one long line.
 const WIDEST: usize = 2_000;
 
-pub fn print(report: &Report) {
+/// `shipped` lists the failures of the release that a bundled adapter is written for.
+pub fn print(report: &Report, shipped: Option<&KnownFailures>) {
     say!("{} {}", report.name, report.version);
+    let reason = |result: &CaseResult| shipped?.reason(&result.id);
     for result in &report.results {
         let label = match (result.status, result.known) {
             (Status::Failed, false) => "FAILED",
             (Status::Passed, true) => "UNEXPECTED PASS",
             (Status::Skipped | Status::Unknown, true) => "LISTED BUT NOT FAILED",
-            (Status::Unknown, false) => "UNKNOWN",
+            (Status::Unknown, false) if result.reach != Reach::NotRun => "UNKNOWN",
             _ => continue,
         };
         say!("\n{label} {} ({})\n  {}", result.id, result.feature, result.tests);
         result.detail.lines().for_each(|line| say!("  {line}"));
+        if let Some(reason) = reason(result).filter(|_| label == "FAILED") {
+            say!("  Known in the release ({reason}).");
+        }
     }
     for (title, policy) in [("Semantics", false), ("Policy", true)] {
         let features = Feature::ALL.iter().filter(|feature| feature.is_policy() == policy);
@@ -31,7 +36,7 @@ pub fn print(report: &Report) {
             }
             let Tally { passed, failed, skipped, unknown } = tally;
             let remark = match unknown {
-                _ if !report.features.contains(&feature) => "  not declared".into(),
+                _ if !report.features.contains(&feature) && unknown == 0 => "  not declared".into(),
                 0 => String::new(),
                 _ => format!("  and {unknown} unknown"),
             };
@@ -39,6 +44,15 @@ pub fn print(report: &Report) {
         }
     }
     say!("\n{}", summary(report));
+    let is_new = |result: &CaseResult| result.status == Status::Failed && !result.known;
+    let listed = report.count(|result| is_new(result) && reason(result).is_some());
+    if listed > 0 {
+        say!(
+            "Failures that the release has too: {listed}. Others: {}.\nTo accept them, give \
+             --known-failures FILE, with --update-known-failures the first time.",
+            report.count(is_new) - listed
+        );
+    }
 }
 
 fn summary(report: &Report) -> String {
@@ -50,14 +64,22 @@ fn summary(report: &Report) -> String {
         text += &format!(" ({} known)", known.len());
     }
     text += &format!(", {skipped} skipped");
+    let declined = report.count(CaseResult::is_declined);
+    if declined > 0 {
+        text += &format!(" ({declined} declined by the adapter)");
+    }
     if unknown > 0 {
         text += &format!(", {unknown} unknown");
+    }
+    let mut not_run = report.results.iter().filter(|result| result.reach == Reach::NotRun);
+    if let Some(first) = not_run.next() {
+        text += &format!(" ({} {})", 1 + not_run.count(), first.detail);
     }
     if !stale.is_empty() {
         text += &format!("; {} listed as known failures did not fail", stale.len());
     }
-    if skipped == total.cases() {
-        text += "; nothing was checked, so this is no pass";
+    if let Some(shortfall) = report.shortfall() {
+        text += &format!("; {shortfall}, so this is no pass");
     }
     text
 }

@@ -27,8 +27,12 @@ final class Aspect {
 
   private final StringBuilder text = new StringBuilder();
 
-  Aspect(Wire.Grammar grammar) {
+  /** JastAdd's manual forbids caching these, unless they are declared circular. */
+  private final Set<String> neverCached;
+
+  Aspect(Wire.Grammar grammar, boolean safeLazy) {
     this.grammar = grammar;
+    neverCached = safeLazy ? Set.of() : Reads.onCycles(grammar);
     classes = new Classes(grammar);
     text.append("import agoracle.Rational;\nimport agoracle.Wire;\n");
     text.append("import agoracle.jastadd.Node;\nimport agoracle.jastadd.Session;\n\n");
@@ -39,6 +43,12 @@ final class Aspect {
         String body = expr(attribute.arms().get(0).body());
         line("Object N." + signature(attribute) + " { return " + body + "; }");
         continue;
+      }
+      boolean isAlwaysCached = isGrafted(attribute) || attribute.contributions() != null;
+      if (isAlwaysCached
+          && !attribute.mode().equals("circular")
+          && neverCached.contains(attribute.name())) {
+        unsupported = "without --safeLazy, no graft or plain collection may lie on a cycle";
       }
       if (attribute.contributions() != null) {
         collection(attribute);
@@ -72,7 +82,7 @@ final class Aspect {
   private String declaration(Wire.Attribute attribute) {
     String named = " N." + signature(attribute);
     return switch (attribute.mode()) {
-      case "cached" -> "lazy Object" + named;
+      case "cached" -> (neverCached.contains(attribute.name()) ? "Object" : "lazy Object") + named;
       case "circular" -> "Object" + named + " circular [" + constant(attribute.bottom()) + "]";
         // A nonterminal attribute may not be null, so the absent term is an empty option.
       case "grafted" -> "nta Opt" + named;

@@ -16,6 +16,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
+import org.jastadd.Configuration;
 import org.jastadd.JastAdd;
 
 /** The adapter for JastAdd, which generates and compiles each grammar. */
@@ -24,6 +25,7 @@ public final class JastAddAdapter extends Adapter {
 
   private final Path folder;
   private final boolean deletesBatches;
+  private final Configuration options;
   private List<Aspect> aspects = List.of();
   private int batches;
 
@@ -39,6 +41,18 @@ public final class JastAddAdapter extends Adapter {
       Runtime.getRuntime().addShutdownHook(new Thread(() -> delete(folder)));
     }
     deletesBatches = keep == null;
+    options = understood(flags);
+  }
+
+  /** JastAdd goes on after a flag that it rejects, which would then seem to have been tested. */
+  private static Configuration understood(List<String> flags) {
+    ByteArrayOutputStream said = new ByteArrayOutputStream();
+    var options = new Configuration(flags.toArray(String[]::new), new PrintStream(said, true));
+    said.toString()
+        .lines()
+        .filter(line -> line.contains("unknown option") || line.contains("does not accept"))
+        .forEach(line -> refuse("JastAdd says: " + line));
+    return options;
   }
 
   public static void main(String[] args) throws IOException {
@@ -58,15 +72,16 @@ public final class JastAddAdapter extends Adapter {
   }
 
   /**
-   * The visit check reports cycles, but also a plain attribute that a fixed point comes back to.
+   * The manual allows plain attributes on a cycle if they are not cached, or with --safeLazy. The
+   * visit check reports cycles, and concurrent code has none.
    */
   @Override
   protected String features() {
-    boolean checks = !flags.contains("--visitCheck=false");
     return "inherited parameters uncached named-trees errors circular collections grafts edits"
         + " sets maps strings rationals big-integers recovery"
-        + (flags.contains("--cache=none") ? "" : " sharing")
-        + (checks ? " cycles" : flags.contains("--safeLazy") ? " mixed-cycles" : "");
+        + (options.cacheNone() ? "" : " sharing")
+        + (options.visitCheckEnabled() && !options.concurrentEval() ? " cycles" : "")
+        + (options.safeLazy() || !options.cacheAll() ? " mixed-cycles" : "");
   }
 
   @Override
@@ -90,7 +105,7 @@ public final class JastAddAdapter extends Adapter {
       delete(batch());
     }
     batches++;
-    aspects = grammars.stream().map(Aspect::new).toList();
+    aspects = grammars.stream().map(grammar -> new Aspect(grammar, options.safeLazy())).toList();
     Path shared = Files.createDirectories(batch()).resolve("Nodes.jrag");
     try (var resource = getClass().getResourceAsStream("/Nodes.jrag")) {
       Files.copy(resource, shared);
@@ -144,7 +159,7 @@ public final class JastAddAdapter extends Adapter {
                   value -> Wire.encode(value, attribute.type(), forest::encode)));
         } else {
           forest.edit(action);
-          if (flags.stream().noneMatch(flag -> flag.matches("--incremental=(?!none).*"))) {
+          if (!options.incremental()) {
             holder.flushTreeCache();
           }
         }

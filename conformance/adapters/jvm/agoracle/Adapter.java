@@ -46,6 +46,12 @@ public abstract class Adapter {
     }
   }
 
+  /** Ends the process for bad usage. */
+  public static void refuse(String why) {
+    System.err.println(why);
+    System.exit(2);
+  }
+
   protected abstract String name();
 
   protected abstract String version();
@@ -101,7 +107,8 @@ public abstract class Adapter {
       features.removeAll(without);
       reply.addProperty("protocol", 1);
       reply.addProperty("name", name());
-      reply.addProperty("version", version());
+      reply.addProperty(
+          "version", version() + (Boolean.getBoolean("agoracle.own") ? " (own build)" : ""));
       reply.add("features", GSON.toJsonTree(features));
       return reply;
     }

@@ -6,13 +6,14 @@ import org.bitbucket.inkytonik.kiama.attribution.Attribution
 
 /** The adapter for Kiama. Its trees are immutable, and it has no collections or grafts. */
 final class KiamaAdapter(args: Array[String]) extends Adapter(args) {
-  require(flags.isEmpty, s"unknown arguments: $flags")
+  if (!flags.isEmpty) Adapter.refuse(s"unknown argument: ${flags.get(0)}")
 
   private var grammars = java.util.List.of[Wire.Grammar]()
 
   def name: String = "kiama"
 
-  def version: String = classOf[Attribution].getPackage.getImplementationVersion
+  def version: String =
+    Option(classOf[Attribution].getPackage.getImplementationVersion).getOrElse("unknown")
 
   def features: String =
     "inherited parameters uncached named-trees errors circular sets maps strings rationals" +

@@ -11,8 +11,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// As in `Cargo.toml`.
-const VERSION: &str = "0.29.0";
+/// As in the manifest, unless `run` has chosen another salsa.
+const VERSION: &str = match option_env!("SALSA_VERSION") {
+    Some(version) => version,
+    None => "0.29.0",
+};
 const FEATURES: &str = "inherited parameters uncached named-trees errors circular edits sets cycles recovery \
      layered-cycles sharing";
 
@@ -24,7 +27,11 @@ fn main() {
 
 fn serve() {
     let args: Vec<String> = std::env::args().skip(1).collect();
-    let lists = args.iter().map(|arg| arg.strip_prefix("--without=").expect("only --without=.."));
+    if let Some(unknown) = args.iter().find(|arg| !arg.starts_with("--without=")) {
+        eprintln!("unknown argument: {unknown}");
+        std::process::exit(2);
+    }
+    let lists = args.iter().filter_map(|arg| arg.strip_prefix("--without="));
     let without: Vec<&str> = lists.flat_map(|list| list.split(',')).collect();
     let features: Vec<&str> = FEATURES.split(' ').filter(|one| !without.contains(one)).collect();
     let mut grammars: Vec<Arc<Json>> = Vec::new();
