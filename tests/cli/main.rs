@@ -17,8 +17,8 @@ mod saiga;
 mod text;
 mod tools;
 mod typol;
-mod verdicts_fuzz;
 mod verdicts_conform;
+mod verdicts_fuzz;
 
 use std::path::Path;
 use std::process::Command;

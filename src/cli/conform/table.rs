@@ -48,7 +48,7 @@ pub fn print(report: &Report, shipped: Option<&KnownFailures>) {
     let listed = report.count(|result| is_new(result) && reason(result).is_some());
     if listed > 0 {
         say!(
-            "Failures that the release has too: {listed}. Others: {}.\nTo accept them, give \
+            "Known in the release with its default flags: {listed}. Other failures: {}.\nTo accept them, give \
              --known-failures FILE, with --update-known-failures the first time.",
             report.count(is_new) - listed
         );
