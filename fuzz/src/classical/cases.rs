@@ -45,9 +45,7 @@ pub fn case(u: &mut Unstructured, fixpoints: Fixpoints) -> arbitrary::Result<(Ca
     let grammar = Arc::new(grammar.unwrap_or_else(|problem| panic!("{problem}\n{text}")));
     let classical = Classical::of(&grammar);
     let classical = classical.unwrap_or_else(|problem| panic!("{problem:?}\n{text}"));
-    // The denotation of a temporal IAG takes exponential time, and is only reached on small trees.
-    let is_small = fixpoints == Fixpoints::Always && u.arbitrary()?;
-    let size = u.int_in_range(if is_small { 2..=3 } else { 3..=12 })?;
+    let size = u.int_in_range(if fixpoints == Fixpoints::Lean { 2..=4 } else { 3..=12 })?;
     let tree = Space::of_grammars(&[&grammar]).random(u, size);
     let tree = tree.ok_or(arbitrary::Error::IncorrectFormat)?;
     let all = tree.nodes().cartesian_product(classical.attributes());
@@ -72,7 +70,8 @@ impl Family for Cases {
 
     /// The temporal IAG is only claimed to agree where every fixed point is reached.
     fn aimed(&self, u: &mut Unstructured) -> Option<Case> {
-        let (case, classical) = case(u, Fixpoints::Always).ok()?;
+        let fixpoints = *u.choose(&[Fixpoints::Always, Fixpoints::Lean]).ok()?;
+        let (case, classical) = case(u, fixpoints).ok()?;
         converges(&classical, &case.tree, Limits::SEARCH).then_some(case)
     }
 

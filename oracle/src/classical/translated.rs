@@ -18,8 +18,8 @@ pub struct Translated {
     attributes: Vec<String>,
     engine: &'static dyn indexical::Engine,
     limits: Limits,
-    /// After so many questions about one tree ran out, the others are not asked.
-    patience: usize,
+    /// Whether the rest of the questions about a tree are left once one has run out.
+    is_impatient: bool,
 }
 
 /// The text of a tree: by the grammar's templates, or as a term if it has none.
@@ -44,7 +44,7 @@ impl Translated {
             attributes,
             engine,
             limits,
-            patience: usize::MAX,
+            is_impatient: false,
         })
     }
 
@@ -54,7 +54,7 @@ impl Translated {
 
     /// For an engine with no cache, which spends a whole budget on each question that is beyond it.
     pub fn impatient(self) -> Translated {
-        Translated { patience: 2, ..self }
+        Translated { is_impatient: true, ..self }
     }
 
     fn answers(&self, tree: &Tree, asked: &[Instance]) -> Result<Vec<Outcome>, Failure> {
@@ -66,10 +66,10 @@ impl Translated {
         let indices = self.indices(&subject, tree);
         let indices = indices.ok_or_else(|| Failure::Broken("it sees another tree".into()))?;
         let mut session = self.engine.open(&subject, self.limits);
-        let mut patience = self.patience;
+        let mut has_given_up = false;
         // From the last, since those about the root come first and tend to need the most.
         let outcomes = asked.iter().rev().map(|&Instance { node, attr }| {
-            if patience == 0 {
+            if has_given_up {
                 return Outcome::Limit(Budget::Steps);
             }
             let index = &indices[node as usize];
@@ -79,7 +79,7 @@ impl Translated {
                     Outcome::Value(with_nodes(&value, ty, &indices))
                 }
                 limit @ Outcome::Limit(_) => {
-                    patience -= 1;
+                    has_given_up = self.is_impatient;
                     limit
                 }
                 other => other,

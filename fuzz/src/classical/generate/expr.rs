@@ -166,9 +166,10 @@ fn expr(
 }
 
 /// A set that grows with the sets in `growing`, and may depend on `settled` in any way.
-pub fn monotone(dice: &mut Dice, growing: &[Read], settled: &[Read]) -> String {
+/// A lean one reads just one of them.
+pub fn monotone(dice: &mut Dice, growing: &[Read], settled: &[Read], is_lean: bool) -> String {
     let mut parts = vec![format!("{{{}}}", dice.below(4))];
-    for _ in 0..1 + dice.below(2) {
+    for _ in 0..if is_lean { 1 } else { 1 + dice.below(2) } {
         let fixed = match settled.is_empty() || dice.one_in(3) {
             true => format!("{{{}}}", dice.below(4)),
             false => {
@@ -176,7 +177,7 @@ pub fn monotone(dice: &mut Dice, growing: &[Read], settled: &[Read]) -> String {
             }
         };
         let (a, b) = (dice.pick(growing).text, dice.pick(growing).text);
-        parts.push(match dice.below(5) {
+        parts.push(match dice.below(if is_lean { 2 } else { 5 }) {
             0 => a,
             1 => format!("({a} - {fixed})"),
             2 => format!("({a} & {b})"),

@@ -60,6 +60,7 @@ struct Outline {
     synthesized: Vec<Attribute>,
     /// Whether there is `depth`, which is inherited but has kind arms.
     has_depth: bool,
+    is_lean: bool,
 }
 
 const DEPTH: &str = "attr depth: Int {
@@ -78,6 +79,9 @@ fun three(): Int = 3;";
 pub enum Fixpoints {
     Sometimes,
     Always,
+    /// In one visit, with one of them read by each equation. The denotational oracle has no
+    /// cache, so on any other temporal IAG it takes time exponential in the rounds.
+    Lean,
     Never,
 }
 
@@ -98,11 +102,12 @@ pub fn grammar(u: &mut Unstructured, fixpoints: Fixpoints) -> String {
         Circular,
     ];
     let is_wanted = |style: &Style| {
-        fixpoints == Fixpoints::Sometimes
-            || (fixpoints == Fixpoints::Always) == (*style == Circular)
+        fixpoints == Fixpoints::Sometimes || (fixpoints == Fixpoints::Never) != (*style == Circular)
     };
     let style = dice.pick(&styles.into_iter().filter(is_wanted).collect_vec());
+    let is_lean = fixpoints == Fixpoints::Lean;
     let visits = match style {
+        _ if is_lean => 1,
         Upward | Passes | Wild | Circular => 1 + dice.below(2),
         Alternating | Crossed => 2,
         Nested => 2 + dice.below(2),
@@ -121,7 +126,7 @@ pub fn grammar(u: &mut Unstructured, fixpoints: Fixpoints) -> String {
     let (synthesized, mut inherited) = (attributes('s'), attributes('i'));
     inherited.retain(|_| style != Upward);
     let has_depth = style != Upward && dice.one_in(4);
-    let mut outline = Outline { style, inherited, synthesized, has_depth };
+    let mut outline = Outline { style, inherited, synthesized, has_depth, is_lean };
     let nodes = Nodes::generate(dice, style == Crossed);
     for kind in &nodes.kinds {
         Timeline::new(dice, &mut outline, kind).write();

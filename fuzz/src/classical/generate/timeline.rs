@@ -143,7 +143,7 @@ impl<'a, 'b, 'c> Timeline<'a, 'b, 'c> {
         if style == Style::Circular {
             let of_visit = |read: &mut Read| read.visit == Some(visit);
             wild.extend(reads.extract_if(.., of_visit));
-            return expr::monotone(self.dice, &wild, &reads);
+            return expr::monotone(self.dice, &wild, &reads, self.outline.is_lean);
         }
         if style == Style::Wild && self.dice.one_in(5) {
             reads.push(self.dice.pick(&wild));
