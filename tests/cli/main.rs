@@ -18,6 +18,7 @@ mod text;
 mod tools;
 mod typol;
 mod verdicts_conform;
+mod verdicts_equiv;
 mod verdicts_fuzz;
 
 use std::path::Path;

@@ -3,6 +3,7 @@
 //! A [`Program`] is a grammar compiled to the code of a register machine. An [`Evaluator`] runs
 //! that code on one tree at a time, on a stack of its own.
 
+mod built;
 mod cache;
 mod circular;
 mod code;

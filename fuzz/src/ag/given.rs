@@ -1,29 +1,34 @@
 //! The family of the trees of one grammar: every other case is the next tree in order of size,
 //! and the rest are random.
 
-use super::generate::{Dice, script, value};
+use super::generate::{Dice, script};
+use super::grafts::Grafts;
 use super::judge::{Judge, LARGE_TREE, Rigour};
 use super::{cases, file, outcomes, shrink};
 use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, VALUES,
     bytes_of_case, fingerprint,
 };
-use crate::trees::Space;
-use agoracle_oracle::Law;
+use crate::trees::{Choices, Mentions, Space, simpler_arguments};
 use agoracle_oracle::classical::{self, Analyses};
+use agoracle_oracle::{Law, Verdict};
 use agoracle_syntax::ag::{self, AttrId, Grammar};
 use agoracle_syntax::classical::Classical;
 use agoracle_syntax::data;
 use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{
-    Action, Case, Diagnostic, Diagnostics, NodeRef, Outcome, Question, Span, Tree, Type, Value,
+    Action, Case, Diagnostic, Diagnostics, NodeRef, Outcome, Question, Slot, Span, Tree, Type,
+    Value,
 };
 use arbitrary::Unstructured;
+use dashu::base::UnsignedAbs;
 use itertools::Itertools;
 use std::sync::Arc;
 
 /// Of the questions that a random tree could be asked, so many are.
 const MOST_QUESTIONS: usize = 16;
+/// Where few nodes define an attribute, each is asked with up to so many tuples of arguments.
+const MOST_TUPLES: usize = 8;
 
 /// Which outcomes are findings.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,6 +76,7 @@ pub struct Given {
     calls: Vec<String>,
     deny: Deny,
     judge: Judge,
+    grafts: Grafts,
     /// Whether scripts may edit.
     edits: bool,
 }
@@ -83,7 +89,7 @@ impl Given {
         deny: Deny,
         judge: Judge,
     ) -> Result<Given, Diagnostics> {
-        let space = Space::of_grammars(&[&grammar]);
+        let space = Space::widened(&[&grammar]);
         let smallest = space.nth(0).ok_or(Diagnostic::plain("the grammar has no finite tree"))?;
         let call = |call: &String| match grammar.attribute_named(call.trim()) {
             Some(attr) => Ok((attr, None)),
@@ -110,6 +116,7 @@ impl Given {
         Ok(Given {
             name: "grammar".into(),
             classical,
+            grafts: Grafts::of(&grammar),
             grammar,
             space,
             asked,
@@ -140,34 +147,53 @@ impl Given {
 
     /// Each attribute at each node that defines it, in a random order.
     fn questions(&self, dice: &mut Dice, tree: &Tree) -> Vec<Action> {
-        let mut questions = vec![];
+        let trees = self.grammar.trees.iter();
+        let named =
+            trees.flat_map(|one| one.tree.nodes().map(|id| NodeRef::Named(one.name.clone(), id)));
+        let (named, mut questions) = (named.collect_vec(), vec![]);
         for (id, given) in &self.asked {
-            let attribute = self.grammar.attribute(*id);
-            for node in self.grammar.nodes_defining(*id, tree) {
-                let made_up = || {
-                    attribute
-                        .params
-                        .iter()
-                        .map(|param| self.argument(dice, tree, &param.ty))
-                        .collect()
+            let (types, nodes) = (self.parameters(*id), self.grammar.nodes_defining(*id, tree));
+            let arguments = (given.is_none() && !types.is_empty())
+                .then(|| self.space.arguments(tree, &types, &named));
+            let tuples =
+                (MOST_QUESTIONS / self.asked.len() / nodes.len().max(1)).clamp(1, MOST_TUPLES);
+            for node in nodes {
+                let all = match &arguments {
+                    Some(arguments) => {
+                        (0..tuples).map(|_| arguments.drawn(dice.0)).unique().collect()
+                    }
+                    None => vec![given.clone().unwrap_or_default()],
                 };
-                let args = given.clone().unwrap_or_else(made_up);
-                questions.push(Action::Ask(Question {
-                    at: NodeRef::Input(node),
-                    attr: attribute.name.clone(),
-                    args,
-                }));
+                let (at, attr) = (NodeRef::Input(node), &self.grammar.attribute(*id).name);
+                let ask = |args| Action::Ask(Question { at: at.clone(), attr: attr.clone(), args });
+                questions.extend(all.into_iter().map(ask));
             }
         }
         dice.shuffle(&mut questions);
         questions
     }
 
-    /// A name is mostly one that the tree has, since no other is declared there.
-    fn argument(&self, dice: &mut Dice, tree: &Tree, ty: &Type) -> Value {
-        let names = crate::trees::name_sites(&self.grammar.shape, tree);
-        let known = (*ty == Type::Name && dice.percent(80)).then(|| dice.any(names).cloned());
-        known.flatten().unwrap_or_else(|| value(dice, &self.grammar, tree, ty))
+    fn parameters(&self, attr: AttrId) -> Vec<Type> {
+        self.grammar.attribute(attr).params.iter().map(|param| param.ty.clone()).collect()
+    }
+
+    /// With simpler arguments in one question, unless the user gave them.
+    fn with_simpler_arguments<'a>(&'a self, case: &'a Case) -> impl Iterator<Item = Case> + 'a {
+        let asks = case.script.iter().enumerate().filter_map(|(at, action)| match action {
+            Action::Ask(question) => {
+                Some((at, question, self.grammar.attribute_named(&question.attr)?))
+            }
+            Action::Edit(_) => None,
+        });
+        let made_up = asks.filter(|&(.., attr)| self.asked.contains(&(attr, None)));
+        made_up.flat_map(move |(at, question, attr)| {
+            let simpler = simpler_arguments(&question.args, &self.parameters(attr)).collect_vec();
+            simpler.into_iter().map(move |args| {
+                let mut case = case.clone();
+                case.script[at] = Action::Ask(Question { args, ..question.clone() });
+                case
+            })
+        })
     }
 
     fn case(&self, tree: Tree, script: Vec<Action>) -> Option<Case> {
@@ -202,7 +228,11 @@ impl Family for Given {
         let dice = &mut Dice(u);
         let spare = *dice.pick(&[4, 8, 8, 16, 32]);
         let size = self.space.least_size().unwrap_or(1) + dice.between(2, spare);
-        let tree = self.space.random(dice.0, size).ok_or(arbitrary::Error::EmptyChoose)?;
+        let mut tree = self.space.random(dice.0, size).ok_or(arbitrary::Error::EmptyChoose)?;
+        while self.space.is_sampled() && dice.0.one_in(3) {
+            tree = self.space.redrawn(&tree, dice.0).unwrap_or(tree);
+        }
+        let tree = self.space.stretched(&tree, dice.0).unwrap_or(tree);
         let mut actions = self.questions(dice, &tree);
         actions.truncate(MOST_QUESTIONS);
         if self.edits && self.calls.is_empty() && self.deny == Deny::default() && dice.percent(25) {
@@ -231,6 +261,9 @@ impl Family for Given {
     fn judge(&self, case: &Case, counters: &mut Counters) -> Judgement {
         let judged = self.judge.judge(case, counters);
         let mut judgement = judged.judgement;
+        if !judgement.checks.iter().any(|check| matches!(check.verdict, Verdict::Fails(_))) {
+            judgement.checks.extend(self.grafts.check(&self.judge, case, &judged.expected));
+        }
         if let Some(classical) = &self.classical
             && !case.has_edits()
             && case.tree.size() <= LARGE_TREE
@@ -272,11 +305,21 @@ impl Family for Given {
         });
         let renamed = (!case.has_edits())
             .then(|| Case { tree: self.space.renamed(&case.tree), ..case.clone() });
-        Box::new(shrink::smaller_inputs(case).chain(asked_anew).chain(renamed))
+        let simpler = self.with_simpler_arguments(case);
+        Box::new(shrink::smaller_inputs(case).chain(asked_anew).chain(simpler).chain(renamed))
     }
 
     fn size(&self, case: &Case) -> Size {
-        shrink::size(case)
+        // So that a threshold is found exactly, a number counts for all of its size.
+        let mut mentions = Mentions::default();
+        let slots = case.tree.nodes().flat_map(|node| case.tree.slots(node));
+        let fields =
+            slots.filter_map(|slot| if let Slot::Value(value) = slot { Some(value) } else { None });
+        fields.chain(case.questions().flat_map(|one| &one.args)).for_each(|one| mentions.add(one));
+        let magnitudes = mentions.numbers().map(|number| number.numerator().unsigned_abs());
+        let magnitudes = magnitudes.map(|n| usize::try_from(n).unwrap_or(usize::MAX).min(1 << 24));
+        let size = shrink::size(case);
+        Size { rest: magnitudes.fold(size.rest, usize::saturating_add), ..size }
     }
 
     fn show(&self, case: &Case) -> Shown {

@@ -5,6 +5,7 @@ mod cases;
 pub(crate) mod file;
 mod generate;
 mod given;
+mod grafts;
 mod judge;
 mod outcomes;
 mod property;

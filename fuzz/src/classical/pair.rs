@@ -2,15 +2,15 @@
 //!
 //! Their parse trees need not look alike, so the only node that they are sure to share is the root.
 
-use crate::equiv::{Answer, Answers, Engine, Pair, Request};
-use crate::trees::Space;
+use crate::equiv::{Answer, Answers, Engine, Pair, Request, Sampled};
+use crate::trees::{Mentions, Scalars, Space};
 use agoracle_evaluator::demand::{Evaluator, Program};
 use agoracle_oracle::classical::source_of;
 use agoracle_oracle::indexical::{self, Eduction};
 use agoracle_oracle::{Engine as _, Reference};
 use agoracle_syntax::indexical::{self as iag, Subject};
 use agoracle_syntax::{Action, Case, Diagnostic, Diagnostics, Limits, NodeId, NodeRef, Outcome};
-use agoracle_syntax::{Question, Source, Symbol, Tree, Type, Value, ag};
+use agoracle_syntax::{Element, Question, Source, Symbol, Tree, Type, Value, ag};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -60,12 +60,22 @@ pub fn pair(left: &Path, right: &Path, request: &Request) -> Result<Box<dyn Pair
         attr: attribute.name.clone(),
         iag_attr: (iag_attr != DEFINING_EXPRESSION).then(|| iag_attr.as_str().into()),
         assume: assume.map(|assume| assume.name.clone()),
-        space: Space::of_grammars(&[&grammar]),
+        space: space(&grammar, &iag),
         program: Program::new(grammar),
         iag,
         ag_is_left,
         limits: request.limits,
     }))
+}
+
+/// The trees of the `.ag` grammar, with what either grammar mentions.
+fn space(grammar: &ag::Grammar, iag: &iag::Grammar) -> Space {
+    let strings = iag.ast.bodies().flat_map(|body| body.strings()).cloned();
+    let mut scalars = Scalars::of_grammars_and(&[grammar], &strings.collect::<Vec<_>>());
+    let mut mentions = Mentions::of(&[grammar]);
+    mentions.add_indexical(iag);
+    scalars.widen(mentions, |_| true);
+    Space::new(&grammar.shape, scalars)
 }
 
 fn at_root<'a>(grammar: &'a ag::Grammar, name: &str) -> Result<&'a ag::Attribute, Diagnostic> {
@@ -133,7 +143,23 @@ impl Pair for Mixed {
             outcomes.reverse();
             asked.reverse();
         }
-        Ok(Answers::Given(vec![Answer { at: Tree::ROOT, asked, outcomes }]))
+        Ok(Answers::Given(vec![Answer::new(Tree::ROOT, asked, outcomes)]))
+    }
+
+    fn sampled(&self) -> Sampled {
+        let mut sampled = vec![
+            ("nodes", "only the root, which the .iag grammar is asked at time 0"),
+            ("texts", "one for each tree of the .ag grammar"),
+        ];
+        if self.iag.looks_into_texts() && self.space.holds(&Element::Name) {
+            sampled
+                .push(("names", "one spelling of each, though the .iag grammar can look into it"));
+        }
+        sampled.into_iter().map(|(what, which)| (what.into(), which.into())).collect()
+    }
+
+    fn why_passed_over(&self) -> &'static str {
+        "no source text has them"
     }
 
     fn source(&self, tree: &Tree, _: NodeId) -> Option<(String, Option<Range<usize>>)> {

@@ -1,74 +1,148 @@
-//! The arguments with which an attribute is asked.
+//! The questions that two `.ag` grammars are asked about a tree.
 
-use crate::trees::{Space, name_sites};
-use agoracle_syntax::{NodeRef, Tree, Type, Value};
+use super::built::{has_grafts, named_term};
+use super::grammars::Grammars;
+use super::pair::Asking;
+use crate::trees::is_few;
+use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::indexical::printer;
+use agoracle_syntax::{NodeId, NodeRef, Tree, Type, Value};
 use itertools::Itertools;
+
+/// So many tuples are drawn for one tree.
+const DRAWN: usize = 16;
 
 #[derive(Debug)]
 pub(super) enum Arguments {
     /// For the left side and the right. They are empty where there are no parameters.
     Given([Vec<Value>; 2]),
-    /// Whatever values of these types a tree suggests.
-    Any(Vec<Type>),
+    /// Whatever values of these types a tree suggests, and these nodes of named trees.
+    Any(Vec<Type>, Vec<NodeRef>),
+}
+
+/// A node, with the arguments for the left side and the right.
+pub(super) type Question = (NodeId, [Vec<Value>; 2]);
+
+#[derive(Clone)]
+pub(super) struct Questions {
+    pub all: Vec<Question>,
+    /// So many of the first are asked of every tree, and the rest are samples.
+    pub listed: usize,
+}
+
+impl Questions {
+    pub fn of(all: &[Question]) -> Questions {
+        Questions { all: all.to_vec(), listed: all.len() }
+    }
 }
 
 impl Arguments {
-    /// Each tuple to ask with at the nodes of this tree, for the left side and the right.
-    pub fn for_tree(&self, space: &Space, tree: &Tree) -> Vec<[Vec<Value>; 2]> {
-        match self {
-            Arguments::Given(given) => vec![given.clone()],
-            Arguments::Any(types) => {
-                let in_tree = name_sites(&space.shape, tree).chain(space.scalars.literal_names());
-                let mut names = in_tree.unique().cloned().collect_vec();
-                let strangers = types.iter().filter(|ty| ty.mentions(&Type::Name)).count();
-                names.extend(space.unused_names(&names).take(strangers).collect_vec());
-                let choices = types.iter().map(|ty| values(ty, space, tree, &names));
-                choices.multi_cartesian_product().map(|args| [args.clone(), args]).collect()
-            }
-        }
+    pub fn any(types: Vec<Type>, [left, right]: [&Grammar; 2]) -> Arguments {
+        let is_shared = |name| named_term(left, name) == named_term(right, name);
+        let shared = left.trees.iter().filter(|named| is_shared(&named.name));
+        let nodes =
+            shared.flat_map(|one| one.tree.nodes().map(|id| NodeRef::Named(one.name.clone(), id)));
+        Arguments::Any(types, nodes.collect())
     }
 
     pub fn given(&self, side: usize) -> Option<&[Value]> {
         match self {
             Arguments::Given(given) => Some(&given[side]),
-            Arguments::Any(_) => None,
+            Arguments::Any(..) => None,
+        }
+    }
+
+    /// The types of the arguments that the search chooses.
+    pub fn types(&self) -> &[Type] {
+        match self {
+            Arguments::Given(_) => &[],
+            Arguments::Any(types, _) => types,
         }
     }
 
     /// How many names are left for the search to choose, unless it must choose something else.
     pub fn open_names(&self) -> Option<usize> {
-        match self {
-            Arguments::Given(_) => Some(0),
-            Arguments::Any(types) => {
-                types.iter().all(|ty| *ty == Type::Name).then_some(types.len())
-            }
-        }
+        self.types().iter().all(|ty| *ty == Type::Name).then_some(self.types().len())
+    }
+
+    pub fn mention(&self, part: &Type) -> bool {
+        self.types().iter().any(|ty| ty.mentions(part))
     }
 }
 
-/// A list, a set or a map is given at most one element.
-fn values(ty: &Type, space: &Space, tree: &Tree, names: &[Value]) -> Vec<Value> {
-    let inner = |ty| values(ty, space, tree, names).into_iter();
-    let few = |ty| std::iter::once(None).chain(inner(ty).map(Some));
+impl Grammars {
+    /// At each node, with each tuple of arguments.
+    pub(super) fn questions(&self, tree: &Tree, asking: Asking) -> Questions {
+        let (types, named) = match &self.arguments {
+            Arguments::Given(given) => {
+                let all = tree.nodes().map(|node| (node, given.clone())).collect_vec();
+                return Questions { listed: all.len(), all };
+            }
+            Arguments::Any(types, named) => (types, named),
+        };
+        let arguments = self.space.arguments(tree, types, named);
+        let both = |args: Vec<Value>| [args.clone(), args];
+        let listed = arguments.listed().into_iter().map(both);
+        let mut all = tree.nodes().cartesian_product(listed).collect_vec();
+        let listed = all.len();
+        let more = match asking {
+            Asking::Thorough if self.samples_arguments() => arguments.sampled(),
+            Asking::Drawn(seed) if self.samples_arguments() => {
+                let rng = &mut fastrand::Rng::with_seed(seed);
+                (0..DRAWN).map(|_| arguments.drawn(rng)).collect()
+            }
+            _ => Vec::new(),
+        };
+        let more = more.into_iter().map(both).cartesian_product(tree.nodes());
+        all.extend(more.map(|(args, node)| (node, args)));
+        Questions { all, listed }
+    }
+
+    /// Whether there are arguments to try besides the listed ones.
+    pub(super) fn samples_arguments(&self) -> bool {
+        !self.arguments.types().iter().all(is_few)
+            || self.arguments.mention(&Type::Name)
+                && self.space.scalars.unspellable_names().next().is_some()
+    }
+
+    /// Which arguments were left out, if any were.
+    pub(super) fn arguments_sampled(&self) -> Option<String> {
+        let Arguments::Any(types, named) = &self.arguments else { return None };
+        let scalars = &self.space.scalars;
+        let mut parts = Vec::new();
+        let mentions = |types: &[Type]| types.iter().any(|ty| self.arguments.mention(ty));
+        for (pool, is_used) in [
+            (&scalars.ints, mentions(&[Type::Int, Type::Rat])),
+            (&scalars.strings, mentions(&[Type::Str])),
+        ] {
+            let mut listed = pool.enumerated().iter().map(|value| printer().value_text(value));
+            parts.extend(is_used.then(|| listed.join(", ")));
+        }
+        parts.extend(mentions(&[Type::Rat]).then(|| "four fractions".into()));
+        parts.extend(types.iter().any(is_a_collection).then(|| "collections of up to two".into()));
+        let mut said = Vec::new();
+        if !parts.is_empty() {
+            let parts = parts.join("; ");
+            said.push(format!("the simplest tuples ({parts}) on every tree, others on a few"));
+        } else if self.samples_arguments() {
+            said.push("names that no source text can hold on only a few trees".into());
+        }
+        let grammars = [0, 1].map(|side| &*self.side(side).grammar);
+        let in_trees =
+            |one: &Grammar| one.trees.iter().map(|named| named.tree.nodes().len()).sum::<usize>();
+        if mentions(&[Type::Node]) && grammars.iter().any(|one| has_grafts(one)) {
+            said.push("no grafted node".into());
+        }
+        if mentions(&[Type::Node]) && grammars.iter().any(|one| named.len() != in_trees(one)) {
+            said.push("no node of a named tree that the sides do not share".into());
+        }
+        (!said.is_empty()).then(|| said.join("; "))
+    }
+}
+
+fn is_a_collection(ty: &Type) -> bool {
     match ty {
-        Type::Bool => vec![Value::Bool(false), Value::Bool(true)],
-        Type::Int | Type::Rat => space.scalars.ints.enumerated().to_vec(),
-        Type::Str | Type::Literal => space.scalars.strings.enumerated().to_vec(),
-        Type::Name => names.to_vec(),
-        Type::Node => tree
-            .nodes()
-            .map(|node| Value::Node(NodeRef::Input(node)))
-            .chain([Value::Null])
-            .collect(),
-        Type::List(element) => few(element).map(Value::list).collect(),
-        Type::Set(element) => few(element).map(Value::set).collect(),
-        Type::Map(key, value) => {
-            let entries = inner(key).cartesian_product(inner(value));
-            std::iter::once(None).chain(entries.map(Some)).map(Value::map).collect()
-        }
-        Type::Tuple(parts) => {
-            parts.iter().map(inner).multi_cartesian_product().map(Value::tuple).collect()
-        }
-        Type::Term | Type::Never => Vec::new(),
+        Type::Tuple(parts) => parts.iter().any(is_a_collection),
+        _ => matches!(ty, Type::List(_) | Type::Set(_) | Type::Map(..)),
     }
 }

@@ -1,9 +1,13 @@
 //! Judging whole trees, one after another, on one thread.
 
-use super::grammars::{Grammars, broken};
+use super::arguments::Questions;
+use super::built::Terms;
+use super::grammars::Grammars;
 use super::guided::Features;
 use super::machine::Machine;
-use super::pair::{Engine, Pair, Sign};
+use super::outside::broken;
+use super::pair::{Asking, Engine, MOST_LIMITS, Obstacle, Pair, Sign};
+use agoracle_oracle::Failure;
 use agoracle_syntax::{Outcome, Tree, Value};
 
 pub(super) struct Examiner<'a> {
@@ -38,30 +42,58 @@ impl<'a> Machines<'a> {
         (outcome != Outcome::Value(Value::Bool(true))).then(|| Sign::of_assumption(&outcome))
     }
 
+    /// What the outcomes of the question that both sides were last asked show.
+    pub fn sign(&mut self, outcomes: &[Outcome; 2]) -> Sign {
+        if !self.grammars.may_build {
+            return Sign::of_outcomes(outcomes);
+        }
+        let terms = [0, 1].map(|side| self.sides[side].terms());
+        self.grammars.built(outcomes, terms.each_ref()).sign(outcomes)
+    }
+
     fn examine(
         &mut self,
         tree: &Tree,
-        mut features: Option<&mut Vec<Features>>,
+        asking: Asking,
+        features: Option<&mut Vec<Features>>,
     ) -> Result<Sign, String> {
         if let Some(sign) = self.not_assumed(tree) {
             return Ok(sign);
         }
-        let questions = self.grammars.questions(tree);
-        let mut outside = Vec::new().into_iter();
-        if self.sides.len() == 1 {
-            match self.grammars.ask_outside(&self.grammars.case(1, tree, &questions)) {
-                Some(Ok(outcomes)) => outside = outcomes.into_iter(),
-                Some(Err(failure)) => return broken(failure).map(|_| Sign::Differ),
-                None => unreachable!("a lone side has one outside"),
-            }
+        match self.signs(tree, &self.grammars.questions(tree, asking), features, true) {
+            Ok(signs) => Ok(signs.into_iter().max().unwrap_or(Sign::Unasked)),
+            // What only a sample needs is no reason to give up what was covered.
+            Err(why) if asking != Asking::Listed => Ok(Sign::Open(Obstacle(why))),
+            Err(why) => Err(why),
         }
+    }
+
+    /// What each question shows, as far as they are asked. An adapter that breaks gives one sign.
+    pub fn signs(
+        &mut self,
+        tree: &Tree,
+        questions: &Questions,
+        features: Option<&mut Vec<Features>>,
+        until_a_difference: bool,
+    ) -> Result<Vec<Sign>, String> {
+        let signs = self.ask_each(tree, questions, features, until_a_difference);
+        signs.or_else(|failure| broken(failure).map(|_| vec![Sign::Differ]))
+    }
+
+    fn ask_each(
+        &mut self,
+        tree: &Tree,
+        questions: &Questions,
+        mut features: Option<&mut Vec<Features>>,
+        until_a_difference: bool,
+    ) -> Result<Vec<Sign>, Failure> {
+        let grammars = self.grammars;
         self.sides.iter_mut().for_each(|machine| machine.load(tree));
-        let mut sign = Sign::Unasked;
-        for (node, args) in &questions {
-            let outcomes = [0, 1].map(|index| {
-                let Some(machine) = self.sides.get_mut(index) else {
-                    return outside.next().expect("the answers were counted");
-                };
+        let (mut signs, mut ours, mut limits) = (Vec::new(), Vec::new(), 0);
+        for (number, (node, args)) in questions.all.iter().enumerate() {
+            let is_sample = number >= questions.listed;
+            let mut ask = |index: usize| {
+                let machine = &mut self.sides[index];
                 if features.is_some() {
                     // What an earlier question cached would hide how deep this one goes.
                     machine.forget();
@@ -72,13 +104,34 @@ impl<'a> Machines<'a> {
                     features.push(machine.features(index));
                 }
                 outcome
-            });
-            sign = sign.max(Sign::of_outcomes(&outcomes));
-            if sign == Sign::Differ {
+            };
+            let left = ask(0);
+            if grammars.outside.is_some() {
+                limits += usize::from(is_sample && matches!(left, Outcome::Limit(_)));
+                let terms = if grammars.may_build { self.sides[0].terms() } else { Terms::new() };
+                ours.push((left, terms));
+            } else {
+                let outcomes = [left, ask(1)];
+                let sign = self.sign(&outcomes);
+                limits += usize::from(is_sample && sign.is_open());
+                signs.push(sign);
+            }
+            if limits >= MOST_LIMITS || until_a_difference && signs.last() == Some(&Sign::Differ) {
                 break;
             }
         }
-        Ok(sign)
+        if let Some(outside) = &grammars.outside {
+            let case = grammars.case(1, tree, &questions.all[..ours.len()]);
+            let (left, terms): (Vec<_>, Vec<_>) = ours.into_iter().unzip();
+            let outcomes = outside.beside(left, case)?;
+            let theirs = outside.terms(tree, grammars.to_show(1, &outcomes))?;
+            let sign = |(both, ours)| grammars.built(both, [ours, &theirs]).sign(both);
+            signs = outcomes.iter().zip(&terms).map(sign).collect();
+        }
+        // Nothing is claimed about a sample, so one that neither side answers leaves nothing open.
+        let samples = signs.iter_mut().skip(questions.listed);
+        samples.filter(|sign| matches!(sign, Sign::Open(_))).for_each(|sign| *sign = Sign::Unasked);
+        Ok(signs)
     }
 }
 
@@ -91,12 +144,17 @@ impl<'a> Examiner<'a> {
     pub fn examine(
         &mut self,
         tree: &Tree,
+        asking: Asking,
         features: Option<&mut Vec<Features>>,
     ) -> Result<Sign, String> {
         match &mut self.machines {
-            Some(machines) => machines.examine(tree, features),
-            None => self.pair.answers(tree, Engine::Fast).map(|answers| Sign::of(&answers)),
+            Some(machines) => machines.examine(tree, asking, features),
+            None => self.pair.answers_asking(tree, Engine::Fast, asking).map(|all| Sign::of(&all)),
         }
+    }
+
+    pub fn shows(&mut self, tree: &Tree, asking: Asking, is_wanted: fn(&Sign) -> bool) -> bool {
+        self.examine(tree, asking, None).is_ok_and(|sign| is_wanted(&sign))
     }
 
     pub fn reached(&self) -> Vec<bool> {

@@ -1,6 +1,6 @@
 //! What a search has found, in a form in which the findings of shards add up.
 
-use super::pair::{Obstacle, Sign};
+use super::pair::{Asking, Obstacle, Sampled, Sign};
 use super::witness::Counterexample;
 use crate::campaign::Shard;
 use crate::trees::Space;
@@ -24,6 +24,16 @@ pub struct Findings {
     /// The values that enumeration gives to fields, by type.
     pub scalars: serde_json::Map<String, serde_json::Value>,
     pub sites: Vec<Site>,
+    /// Apart from sizes. `None` in the shards of a release that did not record it.
+    pub sampled: Option<Sampled>,
+    #[serde(default)]
+    pub why_passed_over: String,
+    /// The smallest tree on which one side ends and the other reaches a limit.
+    pub one_sided: Option<Counterexample>,
+    /// The trees beyond the bound that were asked for.
+    pub cases: Option<u64>,
+    #[serde(default)]
+    pub interrupted: bool,
 }
 
 /// What was compared.
@@ -65,6 +75,29 @@ pub struct Level {
     pub open: Option<Open>,
     /// For each of the sites.
     pub reached: Vec<bool>,
+    /// The trees that were asked nothing.
+    #[serde(default)]
+    pub passed_over: u128,
+    /// The runs with scalars or questions that enumeration leaves out.
+    #[serde(default)]
+    pub swept: u64,
+    #[serde(skip)]
+    pub(super) one_sided: Option<Box<Suspect>>,
+}
+
+/// A tree on which only one side ends. The least is the simplest.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Suspect {
+    rank: (usize, usize, String),
+    pub asking: Asking,
+    pub tree: Tree,
+}
+
+impl Suspect {
+    pub fn new(space: &Space, tree: &Tree, asking: Asking) -> Box<Suspect> {
+        let term = data::term(&space.shape, tree);
+        Box::new(Suspect { rank: (tree.size(), term.len(), term), asking, tree: tree.clone() })
+    }
 }
 
 /// The smallest tree on which a question was left open.
@@ -82,6 +115,8 @@ pub struct Random {
     pub cases: u64,
     pub set_aside: u64,
     pub limits: u64,
+    #[serde(default)]
+    pub passed_over: u64,
     /// The size of the largest tree that was tried.
     pub largest: usize,
     #[serde(skip)]
@@ -90,6 +125,8 @@ pub struct Random {
     pub has_value: bool,
     #[serde(skip)]
     pub reached: Vec<bool>,
+    #[serde(skip)]
+    pub(super) one_sided: Option<Box<Suspect>>,
 }
 
 impl Level {
@@ -102,6 +139,7 @@ impl Level {
         trees: impl FnOnce() -> u128,
     ) {
         self.runs += 1;
+        self.suspect(&sign, space, tree, Asking::Listed);
         match sign {
             Sign::SetAside(failed) => {
                 let trees = trees();
@@ -112,12 +150,32 @@ impl Level {
                 self.has_compared = true;
                 self.has_value |= is_value;
             }
-            Sign::Open(reason) if self.open.as_ref().is_none_or(|o| tree.size() <= o.nodes) => {
+            Sign::Open(reason) | Sign::OneSided(reason)
+                if self.open.as_ref().is_none_or(|o| tree.size() <= o.nodes) =>
+            {
                 let term = data::term(&space.shape, &space.renamed(tree));
                 let open = Open { nodes: tree.size(), term, reason };
                 self.open = self.open.take().into_iter().chain([open]).min();
             }
-            Sign::Open(_) | Sign::Unasked | Sign::Differ => {}
+            Sign::Unasked => self.passed_over += 1,
+            Sign::Open(_) | Sign::OneSided(_) | Sign::Differ => {}
+        }
+    }
+
+    /// Adds a run that is only a sample, and showed no difference.
+    pub(super) fn record_swept(&mut self, sign: Sign, space: &Space, tree: &Tree, asking: Asking) {
+        self.suspect(&sign, space, tree, asking);
+        if let Sign::Agree(is_value) = sign {
+            self.swept += 1;
+            self.has_compared = true;
+            self.has_value |= is_value;
+        }
+    }
+
+    fn suspect(&mut self, sign: &Sign, space: &Space, tree: &Tree, asking: Asking) {
+        if sign.is_one_sided() {
+            let new = Suspect::new(space, tree, asking);
+            self.one_sided = self.one_sided.take().into_iter().chain([new]).min();
         }
     }
 
@@ -132,6 +190,9 @@ impl Level {
             has_value: self.has_value || other.has_value,
             open: self.open.into_iter().chain(other.open.clone()).min(),
             reached: either(&self.reached, &other.reached),
+            passed_over: self.passed_over.saturating_add(other.passed_over),
+            swept: self.swept.saturating_add(other.swept),
+            one_sided: self.one_sided.into_iter().chain(other.one_sided.clone()).min(),
             ..self
         }
     }
@@ -143,12 +204,13 @@ impl Random {
         self.largest = self.largest.max(size);
         match *sign {
             Sign::SetAside(_) => self.set_aside += 1,
-            Sign::Open(_) => self.limits += 1,
+            Sign::Open(_) | Sign::OneSided(_) => self.limits += 1,
+            Sign::Unasked => self.passed_over += 1,
             Sign::Agree(is_value) => {
                 self.has_compared = true;
                 self.has_value |= is_value;
             }
-            Sign::Unasked | Sign::Differ => {}
+            Sign::Differ => {}
         }
     }
 }
@@ -171,7 +233,11 @@ impl Findings {
         let whole = in_order.reduce(|first, second| {
             let levels = first.levels.into_iter().zip(&second.levels).map(|(a, b)| a.and(b));
             let found = first.counterexample.into_iter().chain(second.counterexample);
+            let one_sided = first.one_sided.into_iter().chain(second.one_sided);
             Findings {
+                one_sided: one_sided
+                    .min_by_key(|one| (one.nodes, one.term.len(), one.term.clone())),
+                interrupted: first.interrupted || second.interrupted,
                 levels: levels.collect(),
                 is_all: first.is_all && second.is_all,
                 counterexample: found.min_by_key(|(piece, found)| (found.nodes, *piece)),

@@ -1,10 +1,12 @@
 //! The pair of two `.ag` grammars, or of one and a program from outside.
 
-use super::arguments::Arguments;
+use super::arguments::{Arguments, Question};
+use super::built::{Terms, has_grafts, named_term};
 use super::machine::Side;
-use super::pair::{Answer, Answers, Engine, Pair, Request};
+use super::outside::{Outside, broken};
+use super::pair::{Answer, Answers, Asking, Engine, Pair, Request, Sampled};
 use super::shapes;
-use crate::trees::{Scalars, Space, input_kinds};
+use crate::trees::{Mentions, Scalars, Space, input_kinds};
 use agoracle_oracle::Failure;
 use agoracle_syntax::ag::{AttrId, Grammar};
 use agoracle_syntax::data::{Scope, parse_call};
@@ -13,17 +15,17 @@ use agoracle_syntax::{
 };
 use itertools::Itertools;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
-
-type Outside = Box<dyn agoracle_oracle::Engine + Send>;
+use std::sync::Arc;
 
 pub struct Grammars {
     pub(super) space: Space,
     /// The left side, and the right one unless that is outside.
     pub(super) sides: Vec<Side>,
-    outside: Option<(Mutex<Outside>, AttrId)>,
+    pub(super) outside: Option<Outside>,
     pub(super) assumption: Option<Side>,
     pub(super) arguments: Arguments,
+    /// Whether a node may have one name on both sides, and two trees.
+    pub(super) may_build: bool,
     pub(super) limits: Limits,
 }
 
@@ -51,23 +53,38 @@ impl Grammars {
         let assumption = assumption.transpose()?.map(|(index, attr)| side(index, attr));
         let sides = vec![side(0, first.0), side(1, second.0)];
         let arguments = arguments(&grammars, [first, second])?;
-        let mut texts = Vec::new();
-        if let Arguments::Given(given) = &arguments {
-            given.iter().flatten().for_each(|arg| texts_in(arg, &mut texts));
+        let mut given = Mentions::default();
+        let mut mentions = Mentions::of(&[left, right]);
+        for arg in (0..2).filter_map(|side| arguments.given(side)).flatten() {
+            given.add(arg);
+            mentions.add(arg);
         }
-        let space = Space::new(&left.shape, Scalars::of_grammars_and(&[left, right], &texts));
-        Ok(Grammars { space, sides, outside: None, assumption, arguments, limits: request.limits })
+        let mut scalars =
+            Scalars::of_grammars_and(&[left, right], &given.texts().cloned().collect_vec());
+        scalars.widen(mentions, |_| true);
+        let differs =
+            |name| named_term(right, name).is_some_and(|term| named_term(left, name) != Some(term));
+        let may_build = grammars.iter().any(|grammar| has_grafts(grammar))
+            || left.trees.iter().any(|named| differs(&named.name));
+        let (space, limits) = (Space::new(&left.shape, scalars), request.limits);
+        Ok(Grammars { space, sides, outside: None, assumption, arguments, may_build, limits })
     }
 
     /// The engine is asked about cases of the grammar, one at a time.
     pub fn against(
         grammar: Arc<Grammar>,
-        engine: Outside,
+        engine: Box<dyn agoracle_oracle::Engine + Send>,
         request: &Request,
     ) -> Result<Grammars, Diagnostics> {
         let mut pair = Grammars::new([grammar.clone(), grammar], request)?;
-        pair.outside = pair.sides.pop().map(|right| (Mutex::new(engine), right.attr));
+        pair.outside =
+            pair.sides.pop().map(|right| Outside::new(engine, &right.grammar, right.attr));
         Ok(pair)
+    }
+
+    /// For an outside engine that does not claim `big-integers`.
+    pub fn drop_big_integers(&mut self) {
+        self.space.drop_big_integers();
     }
 
     /// How many names the search chooses as arguments, if it can search lazily.
@@ -82,35 +99,72 @@ impl Grammars {
 
     fn attr(&self, index: usize) -> AttrId {
         match &self.outside {
-            Some((_, attr)) if index == 1 => *attr,
+            Some(outside) if index == 1 => outside.attr,
             _ => self.sides[index].attr,
         }
     }
 
-    /// The questions about a tree: at each node, with each tuple of arguments.
-    pub(super) fn questions(&self, tree: &Tree) -> Vec<(NodeId, [Vec<Value>; 2])> {
-        tree.nodes().cartesian_product(self.arguments.for_tree(&self.space, tree)).collect()
+    pub(super) fn attr_name(&self, index: usize) -> &Symbol {
+        &self.side(index).grammar.attribute(self.attr(index)).name
     }
 
     /// What side 0 or 1 is given for these questions.
-    pub(super) fn case(
-        &self,
-        index: usize,
-        tree: &Tree,
-        asked: &[(NodeId, [Vec<Value>; 2])],
-    ) -> Case {
+    pub(super) fn case(&self, index: usize, tree: &Tree, asked: &[Question]) -> Case {
         let asked = asked.iter().map(|(node, args)| (*node, args[index].clone()));
         self.side(index).case(self.attr(index), tree, asked)
     }
 
-    /// The outcomes from the outside engine, or what is wrong with it.
-    pub(super) fn ask_outside(&self, case: &Case) -> Option<Result<Vec<Outcome>, Failure>> {
-        let (engine, _) = self.outside.as_ref()?;
-        let run = engine.lock().unwrap_or_else(PoisonError::into_inner).run(case);
-        Some(run.and_then(|run| match (run.outcomes.len(), case.script.len()) {
-            (given, asked) if given == asked => Ok(run.outcomes),
-            (given, asked) => Err(Failure::Broken(format!("{given} answers to {asked} questions"))),
-        }))
+    pub(super) fn answers_to(
+        &self,
+        tree: &Tree,
+        questions: &[Question],
+        engine: Engine,
+    ) -> Result<Answers, String> {
+        if let Some(side) = &self.assumption {
+            let case = side.case(side.attr, tree, [(Tree::ROOT, Vec::new())]);
+            let outcome = side.outcomes(&case, engine, self.limits)?.remove(0);
+            if outcome != Outcome::Value(Value::Bool(true)) {
+                return Ok(Answers::NotAssumed(outcome));
+            }
+        }
+        let cases = [0, 1].map(|index| self.case(index, tree, questions));
+        let asked = |index: usize, args: &[Value]| {
+            self.scope(index, &cases[index].tree).call_text(self.attr_name(index), args)
+        };
+        let failed = |failure: Failure| {
+            broken(failure).map(|how| match questions {
+                [(_, [_, args])] if !args.is_empty() => format!("{}: {how}", asked(1, args)),
+                _ => how,
+            })
+        };
+        let left = self.sides[0].outcomes(&cases[0], engine, self.limits)?;
+        let outcomes =
+            match self.outside.as_ref().map(|it| it.beside(left.clone(), cases[1].clone())) {
+                None => {
+                    let right = self.sides[1].outcomes(&cases[1], engine, self.limits)?;
+                    left.into_iter().zip(right).map(Into::into).collect()
+                }
+                Some(Ok(outcomes)) => outcomes,
+                Some(Err(failure)) => return failed(failure).map(Answers::Broken),
+            };
+        let terms = |index: usize| -> Result<Terms, Failure> {
+            let roots = self.to_show(index, &outcomes);
+            match &self.outside {
+                Some(outside) if index == 1 => outside.terms(tree, roots),
+                _ => self.sides[index].terms(&cases[index].tree, roots, engine, self.limits),
+            }
+        };
+        let terms = match [0, 1].map(terms) {
+            [Ok(left), Ok(right)] => [left, right],
+            [Err(failure), _] | [_, Err(failure)] => return failed(failure).map(Answers::Broken),
+        };
+        let answers = questions.iter().zip(outcomes).map(|((at, args), outcomes)| Answer {
+            at: *at,
+            asked: [0, 1].map(|index| asked(index, &args[index])),
+            built: self.built(&outcomes, terms.each_ref()),
+            outcomes,
+        });
+        Ok(Answers::Given(answers.collect()))
     }
 }
 
@@ -120,31 +174,24 @@ impl Pair for Grammars {
     }
 
     fn answers(&self, tree: &Tree, engine: Engine) -> Result<Answers, String> {
-        if let Some(side) = &self.assumption {
-            let case = side.case(side.attr, tree, [(Tree::ROOT, Vec::new())]);
-            let outcome = side.outcomes(&case, engine, self.limits)?.remove(0);
-            if outcome != Outcome::Value(Value::Bool(true)) {
-                return Ok(Answers::NotAssumed(outcome));
-            }
-        }
-        let questions = self.questions(tree);
-        let cases = [0, 1].map(|index| self.case(index, tree, &questions));
-        let left = self.sides[0].outcomes(&cases[0], engine, self.limits)?;
-        let right = match self.ask_outside(&cases[1]) {
-            None => self.sides[1].outcomes(&cases[1], engine, self.limits)?,
-            Some(Ok(outcomes)) => outcomes,
-            Some(Err(failure)) => return broken(failure).map(Answers::Broken),
-        };
-        let asked = |case: &Case| {
-            let scope = Scope::new(&case.grammar, &case.tree);
-            case.questions().map(|one| scope.call_text(&one.attr, &one.args)).collect_vec()
-        };
-        let asked = asked(&cases[0]).into_iter().zip(asked(&cases[1]));
-        let answers =
-            itertools::izip!(questions, asked, left, right).map(|((at, _), asked, left, right)| {
-                Answer { at, asked: asked.into(), outcomes: [left, right] }
-            });
-        Ok(Answers::Given(answers.collect()))
+        self.answers_asking(tree, engine, Asking::Listed)
+    }
+
+    fn has_more_questions(&self) -> bool {
+        self.samples_arguments()
+    }
+
+    fn answers_asking(
+        &self,
+        tree: &Tree,
+        engine: Engine,
+        asking: Asking,
+    ) -> Result<Answers, String> {
+        self.answers_to(tree, &self.questions(tree, asking).all, engine)
+    }
+
+    fn sampled(&self) -> Sampled {
+        self.arguments_sampled().map(|which| ("arguments".into(), which)).into_iter().collect()
     }
 
     fn source(&self, tree: &Tree, node: NodeId) -> Option<(String, Option<Range<usize>>)> {
@@ -160,15 +207,6 @@ impl Pair for Grammars {
 
     fn as_grammars(&self) -> Option<&Grammars> {
         Some(self)
-    }
-}
-
-/// A failure that is a finding, or else one that ends the search.
-pub(super) fn broken(failure: Failure) -> Result<String, String> {
-    match failure {
-        Failure::Broken(why) => Ok(why),
-        Failure::Unsupported(what) => Err(format!("the adapter cannot be asked this: {what}")),
-        other => Err(format!("the adapter cannot be asked this: {other:?}")),
     }
 }
 
@@ -237,7 +275,9 @@ fn arguments(grammars: &[Arc<Grammar>; 2], calls: [Call; 2]) -> Result<Arguments
         [Some(args), None] | [None, Some(args)] if left == right => {
             Ok(Arguments::Given([args.clone(), args]))
         }
-        [None, None] if left == right => Ok(Arguments::Any(left)),
+        [None, None] if left == right => {
+            Ok(Arguments::any(left, grammars.each_ref().map(|one| &**one)))
+        }
         _ => {
             let [left, right] = [left, right].map(|types| types.iter().join(", "));
             let error = format!("the left side takes ({left}), but the right side takes ({right})");
@@ -261,15 +301,4 @@ fn assumption(grammars: &[Arc<Grammar>; 2], name: &str) -> Result<(usize, AttrId
         return Err(Diagnostic::new(&attribute.span, error));
     }
     Ok((index, attr))
-}
-
-fn texts_in(value: &Value, texts: &mut Vec<Symbol>) {
-    let parts = match value {
-        Value::Text(text) => return texts.push(text.clone()),
-        Value::List(items) | Value::Tuple(items) => items.iter().collect(),
-        Value::Set(items) => items.iter().collect(),
-        Value::Map(entries) => entries.keys().chain(entries.values()).collect(),
-        _ => Vec::new(),
-    };
-    parts.into_iter().for_each(|part| texts_in(part, texts));
 }

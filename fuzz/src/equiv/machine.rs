@@ -1,17 +1,20 @@
 //! One side of a pair, and the fast evaluator that runs it under watch.
 
+use super::built::{Terms, terms};
 use super::findings::Site;
 use super::grammars::{Grammars, SIDES};
 use super::guided::Features;
 use super::lazy::Seen;
 use super::pair::Engine;
 use super::reach::Reach;
+use super::reveal::Revealer;
 use super::shapes::renumbered;
-use agoracle_evaluator::demand::{Evaluator, Program, SiteKind, Stop};
-use agoracle_oracle::{Engine as _, Reference};
+use agoracle_evaluator::demand::{Evaluator, Program, SiteKind, Stop, Val};
+use agoracle_oracle::fast::Fast;
+use agoracle_oracle::{Engine as _, Failure, Reference};
 use agoracle_syntax::ag::{AttrId, Grammar};
 use agoracle_syntax::{
-    Action, Case, KindId, Limits, NodeId, NodeRef, Outcome, Question, Tree, Value,
+    Action, Case, KindId, Limits, NodeId, NodeRef, Outcome, Question, Tree, Value, data,
 };
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
@@ -90,8 +93,7 @@ impl Side {
         limits: Limits,
     ) -> Result<Vec<Outcome>, String> {
         if engine == Engine::Oracle {
-            let limits = Limits { steps: limits.steps.saturating_mul(ORACLE_STEPS), ..limits };
-            let run = Reference::new(limits).run(case);
+            let run = Reference::new(for_the_oracle(limits)).run(case);
             return run
                 .map(|run| run.outcomes)
                 .map_err(|why| format!("the oracle failed: {why:?}"));
@@ -100,6 +102,32 @@ impl Side {
         evaluator.load(&case.tree);
         Ok(case.questions().map(|question| evaluator.ask(question)).collect())
     }
+
+    /// Those of the grafted trees with these roots, on an input of this grammar.
+    pub fn terms(
+        &self,
+        tree: &Tree,
+        roots: Vec<NodeRef>,
+        engine: Engine,
+        limits: Limits,
+    ) -> Result<Terms, Failure> {
+        if roots.is_empty() {
+            return Ok(Terms::new());
+        }
+        // To spell a tree takes more than to build it.
+        let limits = Limits { size: limits.size.saturating_mul(16), ..for_the_oracle(limits) };
+        let engine: &mut dyn agoracle_oracle::Engine = match engine {
+            Engine::Fast => &mut Fast::new(limits),
+            Engine::Oracle => &mut Reference::new(limits),
+        };
+        let given = Revealer::new(&self.grammar).terms(engine, tree, &roots);
+        terms(roots, given)
+    }
+}
+
+/// Limits within which the oracle gets about as far as the fast engine does within these.
+pub fn for_the_oracle(limits: Limits) -> Limits {
+    Limits { steps: limits.steps.saturating_mul(ORACLE_STEPS), ..limits }
 }
 
 impl Grammars {
@@ -129,13 +157,15 @@ pub(super) struct Machine<'a> {
     side: &'a Side,
     evaluator: Evaluator<'a>,
     reached: Vec<bool>,
+    /// The value of the last question.
+    last: Option<Val>,
 }
 
 impl<'a> Machine<'a> {
     pub fn new(side: &'a Side, limits: Limits) -> Self {
         let mut evaluator = Evaluator::new(&side.program, limits);
         evaluator.set_probe(true);
-        Machine { side, evaluator, reached: vec![false; side.sites.len()] }
+        Machine { side, evaluator, reached: vec![false; side.sites.len()], last: None }
     }
 
     pub fn load(&mut self, tree: &Tree) {
@@ -153,13 +183,20 @@ impl<'a> Machine<'a> {
         evaluator.clear_probe();
         let args = args.iter().map(|arg| evaluator.import(arg)).collect_vec();
         let value = evaluator.demand(self.side.attr, evaluator.input(node), &args);
-
+        self.last = value.ok();
         match value.and_then(|value| evaluator.export(value)) {
             Ok(value) => Outcome::Value(value),
             Err(Stop::Cycle) => Outcome::Cycle(Vec::new()),
             Err(Stop::Error(code)) => Outcome::Error(code, String::new()),
             Err(Stop::Limit(budget)) => Outcome::Limit(budget),
         }
+    }
+
+    /// Those of the grafted trees behind the value of the last question.
+    pub fn terms(&mut self) -> Terms {
+        let built = self.last.and_then(|value| self.evaluator.built_trees(value).ok());
+        let term = |(root, tree)| (root, Ok(data::term(&self.side.grammar.shape, &tree)));
+        built.into_iter().flatten().map(term).collect()
     }
 
     /// Counts what the last question reached as compared.

@@ -4,6 +4,7 @@
 //! then tries larger trees, guided by what they reach. The oracle confirms what it finds.
 
 mod arguments;
+mod built;
 mod examiner;
 mod findings;
 mod grammars;
@@ -13,22 +14,29 @@ mod lazy;
 mod machine;
 pub mod mutants;
 mod naming;
+mod narrow;
+mod outside;
 mod pair;
 mod plain;
 mod reach;
 mod report;
+pub(crate) mod reveal;
 mod search;
 mod shapes;
+mod sweep;
 mod witness;
 mod workers;
 
 #[cfg(test)]
 mod tests;
 
+pub use built::Built;
 pub use findings::{Findings, Level, Open, Random, Site, Subject};
 pub use grammars::Grammars;
 pub use law::lazy_equals_plain;
-pub use pair::{Answer, Answers, Engine, Obstacle, Pair, Request};
+pub use machine::for_the_oracle;
+pub use pair::{Answer, Answers, Asking, Engine, Obstacle, Pair, Request, Sampled};
+pub(crate) use pair::{MOST_LIMITS, Sign};
 pub use report::{FORMAT, Report, Verdict};
 pub use search::{Enumeration, MOST_NODES, Plan, search};
 pub use witness::{Counterexample, Difference, Witness};

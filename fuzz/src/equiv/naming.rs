@@ -1,15 +1,15 @@
 //! Giving a counterexample names that show which of them must be the same.
 
 use super::examiner::Examiner;
-use super::pair::{Pair, Sign};
+use super::pair::{Asking, Pair, Sign};
 use crate::trees::name_sites;
 use agoracle_syntax::{Tree, Value};
 
 /// The counterexample with no two names the same that need not be, spelt `a`, `b` and so on.
-pub(super) fn with_plain_names(pair: &dyn Pair, mut tree: Tree) -> Tree {
+pub(super) fn with_plain_names(pair: &dyn Pair, mut tree: Tree, asking: Asking) -> Tree {
     let space = pair.space();
     let mut examiner = Examiner::new(pair);
-    let mut differs = |tree: &Tree| examiner.examine(tree, None) == Ok(Sign::Differ);
+    let mut differs = |tree: &Tree| examiner.shows(tree, asking, Sign::is_difference);
     let names = |tree: &Tree| name_sites(&space.shape, tree).cloned().collect::<Vec<Value>>();
     let sites = names(&tree).len();
     let singles = (0..sites).map(|site| [site, site]);

@@ -1,11 +1,18 @@
 //! What the search needs to know about the two things that it compares.
 
-use super::Grammars;
+use super::{Built, Grammars};
 use crate::trees::Space;
 use agoracle_syntax::data::Scope;
-use agoracle_syntax::{ErrorCode, Limits, NodeId, Outcome, Tree};
+use agoracle_syntax::{ErrorCode, Limits, NodeId, Outcome, Tree, Value};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::ops::Range;
+
+/// After so many limits among the questions that are only samples, the rest are not asked.
+pub(crate) const MOST_LIMITS: usize = 24;
+
+/// What a search tries only some of, such as `times`, with a phrase that says which it tries.
+pub type Sampled = BTreeMap<String, String>;
 
 /// What the user asked to compare.
 #[derive(Clone, Debug)]
@@ -23,6 +30,26 @@ pub trait Pair: Sync {
 
     /// Asks both sides every question about the tree. An error ends the search.
     fn answers(&self, tree: &Tree, engine: Engine) -> Result<Answers, String>;
+
+    /// Whether there are questions besides those of [`answers`](Self::answers).
+    fn has_more_questions(&self) -> bool {
+        false
+    }
+
+    /// As [`answers`](Self::answers), with some of those other questions.
+    fn answers_asking(&self, tree: &Tree, engine: Engine, _: Asking) -> Result<Answers, String> {
+        self.answers(tree, engine)
+    }
+
+    /// What the questions leave out. The search knows by itself about sizes and scalars.
+    fn sampled(&self) -> Sampled {
+        Sampled::new()
+    }
+
+    /// Why some trees are given no answers at all.
+    fn why_passed_over(&self) -> &'static str {
+        "there is nothing to ask about them"
+    }
 
     /// The tree as source text, with the bytes that the node takes if they are known.
     fn source(&self, tree: &Tree, node: NodeId) -> Option<(String, Option<Range<usize>>)>;
@@ -45,6 +72,17 @@ pub enum Engine {
     Oracle,
 }
 
+/// Which questions a tree is asked, where there is no end to them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Asking {
+    /// The simplest, which every tree is asked.
+    Listed,
+    /// Those, and all that the grammars suggest.
+    Thorough,
+    /// The simplest, and a few that are drawn with this seed.
+    Drawn(u64),
+}
+
 #[derive(Clone, Debug)]
 pub enum Answers {
     /// The outcome of the assumption, which is not `true`.
@@ -60,11 +98,23 @@ pub struct Answer {
     /// What each side was asked, such as `lookup("a")`.
     pub asked: [String; 2],
     pub outcomes: [Outcome; 2],
+    pub built: Built,
+}
+
+impl Answer {
+    /// For outcomes without grafted or named nodes.
+    pub fn new(at: NodeId, asked: [String; 2], outcomes: [Outcome; 2]) -> Answer {
+        Answer { at, asked, outcomes, built: Built::Nothing }
+    }
+
+    pub(crate) fn sign(&self) -> Sign {
+        self.built.sign(&self.outcomes)
+    }
 }
 
 /// What one tree, or one question about it, shows.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Sign {
+pub(crate) enum Sign {
     /// With whether the assumption failed to give a value at all.
     SetAside(bool),
     /// There was nothing to ask.
@@ -72,6 +122,8 @@ pub(super) enum Sign {
     /// With whether any outcome was a value.
     Agree(bool),
     Open(Obstacle),
+    /// One side ends, and the other reaches a limit.
+    OneSided(Obstacle),
     Differ,
 }
 
@@ -80,7 +132,11 @@ pub(super) enum Sign {
 pub struct Obstacle(pub String);
 
 impl Obstacle {
-    fn of(outcome: &Outcome) -> Option<Obstacle> {
+    pub(super) fn is_limit(&self) -> bool {
+        self.0.starts_with("--max-")
+    }
+
+    pub(super) fn of(outcome: &Outcome) -> Option<Obstacle> {
         match outcome {
             Outcome::Limit(budget) => Some(Obstacle(format!("{} was reached", budget.flag()))),
             Outcome::Error(ErrorCode::NotMonotone, _) => {
@@ -93,13 +149,28 @@ impl Obstacle {
 
 impl Sign {
     pub fn of_outcomes([left, right]: &[Outcome; 2]) -> Sign {
+        let ends = |one: &Outcome| Obstacle::of(one).is_none() && !matches!(one, Outcome::Cycle(_));
+        let outruns = |one, other: &Outcome| ends(one) && matches!(other, Outcome::Limit(_));
         match Obstacle::of(left).or_else(|| Obstacle::of(right)) {
+            Some(limit) if outruns(left, right) || outruns(right, left) => Sign::OneSided(limit),
             Some(obstacle) => Sign::Open(obstacle),
             None if left.agrees_with(right) == Some(true) => {
-                Sign::Agree(matches!(left, Outcome::Value(_)))
+                Sign::Agree(matches!(left, Outcome::Value(value) if *value != Value::Eod))
             }
             None => Sign::Differ,
         }
+    }
+
+    pub fn is_difference(&self) -> bool {
+        *self == Sign::Differ
+    }
+
+    pub fn is_one_sided(&self) -> bool {
+        matches!(self, Sign::OneSided(_))
+    }
+
+    pub fn is_open(&self) -> bool {
+        matches!(self, Sign::Open(_) | Sign::OneSided(_))
     }
 
     /// For an assumption that is not `true`.
@@ -113,8 +184,7 @@ impl Sign {
             Answers::NotAssumed(outcome) => Sign::of_assumption(outcome),
             Answers::Broken(_) => Sign::Differ,
             Answers::Given(answers) => {
-                let signs = answers.iter().map(|answer| Sign::of_outcomes(&answer.outcomes));
-                signs.max().unwrap_or(Sign::Unasked)
+                answers.iter().map(Answer::sign).max().unwrap_or(Sign::Unasked)
             }
         }
     }

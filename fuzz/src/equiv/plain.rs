@@ -2,7 +2,7 @@
 
 use super::examiner::Examiner;
 use super::findings::Level;
-use super::pair::{Pair, Sign};
+use super::pair::{Asking, Pair, Sign};
 use super::workers::{Covered, Workers};
 
 /// The trees of exactly this size.
@@ -19,7 +19,7 @@ pub(super) fn cover(pair: &dyn Pair, size: usize, workers: Workers) -> Result<Co
                 if dealer.must_stop(piece) {
                     return Ok(Covered::OutOfTime);
                 }
-                match examiner.examine(&tree, None)? {
+                match examiner.examine(&tree, Asking::Listed, None)? {
                     Sign::Differ => return Ok(Covered::Until(piece, tree)),
                     sign => {
                         if !matches!(sign, Sign::SetAside(_)) {

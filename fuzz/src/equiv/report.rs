@@ -1,7 +1,8 @@
 //! The verdict that findings support.
 
 use super::findings::{Findings, Level, Open, Random, Site, either};
-use super::witness::Counterexample;
+use super::pair::{Obstacle, Sampled};
+use super::witness::{Counterexample, Difference};
 use crate::campaign::Shard;
 use agoracle_syntax::{Diagnostic, Source};
 use serde::{Deserialize, Serialize};
@@ -32,8 +33,16 @@ pub struct Report {
     /// No tree of at most this size is a counterexample.
     pub exhaustive_up_to: usize,
     pub trees: u128,
-    /// Whether the shape has no larger tree.
+    /// Whether no input was left out: nothing was only sampled, passed over or left open.
     pub all_trees: bool,
+    pub sampled: Sampled,
+    /// Of the trees, those that were asked nothing.
+    pub passed_over: u128,
+    #[serde(skip)]
+    pub why_passed_over: String,
+    /// The small trees that were compared with other scalars or more questions.
+    pub swept: u64,
+    pub interrupted: bool,
     pub set_aside: u128,
     pub assumption_failed: u128,
     pub scalars: serde_json::Map<String, serde_json::Value>,
@@ -41,6 +50,8 @@ pub struct Report {
     /// Whether some question had a value on both sides.
     pub any_value: bool,
     pub open: Option<Open>,
+    /// The simplest tree on which one side ends and the other reaches a limit.
+    pub one_sided: Option<Counterexample>,
     pub counterexample: Option<Counterexample>,
     /// What the fast engine took for a counterexample, and the oracle did not.
     pub unconfirmed: Option<Counterexample>,
@@ -69,6 +80,10 @@ impl Report {
         let reached = either(&last.reached, &random.reached);
         let is_unreached = |index: &usize| found.is_none() && reached.get(*index) != Some(&true);
         let unreached = (0..findings.sites.len()).filter(is_unreached);
+        let one_sided = findings.one_sided.as_ref().filter(|_| found.is_none());
+        let sampled = sampled(findings, sure.nodes);
+        let is_whole = findings.shard.is_none_or(|shard| shard.count == 1);
+        let is_complete = sampled.is_empty() && last.passed_over == 0 && last.open.is_none();
         Report {
             format: FORMAT,
             version: VERSION,
@@ -84,13 +99,19 @@ impl Report {
             assume: findings.subject.assume.clone(),
             exhaustive_up_to: sure.nodes,
             trees: sure.trees,
-            all_trees: findings.is_all && last.open.is_none(),
+            all_trees: findings.is_all && is_whole && is_complete && found.is_none(),
+            sampled,
+            passed_over: sure.passed_over,
+            why_passed_over: findings.why_passed_over.clone(),
+            swept: sure.swept,
+            interrupted: findings.interrupted,
             set_aside: sure.set_aside,
             assumption_failed: sure.assumption_failed,
             scalars: findings.scalars.clone(),
             random: findings.random.clone(),
             any_value: last.has_value || random.has_value,
-            open: last.open.clone(),
+            open: last.open.clone().or_else(|| one_sided.map(left_open)),
+            one_sided: one_sided.cloned(),
             counterexample: counterexample.cloned(),
             unconfirmed: found.filter(|found| found.doubt.is_some()).cloned(),
             unreached: unreached.map(|index| findings.sites[index].clone()).collect(),
@@ -126,20 +147,63 @@ impl Report {
     }
 }
 
+/// With the sizes. A counterexample makes them moot, and likewise the names that were left out.
+fn sampled(findings: &Findings, covered: usize) -> Sampled {
+    let mut sampled = findings.sampled.clone().unwrap_or_else(|| {
+        let which = "the release that wrote these shards did not record its samples, \
+                     and compared grafted nodes without their trees";
+        [("unrecorded".into(), which.into())].into()
+    });
+    if findings.counterexample.is_some() {
+        sampled.remove("names");
+    } else if !findings.is_all {
+        let how = match findings.random.as_ref().is_some_and(|random| random.cases > 0) {
+            true => "tried only at random",
+            false => "not covered",
+        };
+        let nodes = if covered == 1 { "node" } else { "nodes" };
+        sampled.insert("sizes".into(), format!("trees of more than {covered} {nodes} were {how}"));
+    }
+    sampled
+}
+
+fn left_open(one_sided: &Counterexample) -> Open {
+    let (ends, other) = match one_sided.difference {
+        Difference::LeftLimit => ("right", &one_sided.left),
+        _ => ("left", &one_sided.right),
+    };
+    let limit = other["budget"].as_str().map_or("a limit".into(), |name| format!("--max-{name}"));
+    let reason = Obstacle(format!("only the {ends} side ends before {limit} is reached"));
+    Open { nodes: one_sided.nodes, term: one_sided.term.clone(), reason }
+}
+
 /// Why a search that found no difference still cannot say that the sides agree.
 fn doubt(findings: &Findings, last: &Level, random: &Random) -> Option<String> {
     let missed = findings.max_nodes.filter(|&wanted| last.nodes < wanted && !findings.is_all);
-    Some(if let Some(open) = &last.open {
+    let is_empty = findings.is_all && last.trees == 0;
+    let is_drawing = findings.random.is_some() && !is_empty;
+    let undrawn = findings.cases.filter(|&wanted| is_drawing && random.cases < wanted);
+    let asked = random.cases.saturating_sub(random.set_aside.saturating_add(random.passed_over));
+    let is_set_aside = last.set_aside > 0 || random.set_aside > 0;
+    let open = findings.one_sided.as_ref().map(left_open).or(last.open.clone());
+    Some(if let Some(open) = open {
         format!("{} on {}", open.reason.0, open.term)
+    } else if findings.interrupted {
+        "the search was interrupted".into()
     } else if let Some(wanted) = missed {
         format!("the search was stopped before it had covered {wanted} nodes")
-    } else if random.limits * 2 > random.cases - random.set_aside {
+    } else if let Some(wanted) = undrawn {
+        format!("the search was stopped after {} of {wanted} random trees", random.cases)
+    } else if random.limits.saturating_mul(2) > asked {
         "a limit was reached on most of the larger trees".into()
-    } else if last.has_compared || random.has_compared {
+    } else if last.has_value || random.has_value {
         return None;
-    } else if last.set_aside > 0 || random.set_aside > 0 {
+    } else if last.has_compared || random.has_compared {
+        let trees = if is_set_aside { " on the trees that the assumption left" } else { "" };
+        format!("no question had a value{trees}, so nothing was compared")
+    } else if is_set_aside {
         "the assumption set every tree aside".into()
-    } else if last.trees == 0 && findings.is_all {
+    } else if is_empty {
         "the grammars have no finite tree".into()
     } else if last.trees == 0 && findings.max_nodes.is_some() {
         "no tree is as small as that".into()

@@ -222,7 +222,7 @@ impl Pair for Faulty {
     fn answers(&self, tree: &Tree, engine: Engine) -> Result<Answers, String> {
         let truths = [false, engine == Engine::Fast && tree.size() == 2];
         let outcomes = truths.map(|truth| Outcome::Value(Value::Bool(truth)));
-        Ok(Answers::Given(vec![Answer { at: 0, asked: Default::default(), outcomes }]))
+        Ok(Answers::Given(vec![Answer::new(0, Default::default(), outcomes)]))
     }
 
     fn source(&self, _: &Tree, _: NodeId) -> Option<(String, Option<Range<usize>>)> {

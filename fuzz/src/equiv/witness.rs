@@ -1,7 +1,10 @@
 //! A tree on which the sides differ: confirmed by the oracle, and made ready to be shown.
 
-use super::pair::{Answer, Answers, Engine, Pair, Sign};
-use agoracle_syntax::{Case, NodeRef, Outcome, Tree, data};
+use super::arguments::Question;
+use super::built::Built;
+use super::narrow;
+use super::pair::{Answer, Answers, Asking, Engine, Pair, Sign};
+use agoracle_syntax::{Case, NodeId, NodeRef, Outcome, Tree, data};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 use std::borrow::Cow;
@@ -16,6 +19,8 @@ pub struct Witness {
     pub cases: Option<[Case; 2]>,
     /// Why the oracle does not bear the difference out.
     pub doubt: Option<String>,
+    /// Whether the oracle reached a limit, so that only a second run bears it out.
+    pub is_beyond_the_oracle: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,6 +39,8 @@ pub struct Counterexample {
     pub described: [Vec<String>; 2],
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub doubt: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub beyond_the_oracle: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,11 +53,16 @@ pub enum Difference {
     RightFails,
     Errors,
     AdapterBroke,
+    /// These two are no counterexample, since the side may yet end.
+    LeftLimit,
+    RightLimit,
 }
 
 impl Difference {
     fn of(outcomes: &[Outcome; 2]) -> Difference {
         match outcomes {
+            [Outcome::Limit(_), _] => Difference::LeftLimit,
+            [_, Outcome::Limit(_)] => Difference::RightLimit,
             [Outcome::Cycle(_), _] => Difference::LeftDiverges,
             [_, Outcome::Cycle(_)] => Difference::RightDiverges,
             [Outcome::Error(..), Outcome::Error(..)] => Difference::Errors,
@@ -61,37 +73,78 @@ impl Difference {
     }
 }
 
+/// A tree, with the questions that show a sign on it.
+struct Inquiry<'a> {
+    pair: &'a dyn Pair,
+    tree: Tree,
+    asking: Asking,
+    is_wanted: fn(&Sign) -> bool,
+    /// If the sides are `.ag` grammars.
+    questions: Vec<Question>,
+}
+
+impl<'a> Inquiry<'a> {
+    fn new(pair: &'a dyn Pair, tree: Tree, asking: Asking, is_wanted: fn(&Sign) -> bool) -> Self {
+        let narrowed = |grammars| narrow::questions(grammars, &tree, asking, is_wanted);
+        let questions = pair.as_grammars().map_or(Vec::new(), narrowed);
+        Inquiry { pair, tree, asking, is_wanted, questions }
+    }
+
+    fn answers(&self, engine: Engine) -> Result<Answers, String> {
+        match self.pair.as_grammars() {
+            Some(grammars) => grammars.answers_to(&self.tree, &self.questions, engine),
+            None => self.pair.answers_asking(&self.tree, engine, self.asking),
+        }
+    }
+
+    fn witness(self, answers: Answers) -> Witness {
+        let (mut cases, mut doubt) = (None, None);
+        let found = match answers {
+            Answers::Given(mut answers) => {
+                let wanted =
+                    answers.iter().enumerate().filter(|(_, one)| (self.is_wanted)(&one.sign()));
+                innermost(&self.tree, wanted.map(|(index, one)| (index, one.at))).map(|index| {
+                    cases = self.pair.as_grammars().map(|grammars| {
+                        [0, 1].map(|side| {
+                            grammars.case(side, &self.tree, &self.questions[index..=index])
+                        })
+                    });
+                    Ok(answers.swap_remove(index))
+                })
+            }
+            Answers::Broken(how) => Some(Err(how)),
+            Answers::NotAssumed(_) => None,
+        };
+        let answer = found.unwrap_or_else(|| {
+            doubt = Some("the difference did not show again when the tree was run again".into());
+            Err("it does not always give the same answers".into())
+        });
+        Witness { tree: self.tree, answer, cases, doubt, is_beyond_the_oracle: false }
+    }
+}
+
 impl Witness {
     /// For a tree on which the fast engine showed a difference.
-    pub(super) fn confirm(pair: &dyn Pair, tree: Tree) -> Result<Witness, String> {
-        let by_oracle = pair.answers(&tree, Engine::Oracle)?;
-        let (answers, doubt) = match Sign::of(&by_oracle) {
-            Sign::Differ => (by_oracle, None),
-            Sign::Open(obstacle) => {
-                (pair.answers(&tree, Engine::Fast)?, Some(format!("in the oracle, {}", obstacle.0)))
-            }
-            _ => {
-                let doubt = "the oracle sees no difference, so an engine is at fault";
-                (pair.answers(&tree, Engine::Fast)?, Some(doubt.into()))
-            }
+    pub(super) fn confirm(pair: &dyn Pair, tree: Tree, asking: Asking) -> Result<Witness, String> {
+        let inquiry = Inquiry::new(pair, tree, asking, Sign::is_difference);
+        let by_oracle = inquiry.answers(Engine::Oracle)?;
+        let doubt = match Sign::of(&by_oracle) {
+            Sign::Differ => return Ok(inquiry.witness(by_oracle)),
+            Sign::Open(obstacle) | Sign::OneSided(obstacle) if obstacle.is_limit() => None,
+            Sign::Open(obstacle) => Some(format!("in the oracle, {}", obstacle.0)),
+            _ => Some("the oracle sees no difference, so an engine is at fault".into()),
         };
-        let (mut cases, mut doubt) = (None, doubt);
-        let answer = match (innermost_difference(&tree, &answers), answers) {
-            (Some(index), Answers::Given(mut answers)) => {
-                cases = pair.as_grammars().map(|grammars| {
-                    let question = &grammars.questions(&tree)[index..=index];
-                    [0, 1].map(|side| grammars.case(side, &tree, question))
-                });
-                Ok(answers.swap_remove(index))
-            }
-            (_, Answers::Broken(how)) => Err(how),
-            _ => {
-                doubt =
-                    Some("the difference did not show again when the tree was run again".into());
-                Err("it does not always give the same answers".into())
-            }
-        };
-        Ok(Witness { tree, answer, cases, doubt })
+        let again = inquiry.answers(Engine::Fast)?;
+        let witness = inquiry.witness(again);
+        let doubt = witness.doubt.clone().or(doubt);
+        Ok(Witness { is_beyond_the_oracle: doubt.is_none(), doubt, ..witness })
+    }
+
+    /// For a tree on which one side ended and the other reached a limit.
+    pub(super) fn of_limit(pair: &dyn Pair, tree: Tree, asking: Asking) -> Result<Witness, String> {
+        let inquiry = Inquiry::new(pair, tree, asking, Sign::is_one_sided);
+        let answers = inquiry.answers(Engine::Fast)?;
+        Ok(inquiry.witness(answers))
     }
 
     pub(super) fn shown(&self, pair: &dyn Pair) -> Counterexample {
@@ -111,7 +164,7 @@ impl Witness {
             let (asked, outcome) = (&answer.asked[index], &answer.outcomes[index]);
             let mut json = scope.outcome_json(outcome);
             json["attr"] = asked.as_str().into();
-            let lines = match outcome {
+            let mut lines = match outcome {
                 Outcome::Value(value) => vec![format!("{asked} = {}", scope.value_text(value))],
                 Outcome::Cycle(chain) if !chain.is_empty() => {
                     let links =
@@ -120,6 +173,11 @@ impl Witness {
                 }
                 other => vec![format!("{asked}: {}", scope.outcome_text(other))],
             };
+            if let Built::Differ(trees) = &answer.built {
+                let (root, term) = (scope.path(&trees[index].0), &trees[index].1);
+                lines.push(format!("the tree at {root} is {term}"));
+                json["tree"] = json!({"root": root, "term": term});
+            }
             (json, lines)
         };
         let [(left, left_lines), (right, right_lines)] = [0, 1].map(side);
@@ -136,17 +194,18 @@ impl Witness {
             right,
             described: [left_lines, right_lines],
             doubt: self.doubt.clone(),
+            beyond_the_oracle: self.is_beyond_the_oracle,
         }
     }
 }
 
-/// The first answer that differs with none that differs below it, which may well be its cause.
-fn innermost_difference(tree: &Tree, answers: &Answers) -> Option<usize> {
-    let Answers::Given(answers) = answers else { return None };
-    let differing =
-        (0..answers.len()).filter(|&i| Sign::of_outcomes(&answers[i].outcomes) == Sign::Differ);
-    differing.reduce(|outer, next| {
-        let (above, below) = (answers[outer].at, answers[next].at);
-        if below != above && tree.descendants(above).contains(&below) { next } else { outer }
-    })
+/// The first of these numbered answers with none below its node, which may well be its cause.
+pub(super) fn innermost(
+    tree: &Tree,
+    answers: impl Iterator<Item = (usize, NodeId)>,
+) -> Option<usize> {
+    let found = answers.reduce(|outer, next| {
+        if next.1 != outer.1 && tree.descendants(outer.1).contains(&next.1) { next } else { outer }
+    });
+    found.map(|(index, _)| index)
 }

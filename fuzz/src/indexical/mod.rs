@@ -2,6 +2,7 @@
 //! and the comparison of two grammars.
 
 mod case;
+mod contexts;
 mod expressions;
 mod family;
 mod generate;

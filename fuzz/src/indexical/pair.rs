@@ -1,31 +1,26 @@
 //! Two indexical grammars, compared on the sentences of the left one.
 
+use super::contexts::Contexts;
 use super::inputs::whole_space;
-use crate::equiv::{Answer, Answers, Engine, Pair, Request};
-use crate::trees::Space;
+use crate::equiv::{Answer, Answers, Asking, Engine, MOST_LIMITS, Pair, Request, Sampled, Sign};
+use crate::trees::{Mentions, Space};
 use agoracle_oracle::indexical::{self as engines, Eduction, Reference};
-use agoracle_semantics::indexical::dimensions::{self, Dimension, Dimensions};
+use agoracle_semantics::indexical::dimensions::{self, Dimension};
 use agoracle_syntax::indexical::{self, Context, Grammar, Question, Subject};
 use agoracle_syntax::{
     Diagnostic, Diagnostics, ErrorCode, Limits, NodeId, Outcome, Source, Symbol, Tree, Value,
 };
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
-
-/// So many times are asked about in the innermost time dimension, and two in each outer one.
-const TIMES: u32 = 4;
 
 struct Sides {
     grammars: [Arc<Grammar>; 2],
     attrs: [Option<Symbol>; 2],
     /// With the side that defines it.
     assumption: Option<(usize, Symbol)>,
-    /// Where either side can vary. In any other dimension one question stands for all.
-    varies: Dimensions,
-    /// The identifiers to ask about besides those of the input.
-    spelt: Vec<Symbol>,
+    contexts: Contexts,
     /// Whether a tree of one side is a tree of the other.
     have_same_trees: bool,
     space: Space,
@@ -60,17 +55,28 @@ pub fn pair(left: &Path, right: &Path, request: &Request) -> Result<Box<dyn Pair
         // An attribute that is constant may still be eod at some nodes.
         named.map_or(found.result, |(_, varies)| &varies | &[Dimension::Tree].into())
     });
-    let strings = grammars.iter().flat_map(|one| one.ast.bodies()).flat_map(|body| body.strings());
+    let mut mentions = Mentions::default();
+    grammars.iter().for_each(|grammar| mentions.add_indexical(grammar));
+    let contexts = Contexts::new(&grammars[0], varies.collect(), &mentions);
+    let mut space = whole_space(&[&grammars[0], &grammars[1]])?;
+    space.scalars.widen(mentions, |value| is_a_token(&grammars[0], value));
     Ok(Box::new(Sides {
+        contexts,
         assumption: assumption.transpose()?,
-        varies: varies.collect(),
-        spelt: strings.cloned().chain(["".into()]).unique().collect(),
         have_same_trees: have_same_trees(&grammars),
-        space: whole_space(&[&grammars[0], &grammars[1]])?,
+        space,
         limits: request.limits,
         grammars,
         attrs,
     }))
+}
+
+fn is_a_token(grammar: &Grammar, value: &Value) -> bool {
+    grammar.tokens.iter().enumerate().any(|(class, token)| match value {
+        Value::Number(number) => token.is_number() && grammar.can_spell(class, &number.to_string()),
+        Value::Text(text) => grammar.can_spell(class, text),
+        _ => false,
+    })
 }
 
 fn have_same_trees([left, right]: &[Arc<Grammar>; 2]) -> bool {
@@ -88,40 +94,51 @@ fn are_alike(left: &Tree, right: &Tree) -> bool {
     positions(left).eq(positions(right))
 }
 
-impl Sides {
-    fn contexts(&self, tree: &Tree, everywhere: bool) -> Vec<(NodeId, Context)> {
-        let nodes =
-            if everywhere && self.varies.contains(&Dimension::Tree) { tree.nodes() } else { 0..1 };
-        let mut idents = vec![Symbol::from("")];
-        if self.varies.contains(&Dimension::Identifier) {
-            let tokens = tree.nodes().filter_map(|node| {
-                match self.grammars[0].token_attribute(tree, node, "lex") {
-                    Some(Value::Text(text)) => Some(text),
-                    _ => None,
-                }
-            });
-            idents = tokens.chain(self.spelt.iter().cloned()).unique().collect();
-        }
-        let times =
-            (0..=dimensions::LAST_TIME).map(|k| match self.varies.contains(&Dimension::Time(k)) {
-                true => 0..if k == 0 { TIMES } else { 2 },
-                false => 0..1,
-            });
-        let contexts = iproduct!(nodes, times.multi_cartesian_product(), idents);
-        contexts
-            .map(|(node, time, ident)| {
-                (node, Context { time, ident, ..Context::at_node(tree, node) })
-            })
-            .collect()
-    }
-}
-
 impl Pair for Sides {
     fn space(&self) -> &Space {
         &self.space
     }
 
     fn answers(&self, tree: &Tree, engine: Engine) -> Result<Answers, String> {
+        self.answers_asking(tree, engine, Asking::Listed)
+    }
+
+    fn has_more_questions(&self) -> bool {
+        self.contexts.varies.iter().any(|dimension| *dimension != Dimension::Tree)
+    }
+
+    fn sampled(&self) -> Sampled {
+        let mut sampled = self.contexts.sampled();
+        if !self.have_same_trees {
+            let texts = "only those of the left grammar; swap the sides for the other's";
+            sampled.insert("texts".into(), texts.into());
+            if self.contexts.varies.contains(&Dimension::Tree) {
+                let nodes = "only the root where the two parse trees differ in shape";
+                sampled.insert("nodes".into(), nodes.into());
+            }
+        }
+        sampled
+    }
+
+    fn why_passed_over(&self) -> &'static str {
+        "their text is ambiguous, or is not read as that tree"
+    }
+
+    fn answers_asking(
+        &self,
+        tree: &Tree,
+        engine: Engine,
+        asking: Asking,
+    ) -> Result<Answers, String> {
+        // The oracle stores nothing, so it is asked only where the fast engine sees a difference.
+        let mut suspected = None;
+        if engine == Engine::Oracle
+            && let Answers::Given(answers) = self.answers_asking(tree, Engine::Fast, asking)?
+        {
+            let differing = answers.into_iter().filter(|answer| answer.sign() == Sign::Differ);
+            let first = differing.unique_by(|answer| answer.at).map(|one| (one.at, one.asked));
+            suspected = Some(first.collect_vec()).filter(|first| !first.is_empty());
+        }
         let engine: &dyn engines::Engine =
             if engine == Engine::Oracle { &Reference } else { &Eduction };
         let [left, right] = &self.grammars;
@@ -154,13 +171,30 @@ impl Pair for Sides {
                 return Ok(Answers::NotAssumed(outcome));
             }
         }
-        let answer = |(at, context): (NodeId, Context)| {
+        let mut answer = |(at, context): (NodeId, Context)| {
             let questions =
                 self.attrs.clone().map(|attr| Question { attr, context: context.clone() });
-            let outcomes = [0, 1].map(|side| sessions[side](&questions[side]));
-            Answer { at, asked: questions.each_ref().map(asked), outcomes }
+            let asked = questions.each_ref().map(asked);
+            if suspected.as_ref().is_some_and(|only| !only.contains(&(at, asked.clone()))) {
+                return None;
+            }
+            Some(Answer::new(at, asked, [0, 1].map(|side| sessions[side](&questions[side]))))
         };
-        Ok(Answers::Given(self.contexts(tree, everywhere).into_iter().map(answer).collect()))
+        let [listed, others] = self.contexts.of(tree, everywhere, asking);
+        let mut answers = listed.into_iter().filter_map(&mut answer).collect_vec();
+        let mut limits = 0;
+        for other in others.into_iter().filter_map(answer) {
+            let sign = other.sign();
+            limits += usize::from(sign.is_open());
+            // Nothing is claimed about a sample, so one that neither side answers leaves nothing open.
+            if suspected.is_some() || !matches!(sign, Sign::Open(_)) {
+                answers.push(other);
+            }
+            if limits >= MOST_LIMITS {
+                break;
+            }
+        }
+        Ok(Answers::Given(answers))
     }
 
     fn source(&self, tree: &Tree, node: NodeId) -> Option<(String, Option<Range<usize>>)> {

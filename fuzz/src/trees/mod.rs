@@ -3,12 +3,15 @@
 //! Two trees that differ only by a renaming are one tree here. A name that a grammar spells is
 //! never renamed.
 
+mod arguments;
 mod census;
 mod change;
 pub(crate) mod draft;
 mod enumerate;
+mod mentions;
 mod mutate;
 mod random;
+mod samples;
 mod scalars;
 mod shrink;
 mod sizes;
@@ -16,8 +19,10 @@ mod sizes;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use arguments::{is_few, simpler_arguments};
 pub(crate) use census::{Counts, namings};
 pub(crate) use change::{name_sites, with_names};
+pub use mentions::Mentions;
 pub use random::Choices;
 pub use scalars::{Pool, Scalars};
 
@@ -46,6 +51,21 @@ impl Space {
     /// The inputs of the first grammar, with the constants of all of them.
     pub fn of_grammars(grammars: &[&Grammar]) -> Space {
         Space::new(&grammars[0].shape, Scalars::of_grammars(grammars))
+    }
+
+    /// As [`of_grammars`](Self::of_grammars), with samples built from all that they mention.
+    pub fn widened(grammars: &[&Grammar]) -> Space {
+        let mut space = Space::of_grammars(grammars);
+        space.scalars.widen(Mentions::of(grammars), |_| true);
+        space
+    }
+
+    /// For an evaluator that holds only the numbers that every host does.
+    pub fn drop_big_integers(&mut self) {
+        let ints = &mut self.scalars.ints;
+        let mut others = ints.values.split_off(ints.enumerated);
+        others.retain(|n| n.as_integer().is_some_and(|n| i32::try_from(n).is_ok()));
+        ints.values.extend(others);
     }
 
     /// The size of the smallest input, or `None` if there is no finite one.

@@ -1,7 +1,8 @@
 //! The numbers, strings and names that trees are given.
 
-use agoracle_syntax::ag::{Definition, Expr, ExprKind, Grammar, Primitive};
-use agoracle_syntax::{Element, Slot, Symbol, Value};
+use super::mentions::{Mentions, constants};
+use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::{Element, Symbol, Value};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
@@ -17,6 +18,8 @@ pub struct Scalars {
     names: Vec<Value>,
     literals: usize,
     reserved: BTreeSet<Symbol>,
+    /// Empty unless they were [widened](Self::widen).
+    pub(crate) mentions: Mentions,
 }
 
 /// Distinct values of one type, simplest first.
@@ -70,6 +73,7 @@ impl Scalars {
             names: names.into_iter().map(Value::Text).collect(),
             literals,
             reserved,
+            mentions: Mentions::default(),
         }
     }
 
@@ -97,6 +101,12 @@ impl Scalars {
 
     pub fn literal_names(&self) -> &[Value] {
         &self.names[..self.literals]
+    }
+
+    /// The names that are spelt, but that no tree is given, since no source text can hold them.
+    pub fn unspellable_names(&self) -> impl Iterator<Item = Value> {
+        let spelt = self.reserved.iter().cloned().map(Value::Text);
+        spelt.filter(|name| !self.literal_names().contains(name))
     }
 
     /// The names in a fixed order: first the literal ones, then without end others.
@@ -134,42 +144,15 @@ fn spellings() -> impl Iterator<Item = String> {
     styles.into_iter().flat_map(|style| ('a'..='z').map(style))
 }
 
-/// Whether some field of names can hold this one in source text. With no syntax, any name will do.
+/// Whether some field of names can hold this one in source text. With no syntax or no such field,
+/// any name will do.
 fn can_spell(grammar: &Grammar, name: &str) -> bool {
     let (shape, name) = (&grammar.shape, Value::text(name));
-    let mut fields = super::input_kinds(shape).into_iter().flat_map(|kind| {
+    let fields = super::input_kinds(shape).into_iter().flat_map(|kind| {
         let fields = shape.kind(kind).fields.iter();
         fields.positions(|field| field.element == Element::Name).map(move |field| (kind, field))
     });
-    fields.any(|(kind, field)| grammar.concrete.can_spell(shape, kind, field, &name))
-}
-
-/// The numbers and strings that the grammar spells, but not the messages of `fail`.
-fn constants(grammar: &Grammar) -> Vec<Value> {
-    let mut pending: Vec<&Expr> = grammar.functions.iter().map(|function| &function.body).collect();
-    for attribute in &grammar.attributes {
-        match &attribute.definition {
-            Definition::Arms(arms) => pending.extend(arms.iter().map(|arm| &arm.body)),
-            Definition::Collection(contributions) => pending.extend(
-                contributions.iter().flat_map(|c| c.condition.iter().chain([&c.target, &c.value])),
-            ),
-        }
-    }
-    let mut found = Vec::new();
-    while let Some(expr) = pending.pop() {
-        match &expr.kind {
-            ExprKind::Constant(value) => found.push(value.clone()),
-            ExprKind::Apply(Primitive::Fail, _) => {}
-            _ => pending.extend(expr.operands()),
-        }
-    }
-    for tree in grammar.trees.iter().map(|named| &named.tree) {
-        found.extend(tree.nodes().flat_map(|node| tree.slots(node)).filter_map(
-            |slot| match slot {
-                Slot::Value(value) => Some(value.clone()),
-                _ => None,
-            },
-        ));
-    }
-    found
+    let mut fields = fields.peekable();
+    fields.peek().is_none()
+        || fields.any(|(kind, field)| grammar.concrete.can_spell(shape, kind, field, &name))
 }

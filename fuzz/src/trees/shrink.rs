@@ -4,6 +4,7 @@ use super::Space;
 use super::change::{Change, scalars_in};
 use agoracle_syntax::{Element, Field, KindId, NodeId, Slot, Tree, Value};
 use dashu::base::UnsignedAbs;
+use dashu::integer::IBig;
 use itertools::Itertools;
 use std::ops::Range;
 
@@ -15,7 +16,19 @@ impl Space {
         let hoists = tree.nodes().flat_map(|node| self.hoists(tree, node));
         let stumps = tree.nodes().flat_map(|node| self.stumps(tree, node));
         let scalars = self.fields(tree).flat_map(|place| self.simpler_scalars(tree, place));
-        cuts.chain(hoists).chain(stumps).chain(scalars)
+        cuts.chain(hoists).chain(stumps).chain(scalars).chain(self.simpler_together(tree))
+    }
+
+    /// With one number or string simpler in all the places where it stands, which keeps them equal.
+    fn simpler_together<'a>(&'a self, tree: &'a Tree) -> impl Iterator<Item = Tree> + 'a {
+        let held =
+            [Element::Int, Element::Str].into_iter().flat_map(|one| self.scalars_of(tree, &one));
+        let groups = std::iter::once(held).flat_map(|held| {
+            held.map(|(place, value)| (value, place)).into_group_map().into_iter().sorted()
+        });
+        groups.filter(|(_, places)| places.len() > 1).flat_map(move |(old, places)| {
+            simpler_scalar(&old).into_iter().map(move |new| self.with_scalar(tree, &places, &new))
+        })
     }
 
     /// A tree that `keeps` accepts, with no smaller neighbour that it accepts, and plain names.
@@ -114,7 +127,7 @@ impl Space {
         let options = items
             .iter()
             .enumerate()
-            .flat_map(|(at, old)| simpler(old).into_iter().map(move |new| (at, new)));
+            .flat_map(|(at, old)| simpler_scalar(old).into_iter().map(move |new| (at, new)));
         options.filter_map(move |(at, new)| {
             let mut change = Change::of(&self.shape, tree);
             *change.slot(node, index) = Slot::Value(match field.arity.is_list() {
@@ -127,24 +140,32 @@ impl Space {
 }
 
 /// The whole, its halves, their halves and so on.
-fn stretches(length: usize) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn stretches(length: usize) -> impl Iterator<Item = Range<usize>> {
     let widths = std::iter::successors(Some(length), |width| Some(width / 2));
     widths.take_while(|&width| width > 0).flat_map(move |width| {
         (0..length).step_by(width).map(move |start| start..length.min(start + width))
     })
 }
 
-fn simpler(value: &Value) -> Vec<Value> {
+pub(super) fn simpler_scalar(value: &Value) -> Vec<Value> {
     let mut simpler = match (value, value.as_integer()) {
         (Value::Bool(true), _) => vec![Value::Bool(false)],
         (_, Some(n)) if !n.is_zero() => {
-            let nearer = [0.into(), n.unsigned_abs().into(), n / 2, n - n.signum()];
-            nearer.into_iter().map(Value::number).collect()
+            // Ever shorter steps towards 0 find a threshold as a binary search does.
+            let steps = std::iter::successors(Some(n / 4), |step: &IBig| Some(step / 2));
+            let between = steps.take_while(|step| !step.is_zero()).map(|step| n - step);
+            let nearer = [0.into(), n.unsigned_abs().into(), n / 2].into_iter().chain(between);
+            nearer.chain([n - n.signum()]).map(Value::number).collect()
         }
+        (Value::Number(fraction), None) => vec![Value::number(0), Value::number(fraction.trunc())],
         (Value::Text(text), _) if !text.is_empty() => {
-            let (mut front, mut back) = (text.chars(), text.chars());
-            let _ = (front.next_back(), back.next());
-            ["", "a", front.as_str(), back.as_str()].map(Value::text).into()
+            let letters = text.chars().collect_vec();
+            let cuts = stretches(letters.len()).take(64);
+            let shorter = cuts.map(|cut| [&letters[..cut.start], &letters[cut.end..]].concat());
+            let (front, back) = (letters[..letters.len() - 1].to_vec(), letters[1..].to_vec());
+            let plain = [vec![], vec!['a']].into_iter().chain(shorter).chain([front, back]);
+            let all = plain.chain([vec!['a'; letters.len()]]).unique();
+            all.map(|letters| Value::text(String::from_iter(letters))).collect()
         }
         _ => Vec::new(),
     };

@@ -6,7 +6,7 @@ mod text;
 
 use super::args::LimitArgs;
 use super::html;
-use super::output::{Done, Exit, say, usage};
+use super::output::{Done, Exit, guard, say, usage};
 use agoracle_fuzz::campaign::Shard;
 use agoracle_fuzz::equiv::{Findings, MOST_NODES, Plan, Report, Verdict, Witness, search};
 use agoracle_syntax::ag::Grammar;
@@ -68,6 +68,7 @@ pub fn equiv(args: &EquivArgs, json: bool) -> Done {
     if args.html.is_some() && loaded.grammars.is_none() {
         return Err(usage("--html needs two .ag grammars"));
     }
+    guard(&args.html, None)?;
     let is_bounded = args.max_nodes.is_some() || args.cases.is_some();
     let plan = Plan {
         max_nodes: args.max_nodes,

@@ -5,12 +5,16 @@ use crate::cli::args::Notation;
 use crate::cli::output::usage;
 use agoracle_conformance::{Adapter, Options};
 use agoracle_fuzz::campaign::fingerprint;
-use agoracle_fuzz::equiv::{Grammars, Pair, Request, Subject};
+use agoracle_fuzz::equiv::{Grammars, Pair, Request, Subject, for_the_oracle};
 use agoracle_syntax::ag::{self, Grammar};
+use agoracle_syntax::features::Feature;
 use agoracle_syntax::read::read;
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
 use std::path::Path;
 use std::sync::Arc;
+
+/// Changes with what a search compares, so that shards which did different work do not merge.
+const SEARCH: u32 = 2;
 
 pub struct Loaded {
     pub pair: Box<dyn Pair>,
@@ -50,7 +54,8 @@ pub fn load(args: &EquivArgs, limits: Limits) -> Result<Loaded, Diagnostics> {
         }
         (None, command) => {
             let command = command.clone().expect("clap asks for a right side or an adapter");
-            (Box::new(against(left, &command, &request)?), command, [content(left)?, String::new()])
+            let pair = Box::new(against(left, &command, &request)?);
+            (pair, command.clone(), [content(left)?, command])
         }
     };
     let subject = Subject {
@@ -59,7 +64,7 @@ pub fn load(args: &EquivArgs, limits: Limits) -> Result<Loaded, Diagnostics> {
         attr: args.attr.clone(),
         assume: args.assume.clone(),
         fingerprint: fingerprint(&format!(
-            "{} {contents:?} {request:?}",
+            "{} {SEARCH} {contents:?} {request:?}",
             env!("CARGO_PKG_VERSION")
         )),
     };
@@ -81,7 +86,7 @@ fn against(path: &Path, command: &str, request: &Request) -> Result<Grammars, Di
     let grammar = Arc::new(ag::load(path)?);
     // What is wrong with the grammar or the flags should not wait for an adapter to start.
     Grammars::new([grammar.clone(), grammar.clone()], request)?;
-    let options = Options { limits: request.limits, ..Options::default() };
+    let options = Options { limits: for_the_oracle(request.limits), ..Options::default() };
     let adapter = Adapter::start(command, options).map_err(usage)?;
     if let Some((known, [_, asked])) = adapter.fixed_attributes().zip(request.attr.as_ref()) {
         let name = asked.split('(').next().unwrap_or_default().trim();
@@ -90,7 +95,12 @@ fn against(path: &Path, command: &str, request: &Request) -> Result<Grammars, Di
             return Err(error.with_help(format!("it answers {}", known.join(", "))).into());
         }
     }
-    Grammars::against(grammar, Box::new(adapter), request)
+    let has_big_integers = adapter.features().contains(&Feature::BigIntegers);
+    let mut pair = Grammars::against(grammar, Box::new(adapter), request)?;
+    if !has_big_integers {
+        pair.drop_big_integers();
+    }
+    Ok(pair)
 }
 
 /// `A` or `A=B`. An `=` within a string is part of an argument.

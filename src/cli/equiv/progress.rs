@@ -1,4 +1,4 @@
-//! A line of progress on a terminal, and Ctrl-C.
+//! A line of progress on a terminal, and Ctrl-C or SIGTERM.
 
 use super::text::grouped;
 use agoracle_fuzz::equiv::Control;

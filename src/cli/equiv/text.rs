@@ -1,15 +1,17 @@
 //! The report, for people.
 
-use crate::cli::args::Notation;
 use agoracle_fuzz::equiv::{Counterexample, Difference, Report, Site};
 use itertools::Itertools;
-use std::path::Path;
 
 const MOST_SITES: usize = 30;
 
 pub fn lines(report: &Report) -> Vec<String> {
     let mut lines = vec![verdict(report)];
-    if let Some(found) = report.counterexample.as_ref().or(report.unconfirmed.as_ref()) {
+    if let Some(found) = [&report.counterexample, &report.unconfirmed, &report.one_sided]
+        .into_iter()
+        .flatten()
+        .next()
+    {
         lines.push(String::new());
         lines.extend(marked(found).into_iter().map(|line| format!("    {line}")));
         lines.push(String::new());
@@ -39,6 +41,7 @@ pub fn verdict(report: &Report) -> String {
                 Difference::RightFails => format!("{right} fails"),
                 Difference::Errors => "the errors differ".into(),
                 Difference::AdapterBroke => "the adapter breaks".into(),
+                Difference::LeftLimit | Difference::RightLimit => "one side reaches a limit".into(),
             };
             format!("differ{part}: {how} on this tree of {}", counted(found.nodes as u128, "node"))
         }
@@ -57,7 +60,20 @@ pub fn coverage(report: &Report) -> Vec<String> {
         let all = if report.all_trees { " There are no larger ones." } else { "" };
         let (trees, nodes) =
             (counted(report.trees, "tree"), counted(report.exhaustive_up_to as u128, "node"));
-        lines.push(format!("The search covered {whose} {trees} of up to {nodes}{renaming}.{all}"));
+        lines.push(match (report.passed_over, report.shard) {
+            (0, _) => {
+                format!("The search covered {whose} {trees} of up to {nodes}{renaming}.{all}")
+            }
+            (passed, None) => {
+                let covered = grouped(report.trees.saturating_sub(passed));
+                format!("The search covered {covered} of the {trees} of up to {nodes}{renaming}.")
+            }
+            _ => format!("The search went through {whose} {trees} of up to {nodes}{renaming}."),
+        });
+        if report.passed_over > 0 {
+            let (passed, why) = (grouped(report.passed_over), &report.why_passed_over);
+            lines.push(format!("It passed over {passed} of them: {why}."));
+        }
         for (ty, values) in &report.scalars {
             let listed = values.as_array().into_iter().flatten().map(|value| match &value["num"] {
                 serde_json::Value::String(digits) => digits.clone(),
@@ -70,14 +86,6 @@ pub fn coverage(report: &Report) -> Vec<String> {
             }
         }
     }
-    let is_indexical =
-        |side: &String| Notation::of(Path::new(side)).is_ok_and(|is| is == Notation::Indexical);
-    if [&report.left, &report.right].into_iter().all(is_indexical) {
-        lines.push(
-            "Values that vary in time were compared at times 0 to 3, and 0 and 1 in outer times."
-                .into(),
-        );
-    }
     if let Some(assumed) = report.assume.as_ref().filter(|_| report.trees > 0) {
         let failed = match report.assumption_failed {
             0 => String::new(),
@@ -88,21 +96,38 @@ pub fn coverage(report: &Report) -> Vec<String> {
     }
     if let Some(random) = &report.random {
         let mut line = format!("Random search tried {}", counted(random.cases.into(), "tree"));
-        line += &format!(" of up to {} nodes (seed {})", random.largest, random.seed);
-        for (count, what) in [(random.set_aside, "set aside"), (random.limits, "left open")] {
+        line += &format!(
+            " of up to {} (seed {})",
+            counted(random.largest as u128, "node"),
+            random.seed
+        );
+        for (count, what) in [
+            (random.set_aside, "set aside"),
+            (random.passed_over, "passed over"),
+            (random.limits, "left open"),
+        ] {
             if count > 0 {
                 line += &format!(", {} {what}", grouped(count));
             }
         }
         lines.push(line + ".");
     }
+    if report.interrupted {
+        lines.push("The search was interrupted, and this is what it had done by then.".into());
+    }
     match found {
         Some(found) if found.difference == Difference::AdapterBroke => {}
-        Some(_) => lines.push("The oracle confirms the difference.".into()),
-        None if report.reason.is_none() && !report.any_value => {
-            lines.push("No question had a value: every outcome was a cycle or an error.".into());
+        Some(found) if found.beyond_the_oracle => {
+            lines.push(
+                "The oracle reaches a limit there. A second run confirms the difference.".into(),
+            );
         }
+        Some(_) => lines.push("The oracle confirms the difference.".into()),
         None => {}
+    }
+    if !report.sampled.is_empty() && (report.trees > 0 || report.random.is_some()) {
+        lines.push("Only sampled:".into());
+        lines.extend(report.sampled.iter().map(|(what, which)| format!("  {what}: {which}")));
     }
     lines
 }

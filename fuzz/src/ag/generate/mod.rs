@@ -14,7 +14,7 @@ mod script;
 mod writer;
 
 pub(crate) use dice::Dice;
-pub(crate) use script::{script, value};
+pub(crate) use script::script;
 
 use agoracle_syntax::Case;
 use agoracle_syntax::ag::{self, Grammar};

@@ -5,7 +5,7 @@
 use super::corpus::{Corpus, Features};
 use crate::equiv::examiner::Machines;
 use crate::equiv::lazy::Seen;
-use crate::equiv::pair::Sign;
+use crate::equiv::pair::{Asking, Sign};
 use crate::trees::{Choices, Space, name_sites, with_names};
 use agoracle_syntax::{NodeId, Tree, Value};
 use fastrand::Rng;
@@ -24,8 +24,12 @@ pub fn proposals(
     let (grammars, size) = (machines.grammars, tree.size());
     let space = &grammars.space;
     // Each with the most features that it has shown. The busy ones get the most runs.
-    let mut questions =
-        grammars.questions(tree).into_iter().map(|one| (one, usize::MAX)).collect_vec();
+    let mut questions = grammars
+        .questions(tree, Asking::Listed)
+        .all
+        .into_iter()
+        .map(|one| (one, usize::MAX))
+        .collect_vec();
     let starts = [0, 4, 1].map(|one_in| unlinked(space, tree, one_in, rng));
     let mut proposed = Vec::new();
     let mut runs = 0;
@@ -47,7 +51,7 @@ pub fn proposals(
                     return vec![tree];
                 }
             }
-            if matches!(sign, Sign::Open(_)) {
+            if sign.is_open() {
                 return proposed;
             }
             let Some(linked) = linked(space, &tree, &seen.unequal, rng) else { break };
@@ -76,7 +80,7 @@ fn run(
         features.push(machine.features(side));
         outcome
     });
-    let sign = outcomes.collect_array().map_or(Sign::Unasked, |both| Sign::of_outcomes(&both));
+    let sign = outcomes.collect_array().map_or(Sign::Unasked, |both| machines.sign(&both));
     (sign, features, seen)
 }
 

@@ -11,8 +11,8 @@ mod linking;
 pub(super) use corpus::Features;
 
 use super::examiner::Examiner;
-use super::findings::{Random, either};
-use super::pair::{Pair, Sign};
+use super::findings::{Random, Suspect, either};
+use super::pair::{Asking, Pair, Sign};
 use super::search::Plan;
 use super::workers::Workers;
 use crate::trees::{Choices, Space};
@@ -40,7 +40,11 @@ struct Guide<'a> {
     /// No tree of up to this size is a counterexample.
     covered: usize,
     corpus: Corpus,
+    /// Whether trees have numbers or strings.
+    is_sampled: bool,
     best: Option<Tree>,
+    /// The questions that showed the best.
+    asking: Option<Asking>,
     /// Recent counterexamples that are about as small as the best.
     kept: Vec<Arc<Tree>>,
     random: Random,
@@ -51,6 +55,7 @@ struct Trial {
     /// Whether it is a renaming of the tree that was drawn under this number.
     is_proposal: bool,
     tree: Arc<Tree>,
+    asking: Asking,
     sign: Sign,
     /// Of the questions that the corpus wants.
     features: Vec<Features>,
@@ -62,10 +67,11 @@ pub(super) fn search(
     plan: &Plan,
     covered: usize,
     mut workers: Workers,
-) -> Result<(Random, Option<Tree>), String> {
+) -> Result<(Random, Option<(Tree, Asking)>), String> {
     let (space, random) = (pair.space(), Random { seed: plan.seed, ..Random::default() });
     let (corpus, kept) = (Corpus::default(), Vec::new());
-    let mut guide = Guide { pair, space, covered, corpus, best: None, kept, random };
+    let (is_sampled, best, asking) = (space.is_sampled(), None, None);
+    let mut guide = Guide { pair, space, covered, corpus, is_sampled, best, asking, kept, random };
     let cases = plan.cases.unwrap_or(u64::MAX);
     let (mut first, mut end) = (0, space.least_size().map_or(0, |_| cases));
     // A counterexample that comes at the last moment must still be made small.
@@ -82,7 +88,7 @@ pub(super) fn search(
             workers.deadline = last_deadline;
         }
     }
-    Ok((guide.random, guide.best))
+    Ok((guide.random, guide.best.zip(guide.asking)))
 }
 
 impl Guide<'_> {
@@ -106,22 +112,39 @@ impl Guide<'_> {
         for trial in trials.iter().filter(|trial| !trial.is_proposal) {
             self.random.record(&trial.sign, trial.tree.size());
         }
+        let one_sided = trials.iter().filter(|trial| trial.sign.is_one_sided());
+        let suspects = one_sided.map(|trial| Suspect::new(self.space, &trial.tree, trial.asking));
+        self.random.one_sided = suspects.chain(self.random.one_sided.take()).min();
         Ok(trials)
     }
 
     fn trials(&self, number: u64, examiner: &mut Examiner) -> Result<Vec<Trial>, String> {
         let [seed, offset] = [self.random.seed, !number].map(|seed| Rng::with_seed(seed).u64(..));
         let rng = &mut Rng::with_seed(seed ^ offset);
-        let Some(drawn) = self.draw(rng) else { return Ok(Vec::new()) };
+        let Some(mut drawn) = self.draw(rng) else { return Ok(Vec::new()) };
+        while self.is_sampled && rng.bool() {
+            drawn = self.space.redrawn(&drawn, rng).unwrap_or(drawn);
+        }
+        if self.best.is_none() {
+            drawn = self.space.stretched(&drawn, rng).unwrap_or(drawn);
+        }
+        let asking = self.asking.unwrap_or(Asking::Drawn(seed ^ offset));
         let machines = examiner.machines.as_mut().filter(|_| drawn.size() <= MOST_GROWN);
         let proposals =
             machines.map(|machines| linking::proposals(machines, &self.corpus, &drawn, rng));
         let trees = [drawn].into_iter().chain(proposals.into_iter().flatten());
         let trial = |(index, tree): (usize, Tree)| {
             let (mut features, size) = (Vec::new(), tree.size());
-            let sign = examiner.examine(&tree, Some(&mut features))?;
+            let sign = examiner.examine(&tree, asking, Some(&mut features))?;
             features.retain(|one| matches!(sign, Sign::Agree(_)) && self.corpus.wants(one, size));
-            Ok(Trial { number, is_proposal: index > 0, tree: Arc::new(tree), sign, features })
+            Ok(Trial {
+                number,
+                is_proposal: index > 0,
+                tree: Arc::new(tree),
+                asking,
+                sign,
+                features,
+            })
         };
         trees.enumerate().map(trial).collect()
     }
@@ -144,6 +167,11 @@ impl Guide<'_> {
         match self.corpus.pick(rng).zip(self.corpus.pick(rng)).filter(|_| !rng.one_in(8)) {
             Some((parent, donor)) => {
                 Some(self.changed(parent, donor, most.unwrap_or(least + MOST_GROWN), rng))
+            }
+            // Within the bound, only some scalars and questions were tried.
+            None if (self.is_sampled || self.pair.has_more_questions()) && rng.one_in(4) => {
+                let size = least + rng.below(self.covered.clamp(1, MOST_GROWN));
+                self.space.random(rng, most.map_or(size, |most| most.min(size)))
             }
             None => {
                 let span = if rng.one_in(16) { MOST_RANDOM } else { [4, 8, 16, 32][rng.below(4)] };
@@ -169,21 +197,26 @@ impl Guide<'_> {
             trial.features.iter().for_each(|features| self.corpus.add(features, &trial.tree));
         }
         let differing = trials.into_iter().filter(|trial| trial.sign == Sign::Differ);
-        let found = differing.map(|trial| trial.tree).collect_vec();
-        let chosen = [found.iter().min_by_key(|tree| tree.size())?, found.last()?];
-        let shrink = |tree: &Tree| {
+        let found = differing.map(|trial| (trial.tree, trial.asking)).collect_vec();
+        let chosen = [found.iter().min_by_key(|(tree, _)| tree.size())?, found.last()?];
+        let shrink = |(tree, asking): &(Arc<Tree>, Asking)| {
             let mut examiner = Examiner::new(self.pair);
-            self.space.shrink(tree.clone(), |smaller| {
+            self.space.shrink((**tree).clone(), |smaller| {
                 !workers.control.is_interrupted()
-                    && examiner.examine(smaller, None) == Ok(Sign::Differ)
+                    && examiner.shows(smaller, *asking, Sign::is_difference)
             })
         };
         let (first, second) = workers.pool.join(|| shrink(chosen[0]), || shrink(chosen[1]));
-        let smallest = if second.size() < first.size() { &second } else { &first };
+        let (smallest, asking) = if second.size() < first.size() {
+            (&second, chosen[1].1)
+        } else {
+            (&first, chosen[0].1)
+        };
         let is_gain = self.best.as_ref().is_none_or(|best| smallest.size() < best.size());
         if is_gain {
-            self.best = Some(smallest.clone());
+            (self.best, self.asking) = (Some(smallest.clone()), Some(asking));
         }
+        let found = found.into_iter().map(|(tree, _)| tree);
         let size = self.best.as_ref()?.size();
         let newest_first =
             [first, second].map(Arc::new).into_iter().chain(found).chain(self.kept.drain(..));

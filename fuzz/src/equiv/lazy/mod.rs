@@ -230,7 +230,7 @@ impl<'a> Explorer<'a> {
             outcome
         });
         self.narrow(&mut family, &seen, Goal::Ask);
-        match Sign::of_outcomes(&outcomes) {
+        match self.machines.sign(&outcomes) {
             Sign::Differ => return Some(tree),
             sign => self.level.record(sign, self.space, &tree, || 0),
         }
