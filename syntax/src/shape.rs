@@ -62,7 +62,10 @@ impl Shape {
     }
 
     pub fn kind_named(&self, name: &str) -> Option<KindId> {
-        self.kinds.iter().position(|kind| &*kind.name == name).map(|id| id as KindId)
+        // The kinds of an `.ag` grammar are in order, and those of others need not be.
+        let in_order = self.kinds.binary_search_by(|kind| (*kind.name).cmp(name)).ok();
+        let anywhere = || self.kinds.iter().position(|kind| &*kind.name == name);
+        in_order.or_else(anywhere).map(|id| id as KindId)
     }
 
     pub fn kind_ids(&self) -> std::ops::Range<KindId> {

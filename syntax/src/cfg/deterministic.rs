@@ -2,26 +2,17 @@
 
 use super::scanner::Tokens;
 use super::table::{Action, Table};
-use super::{Cfg, Failure, Step};
-use itertools::Itertools;
+use super::{Cfg, Step};
 
-/// `None` if the text meets a conflict, or a loop of reductions.
-pub(super) fn parse(
-    cfg: &Cfg,
-    table: &Table,
-    tokens: &Tokens,
-) -> Option<Result<Vec<Step>, Failure>> {
+/// At a conflict, an error or a loop of reductions, gives how many steps came before.
+pub(super) fn parse(cfg: &Cfg, table: &mut Table, tokens: &Tokens) -> Result<Vec<Step>, usize> {
     let mut steps = Vec::new();
-    let mut states = vec![table.start];
+    let mut states = vec![Table::START];
     let mut token = 0;
     while steps.len() < super::generalized::allowance(token) {
-        let state = *states.last()?;
-        let choices = tokens.terminals(token).iter().flat_map(|&terminal| {
-            table.actions(state, terminal).iter().map(move |&action| (action, terminal))
-        });
-        match choices.dedup_by(|a, b| a.0 == b.0).at_most_one().ok()? {
-            None => return Some(Err(Failure::Stuck { token, states: vec![state] })),
-            Some((Action::Accept, _)) => return Some(Ok(steps)),
+        match only_action(cfg, table, states[states.len() - 1], tokens.terminals(token)) {
+            None => return Err(steps.len()),
+            Some((Action::Accept, _)) => return Ok(steps),
             Some((Action::Shift(target), terminal)) => {
                 steps.push(tokens.step(token, terminal));
                 states.push(target);
@@ -31,9 +22,27 @@ pub(super) fn parse(
                 let production = &cfg.productions[index as usize];
                 steps.push(Step::Reduce(index));
                 states.truncate(states.len() - production.right.len());
-                states.push(table.goto(*states.last()?, production.left));
+                states.push(table.goto(cfg, states[states.len() - 1], production.left));
             }
         }
     }
-    None
+    Err(0)
+}
+
+#[inline]
+fn only_action(
+    cfg: &Cfg,
+    table: &mut Table,
+    state: u32,
+    terminals: &[u32],
+) -> Option<(Action, u32)> {
+    let mut only = None;
+    for &terminal in terminals {
+        for &action in table.actions(cfg, state, terminal) {
+            if only.get_or_insert((action, terminal)).0 != action {
+                return None;
+            }
+        }
+    }
+    only
 }

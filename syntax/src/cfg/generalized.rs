@@ -41,13 +41,16 @@ struct Reduction {
 
 struct Stacks<'a> {
     cfg: &'a Cfg,
-    table: &'a Table,
-    tokens: &'a Tokens,
+    table: &'a mut Table,
     forest: Forest,
     vertices: Vec<Vertex>,
     edges: Vec<Edge>,
     work: usize,
+    /// How much work is allowed besides the usual.
+    credit: usize,
     token: usize,
+    /// The terminals that the token may be.
+    reading: Vec<u32>,
     /// The vertices from here on are the tops: those made since the last shift.
     first_top: usize,
     /// These four hold for the current token only. A reduction comes with what it has popped.
@@ -57,26 +60,42 @@ struct Stacks<'a> {
     top_edges: FxHashMap<(u32, u32), PartId>,
 }
 
-pub(super) fn parse(cfg: &Cfg, table: &Table, tokens: &Tokens) -> Result<Vec<Step>, Failure> {
+/// How a token was shifted: from which vertex, to which state, and as which terminal.
+type Shift = (u32, u32, u32);
+
+/// `steps` is how many a plain parse took before it stopped. They may be taken again here.
+pub(super) fn parse(
+    cfg: &Cfg,
+    table: &mut Table,
+    tokens: &Tokens,
+    steps: usize,
+) -> Result<Vec<Step>, Failure> {
     let mut stacks = Stacks {
         cfg,
         table,
-        tokens,
         forest: Forest::default(),
         vertices: Vec::new(),
         edges: Vec::new(),
         work: 0,
+        credit: 4 * steps,
         token: 0,
+        reading: Vec::new(),
         first_top: 0,
         pending: Vec::new(),
         waiting: Vec::new(),
         reached: FxHashMap::default(),
         top_edges: FxHashMap::default(),
     };
-    stacks.top(table.start);
+    let mut shifts = Vec::new();
     loop {
-        stacks.reduce()?;
-        if let Some(root) = stacks.shift()? {
+        let extent = (stacks.vertices.len(), stacks.edges.len());
+        if !stacks.reduce(&shifts, tokens.terminals(stacks.token)) {
+            let fork = stacks.forest.fork(stacks.edges.iter().map(|edge| edge.part));
+            let example = fork.and_then(|fork| stacks.forest.both(fork, tokens));
+            return Err(Failure::TooCostly { token: stacks.token, example });
+        }
+        let (next, root) = stacks.shifts();
+        if let Some(root) = root {
             let too_costly = || Failure::TooCostly { token: stacks.token, example: None };
             return match stacks.forest.fork([root]) {
                 None => stacks.forest.steps(root, None, tokens).ok_or_else(too_costly),
@@ -86,17 +105,16 @@ pub(super) fn parse(cfg: &Cfg, table: &Table, tokens: &Tokens) -> Result<Vec<Ste
                     .map_or_else(too_costly, Failure::Ambiguous)),
             };
         }
+        if next.is_empty() {
+            let expected = stacks.expected(&shifts, extent);
+            return Err(Failure::Stuck { token: stacks.token, expected });
+        }
+        shifts = next;
+        stacks.token += 1;
     }
 }
 
-impl<'a> Stacks<'a> {
-    fn actions(&self, state: u32) -> impl Iterator<Item = (Action, u32)> + use<'a> {
-        let table = self.table;
-        self.tokens.terminals(self.token).iter().flat_map(move |&terminal| {
-            table.actions(state, terminal).iter().map(move |&action| (action, terminal))
-        })
-    }
-
+impl Stacks<'_> {
     /// The top in this state. A new one starts its reductions.
     fn top(&mut self, state: u32) -> u32 {
         if let Some(known) = self.vertices[self.first_top..].iter().position(|it| it.state == state)
@@ -105,8 +123,9 @@ impl<'a> Stacks<'a> {
         }
         let vertex = self.vertices.len() as u32;
         self.vertices.push(Vertex { state, last_edge: NO_EDGE });
-        for (action, _) in self.actions(state) {
-            if let Action::Reduce(production) = action {
+        for &terminal in &self.reading {
+            for &action in self.table.actions(self.cfg, state, terminal) {
+                let Action::Reduce(production) = action else { continue };
                 let to_pop = self.cfg.productions[production as usize].right.len() as u32;
                 let reduction = Reduction { production, to_pop, vertex };
                 if self.reached.insert(reduction, NOTHING).is_none() {
@@ -145,18 +164,31 @@ impl<'a> Stacks<'a> {
         }
     }
 
-    fn reduce(&mut self) -> Result<(), Failure> {
+    /// Makes the tops that the last token's shifts lead to, and all reductions before the next.
+    /// Says whether the allowance was enough.
+    fn reduce(&mut self, shifts: &[Shift], reading: &[u32]) -> bool {
+        reading.clone_into(&mut self.reading);
+        self.first_top = self.vertices.len();
+        self.pending.clear();
+        self.waiting.clear();
+        forget(&mut self.reached);
+        forget(&mut self.top_edges);
+        if self.token == 0 {
+            self.top(Table::START);
+        }
+        for &(below, target, terminal) in shifts {
+            self.push(below, target, Part::Token { token: self.token as u32 - 1, terminal });
+        }
         while let Some((reduction, popped)) = self.pending.pop() {
             self.work += 1;
-            if self.work > allowance(self.token) {
-                let fork = self.forest.fork(self.edges.iter().map(|edge| edge.part));
-                let example = fork.and_then(|fork| self.forest.both(fork, self.tokens));
-                return Err(Failure::TooCostly { token: self.token, example });
+            if self.work > allowance(self.token) + self.credit {
+                return false;
             }
             let Reduction { production, to_pop, vertex } = reduction;
             let Vertex { state, last_edge: mut next } = self.vertices[vertex as usize];
             if to_pop == 0 {
-                let target = self.table.goto(state, self.cfg.productions[production as usize].left);
+                let left = self.cfg.productions[production as usize].left;
+                let target = self.table.goto(self.cfg, state, left);
                 self.push(vertex, target, Part::Nonterminal { production, right: popped });
                 continue;
             }
@@ -168,36 +200,37 @@ impl<'a> Stacks<'a> {
                 next = edge.previous;
             }
         }
-        Ok(())
+        true
     }
 
-    /// Moves on by a token, or gives the root if that was the end of the text.
-    fn shift(&mut self) -> Result<Option<PartId>, Failure> {
-        let mut shifts = Vec::new();
+    /// The ways to move on by a token, or the root if that was the end of the text.
+    fn shifts(&mut self) -> (Vec<Shift>, Option<PartId>) {
+        let (mut shifts, mut root) = (Vec::new(), None);
         for (vertex, top) in self.vertices.iter().enumerate().skip(self.first_top) {
-            for (action, terminal) in self.actions(top.state) {
-                match action {
-                    Action::Shift(target) => shifts.push((vertex as u32, target, terminal)),
-                    Action::Accept => return Ok(Some(self.edges[top.last_edge as usize].part)),
-                    Action::Reduce(_) => {}
+            for &terminal in &self.reading {
+                for &action in self.table.actions(self.cfg, top.state, terminal) {
+                    match action {
+                        Action::Shift(target) => shifts.push((vertex as u32, target, terminal)),
+                        Action::Accept => root = Some(self.edges[top.last_edge as usize].part),
+                        Action::Reduce(_) => {}
+                    }
                 }
             }
         }
-        if shifts.is_empty() {
-            let states = self.vertices[self.first_top..].iter().map(|top| top.state);
-            let states = states.filter(|&state| self.actions(state).next().is_none()).collect();
-            return Err(Failure::Stuck { token: self.token, states });
-        }
-        let token = self.token as u32;
-        self.token += 1;
-        self.first_top = self.vertices.len();
-        self.waiting.clear();
-        forget(&mut self.reached);
-        forget(&mut self.top_edges);
-        for (below, target, terminal) in shifts {
-            self.push(below, target, Part::Token { token, terminal });
-        }
-        Ok(None)
+        (shifts, root)
+    }
+
+    /// The terminals that could stand in place of the token. Each is tried on the stacks as they
+    /// were before it, since precedence may refuse one only after some reductions.
+    fn expected(&mut self, shifts: &[Shift], (vertices, edges): (usize, usize)) -> Vec<u32> {
+        let end = self.cfg.terminals.len() as u32;
+        let fits = |&terminal: &u32| {
+            self.vertices.truncate(vertices);
+            self.edges.truncate(edges);
+            (self.forest, self.work) = (Forest::default(), 0);
+            self.reduce(shifts, &[terminal]) && self.shifts() != (Vec::new(), None)
+        };
+        (0..=end).filter(fits).collect()
     }
 }
 

@@ -7,6 +7,7 @@ mod ambiguity;
 mod deterministic;
 mod forest;
 mod generalized;
+mod lookahead;
 mod scanner;
 mod table;
 #[cfg(test)]
@@ -17,13 +18,17 @@ pub use scanner::check_regex;
 
 use crate::{Diagnostic, Source, Span, Symbol};
 use itertools::Itertools;
-use scanner::{Scanner, Tokens};
+use rustc_hash::FxHashMap;
+use scanner::Scanner;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use table::Table;
 
 /// Letters of any script, digits and `_`, but no digit first.
 pub const IDENTIFIER: &str = r"[\p{XID_Start}_]\p{XID_Continue}*";
+
+/// A table with more states than this is not kept for the next text.
+const MOST_STATES_KEPT: usize = 100_000;
 
 /// Any context-free grammar. White space separates tokens and is otherwise ignored.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +39,8 @@ pub struct Cfg {
     pub productions: Vec<Production>,
     pub start: usize,
     pub comments: Vec<Comment>,
+    /// The index of each pattern that [`terminal`](Self::terminal) has added.
+    pub indices: FxHashMap<Pattern, usize>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,7 +52,7 @@ pub struct Terminal {
 
 /// The longest token wins, and a word beats a class of the same length. Where several classes
 /// match, the token is whichever of them the grammar allows there.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Pattern {
     Word(Symbol),
     /// The regex must have passed [`check_regex`].
@@ -101,15 +108,16 @@ pub enum Step {
 pub struct Parser {
     cfg: Cfg,
     scanner: OnceLock<Result<Scanner, String>>,
-    table: OnceLock<Result<Table, String>>,
+    /// A table grows as it is used, so each parse in progress has one of its own.
+    idle_tables: Mutex<Vec<Table>>,
 }
 
 /// Why the tokens have no one parse.
 enum Failure {
-    /// None of these states can go on at this token.
+    /// Only these terminals can stand where this token does.
     Stuck {
         token: usize,
-        states: Vec<u32>,
+        expected: Vec<u32>,
     },
     Ambiguous([Vec<Step>; 2]),
     /// With two parses of some stretch, if any were met on the way.
@@ -122,9 +130,8 @@ enum Failure {
 impl Cfg {
     /// The item for this pattern, which is added if it is new.
     pub fn terminal(&mut self, pattern: Pattern) -> Item {
-        let known = self.terminals.iter().position(|terminal| terminal.pattern == pattern);
-        Item::Terminal(known.unwrap_or_else(|| {
-            self.terminals.push(Terminal { pattern, precedence: None });
+        Item::Terminal(*self.indices.entry(pattern).or_insert_with_key(|pattern| {
+            self.terminals.push(Terminal { pattern: pattern.clone(), precedence: None });
             self.terminals.len() - 1
         }))
     }
@@ -132,7 +139,7 @@ impl Cfg {
 
 impl Parser {
     pub fn new(cfg: Cfg) -> Self {
-        Self { cfg, scanner: OnceLock::new(), table: OnceLock::new() }
+        Self { cfg, scanner: OnceLock::new(), idle_tables: Mutex::default() }
     }
 
     pub fn cfg(&self) -> &Cfg {
@@ -141,13 +148,18 @@ impl Parser {
 
     /// The one parse of the text. None, or two, is an error.
     pub fn parse(&self, source: &Arc<Source>) -> Result<Vec<Step>, Diagnostic> {
-        let table = self.table.get_or_init(|| Table::new(&self.cfg));
-        let table = table.as_ref().map_err(Diagnostic::plain)?;
+        let idle = || self.idle_tables.lock().expect("nothing panics under this lock");
+        let kept = idle().pop();
+        let mut table =
+            kept.map_or_else(|| Table::new(&self.cfg), Ok).map_err(Diagnostic::plain)?;
         let tokens = self.scanner()?.tokens(source)?;
-        let parse = deterministic::parse(&self.cfg, table, &tokens)
-            .unwrap_or_else(|| generalized::parse(&self.cfg, table, &tokens));
+        let parse = deterministic::parse(&self.cfg, &mut table, &tokens)
+            .or_else(|steps| generalized::parse(&self.cfg, &mut table, &tokens, steps));
+        idle().extend((table.states() <= MOST_STATES_KEPT).then_some(table));
         parse.map_err(|failure| match failure {
-            Failure::Stuck { token, states } => self.stuck(source, table, &tokens, token, &states),
+            Failure::Stuck { token, expected } => {
+                self.stuck(Span::new(source, tokens.bytes(token)), &expected)
+            }
             Failure::Ambiguous(parses) => ambiguity::report(&self.cfg, source, &parses),
             Failure::TooCostly { token, example } => {
                 ambiguity::refusal(&self.cfg, source, tokens.bytes(token), example.as_ref())
@@ -164,21 +176,9 @@ impl Parser {
         self.scanner.get_or_init(|| Scanner::new(&self.cfg)).as_ref().map_err(Diagnostic::plain)
     }
 
-    fn stuck(
-        &self,
-        source: &Arc<Source>,
-        table: &Table,
-        tokens: &Tokens,
-        token: usize,
-        states: &[u32],
-    ) -> Diagnostic {
-        let span = Span::new(source, tokens.bytes(token));
-        let allowed =
-            |&terminal: &u32| states.iter().any(|&s| !table.actions(s, terminal).is_empty());
-        let expected: Vec<Option<&Pattern>> = (0..=self.cfg.terminals.len() as u32)
-            .filter(allowed)
-            .map(|terminal| self.cfg.terminals.get(terminal as usize).map(|it| &it.pattern))
-            .collect();
+    fn stuck(&self, span: Span, expected: &[u32]) -> Diagnostic {
+        let pattern = |&terminal: &u32| Some(&self.cfg.terminals.get(terminal as usize)?.pattern);
+        let expected: Vec<Option<&Pattern>> = expected.iter().map(pattern).collect();
         let describe = |pattern: &Option<&Pattern>| match pattern {
             Some(Pattern::Word(word)) => format!("`{word}`"),
             Some(Pattern::Class { name, .. }) => name.to_string(),

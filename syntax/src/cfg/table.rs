@@ -1,15 +1,19 @@
-//! The LR(1) automaton, with every action that precedence does not rule out.
+//! The canonical LR(1) automaton, with every action that precedence does not rule out.
+//!
+//! The whole table grows with the square of the grammar, or faster, so only the states and cells
+//! that some text reaches are made. States that predict the same share their predictions.
 
-use super::{Associativity, Cfg, Item, Precedence, Production};
-use cfgrammar::yacc::{YaccGrammar, YaccKind, YaccOriginalActionKind};
-use cfgrammar::{PIdx, Symbol, TIdx};
+use super::lookahead::{Ahead, Lookaheads};
+use super::{Associativity, Cfg, Item, Precedence};
 use itertools::Itertools;
-use lrtable::{Minimiser, StIdx, StateGraph};
+use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
-use std::fmt::Write;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
 
-/// The table is dense, so it grows with the square of this.
-const MOST_ITEMS: usize = 10_000;
+/// A text that uses every production can still take the square of this.
+const MOST_ITEMS: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Action {
@@ -18,136 +22,223 @@ pub(super) enum Action {
     Accept,
 }
 
+/// A production of which so many items have been read, and the terminals that may follow it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Partial {
+    production: u32,
+    read: u32,
+    ahead: Ahead,
+}
+
+/// The productions that may begin in a state, by their first item if they have one. What may
+/// follow them has a blank for each nonterminal that the state wants next.
+type Predictions = FxHashMap<Option<Item>, Vec<Partial>>;
+
+#[derive(Debug)]
+struct State {
+    /// The productions that have begun.
+    kernel: Arc<[Partial]>,
+    predictions: Arc<Predictions>,
+    /// What fills the blanks of the predictions.
+    following: Arc<[Ahead]>,
+}
+
+/// Every method takes the grammar that this was made for.
 #[derive(Debug)]
 pub(super) struct Table {
-    pub start: u32,
-    /// The terminals and the end of the text.
-    columns: usize,
-    /// Where each cell begins in `actions`.
-    cells: Vec<u32>,
+    lookaheads: Lookaheads,
+    states: Vec<State>,
+    by_kernel: FxHashMap<Arc<[Partial]>, u32>,
+    /// By the nonterminals that a kernel wants next.
+    predictions: FxHashMap<Vec<usize>, Arc<Predictions>>,
+    /// By state and terminal: a stretch of `actions`.
+    cells: FxHashMap<(u32, u32), Range<u32>>,
     actions: Vec<Action>,
-    gotos: Vec<Vec<u32>>,
+    gotos: FxHashMap<(u32, u32), u32>,
 }
 
 impl Table {
+    pub const START: u32 = 0;
+    /// After the start symbol. No other state accepts, so no other is the same.
+    const WHOLE: u32 = 1;
+
     pub fn new(cfg: &Cfg) -> Result<Self, String> {
         if cfg.productions.iter().map(|it| it.right.len() + 1).sum::<usize>() > MOST_ITEMS {
             return Err(format!("this grammar's syntax has more than {MOST_ITEMS} symbols"));
         }
-        let automaton = Automaton::new(cfg)?;
         let mut table = Table {
-            start: automaton.graph.start_state().0,
-            columns: automaton.tokens.len(),
-            cells: vec![0],
+            lookaheads: Lookaheads::new(cfg),
+            states: Vec::new(),
+            by_kernel: FxHashMap::default(),
+            predictions: FxHashMap::default(),
+            cells: FxHashMap::default(),
             actions: Vec::new(),
-            gotos: Vec::new(),
+            gotos: FxHashMap::default(),
         };
-        let rules = (0..cfg.nonterminals.len()).map(|n| automaton.yacc.rule_idx(&format!("n{n}")));
-        let rules = rules.collect_vec();
-        for state in automaton.graph.iter_stidxs() {
-            for cell in automaton.row(state) {
-                table.actions.extend(cell);
-                table.cells.push(table.actions.len() as u32);
-            }
-            let goto = |rule| automaton.graph.edge(state, Symbol::Rule(rule));
-            let targets = rules.iter().map(|rule| rule.and_then(goto).map_or(u32::MAX, |to| to.0));
-            table.gotos.push(targets.collect());
-        }
-        Ok(table)
-    }
-
-    pub fn actions(&self, state: u32, terminal: u32) -> &[Action] {
-        let cell = state as usize * self.columns + terminal as usize;
-        &self.actions[self.cells[cell] as usize..self.cells[cell + 1] as usize]
-    }
-
-    pub fn goto(&self, state: u32, nonterminal: usize) -> u32 {
-        self.gotos[state as usize][nonterminal]
-    }
-}
-
-/// lrtable's states. Its own table is of no use, since it keeps one action of each conflict.
-struct Automaton<'a> {
-    cfg: &'a Cfg,
-    yacc: YaccGrammar<u32>,
-    graph: StateGraph<u32>,
-    firsts: cfgrammar::yacc::firsts::YaccFirsts<u32>,
-    /// For each of our terminals that some production uses, and for the end of the text.
-    tokens: Vec<Option<TIdx<u32>>>,
-    /// Our production for each of theirs.
-    productions: Vec<Option<u32>>,
-}
-
-impl<'a> Automaton<'a> {
-    fn new(cfg: &'a Cfg) -> Result<Self, String> {
-        let by_left = productive(cfg);
-        if by_left[cfg.start].is_empty() {
+        if table.lookaheads.by_left[cfg.start].is_empty() {
             let start = &cfg.nonterminals[cfg.start];
             return Err(format!("this grammar's syntax derives no text for `{start}`"));
         }
-        let kind = YaccKind::Original(YaccOriginalActionKind::NoAction);
-        let yacc =
-            YaccGrammar::new(kind, &yacc_text(cfg, &by_left)).expect("every name is defined");
-        let (graph, _) =
-            lrtable::from_yacc(&yacc, Minimiser::Pager).expect("`top` is not recursive");
-        let mut productions = vec![None; usize::from(yacc.prods_len())];
-        for (left, ours) in by_left.iter().enumerate() {
-            let theirs = yacc.rule_idx(&format!("n{left}")).map(|rule| yacc.rule_to_prods(rule));
-            for (theirs, &ours) in theirs.unwrap_or_default().iter().zip(ours) {
-                productions[usize::from(*theirs)] = Some(ours as u32);
-            }
-        }
-        let tokens = (0..=cfg.terminals.len()).map(|t| yacc.token_idx(&format!("t{t}"))).collect();
-        Ok(Self { cfg, firsts: yacc.firsts(), yacc, graph, tokens, productions })
+        let end = table.lookaheads.set(vec![cfg.terminals.len() as u32]);
+        let predictions = Arc::new(table.predict(cfg, &[cfg.start]));
+        table.states.push(State { kernel: [].into(), predictions, following: [end].into() });
+        let whole = table.after(cfg, Self::START, Item::Nonterminal(cfg.start));
+        table.add_state(cfg, whole);
+        table.gotos.insert((Self::START, cfg.start as u32), Self::WHOLE);
+        Ok(table)
     }
 
-    fn row(&self, state: StIdx<u32>) -> impl Iterator<Item = Vec<Action>> {
-        let items = self.graph.closed_state(state).items.iter();
-        let complete = items
-            .filter(|((production, dot), _)| *dot == self.yacc.prod_len(*production))
-            .filter_map(|((production, _), ahead)| Some((self.ours(*production)?, ahead)))
-            .sorted_by_key(|(production, _)| *production)
-            .collect_vec();
-        self.tokens.iter().enumerate().map(move |(terminal, token)| {
-            let Some(token) = *token else { return Vec::new() };
-            let possible = complete.iter().filter(|(_, ahead)| ahead[usize::from(token)]);
-            let reductions = possible.map(|(production, _)| *production);
-            let Some(target) = self.graph.edge(state, Symbol::Token(token)) else {
-                return reductions.map(Action::Reduce).collect();
-            };
-            if terminal == self.cfg.terminals.len() {
-                return reductions.map(Action::Reduce).chain([Action::Accept]).collect();
-            }
-            let mut cell = Vec::new();
-            let mut may_shift = None;
-            for production in reductions {
-                let (reduce, shift) = self.resolve(state, production, terminal, token);
-                cell.extend(reduce.then_some(Action::Reduce(production)));
-                *may_shift.get_or_insert(false) |= shift;
-            }
-            cell.extend(may_shift.unwrap_or(true).then_some(Action::Shift(target.0)));
-            cell
+    /// How many states, productions within them and cells have been made.
+    #[cfg(test)]
+    pub fn size(&self) -> usize {
+        let begun = self.states.iter().map(|state| 1 + state.kernel.len());
+        let predicted = self.predictions.values().flat_map(|all| all.values()).map(Vec::len);
+        begun.chain(predicted).sum::<usize>() + self.cells.len()
+    }
+
+    pub fn states(&self) -> usize {
+        self.states.len()
+    }
+
+    /// One past the last terminal is the end of the text.
+    #[inline]
+    pub fn actions(&mut self, cfg: &Cfg, state: u32, terminal: u32) -> &[Action] {
+        let cell = self.cells.get(&(state, terminal)).cloned().unwrap_or_else(|| {
+            let (start, cell) = (self.actions.len() as u32, self.cell(cfg, state, terminal));
+            self.actions.extend(cell);
+            self.cells.insert((state, terminal), start..self.actions.len() as u32);
+            start..self.actions.len() as u32
+        });
+        &self.actions[cell.start as usize..cell.end as usize]
+    }
+
+    #[inline]
+    pub fn goto(&mut self, cfg: &Cfg, state: u32, nonterminal: usize) -> u32 {
+        self.gotos.get(&(state, nonterminal as u32)).copied().unwrap_or_else(|| {
+            let kernel = self.after(cfg, state, Item::Nonterminal(nonterminal));
+            let target = self.state(cfg, kernel);
+            self.gotos.insert((state, nonterminal as u32), target);
+            target
         })
     }
 
+    /// The productions of a state that go on with this item, or that are complete.
+    fn wanting(&mut self, cfg: &Cfg, state: u32, item: Option<Item>) -> Vec<Partial> {
+        let State { kernel, predictions, following } = &self.states[state as usize];
+        let begun = kernel.iter().filter(|partial| partial.rest(cfg).first() == item.as_ref());
+        let predicted = predictions.get(&item).into_iter().flatten().map(|partial| Partial {
+            ahead: self.lookaheads.fill(partial.ahead, following),
+            ..*partial
+        });
+        begun.copied().chain(predicted).collect()
+    }
+
+    /// The kernel of the state that follows an item.
+    fn after(&mut self, cfg: &Cfg, state: u32, item: Item) -> Arc<[Partial]> {
+        let wanting = self.wanting(cfg, state, Some(item)).into_iter();
+        wanting.map(|partial| Partial { read: partial.read + 1, ..partial }).sorted().collect()
+    }
+
+    fn state(&mut self, cfg: &Cfg, kernel: Arc<[Partial]>) -> u32 {
+        self.by_kernel.get(&kernel).copied().unwrap_or_else(|| {
+            self.by_kernel.insert(kernel.clone(), self.states.len() as u32);
+            self.add_state(cfg, kernel)
+        })
+    }
+
+    fn add_state(&mut self, cfg: &Cfg, kernel: Arc<[Partial]>) -> u32 {
+        let mut wanted: BTreeMap<usize, Vec<Ahead>> = BTreeMap::new();
+        for partial in kernel.iter() {
+            if let [Item::Nonterminal(next), rest @ ..] = partial.rest(cfg) {
+                let (first, is_nullable) = self.lookaheads.first(cfg, rest);
+                let following = [first].into_iter().chain(is_nullable.then_some(partial.ahead));
+                wanted.entry(*next).or_default().extend(following);
+            }
+        }
+        let (wanted, parts): (Vec<_>, Vec<_>) = wanted.into_iter().unzip();
+        let following = parts.into_iter().map(|parts| self.lookaheads.union(parts)).collect();
+        let predictions = self.predictions.get(&wanted).cloned().unwrap_or_else(|| {
+            let predictions = Arc::new(self.predict(cfg, &wanted));
+            self.predictions.insert(wanted, predictions.clone());
+            predictions
+        });
+        self.states.push(State { kernel, predictions, following });
+        self.states.len() as u32 - 1
+    }
+
+    fn predict(&mut self, cfg: &Cfg, wanted: &[usize]) -> Predictions {
+        // What follows each nonterminal within a production, and which ones can end which.
+        let blanks = (0..wanted.len()).map(|number| vec![self.lookaheads.blank(number)]);
+        let mut within: BTreeMap<usize, Vec<Ahead>> = wanted.iter().copied().zip(blanks).collect();
+        let mut ended_by: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+        let mut pending = within.keys().copied().collect_vec();
+        while let Some(left) = pending.pop() {
+            for production in self.lookaheads.by_left[left].clone() {
+                if let [Item::Nonterminal(next), rest @ ..] = &cfg.productions[production].right[..]
+                {
+                    let (first, is_nullable) = self.lookaheads.first(cfg, rest);
+                    pending.extend((!within.contains_key(next)).then_some(*next));
+                    within.entry(*next).or_default().push(first);
+                    ended_by.entry(left).or_default().extend(is_nullable.then_some(*next));
+                }
+            }
+        }
+        let mut following: BTreeMap<usize, Ahead> =
+            within.into_iter().map(|(left, parts)| (left, self.lookaheads.union(parts))).collect();
+        pending.extend(following.keys().rev());
+        while let Some(left) = pending.pop() {
+            for &last in ended_by.get(&left).into_iter().flatten() {
+                let both = self.lookaheads.union(vec![following[&last], following[&left]]);
+                pending.extend((following.insert(last, both) != Some(both)).then_some(last));
+            }
+        }
+        let mut predictions = Predictions::default();
+        for (left, ahead) in following {
+            for &production in &self.lookaheads.by_left[left] {
+                let partial = Partial { production: production as u32, read: 0, ahead };
+                predictions.entry(partial.rest(cfg).first().copied()).or_default().push(partial);
+            }
+        }
+        predictions
+    }
+
+    #[cold]
+    fn cell(&mut self, cfg: &Cfg, state: u32, terminal: u32) -> Vec<Action> {
+        let complete = self.wanting(cfg, state, None).into_iter();
+        let possible = complete.filter(|it| self.lookaheads.contains(it.ahead, terminal));
+        let reductions = possible.map(|it| it.production).sorted();
+        let kernel = self.after(cfg, state, Item::Terminal(terminal as usize));
+        if kernel.is_empty() {
+            let accepts = state == Self::WHOLE && terminal as usize == cfg.terminals.len();
+            return reductions
+                .map(Action::Reduce)
+                .chain(accepts.then_some(Action::Accept))
+                .collect();
+        }
+        let mut cell = Vec::new();
+        let mut may_shift = None;
+        for production in reductions {
+            let (reduce, shift) = self.resolve(cfg, state, production, terminal);
+            cell.extend(reduce.then_some(Action::Reduce(production)));
+            *may_shift.get_or_insert(false) |= shift;
+        }
+        cell.extend(may_shift.unwrap_or(true).then(|| Action::Shift(self.state(cfg, kernel))));
+        cell
+    }
+
     /// Whether to keep the reduction, and whether to keep the shift, where both are possible.
-    fn resolve(
-        &self,
-        state: StIdx<u32>,
-        production: u32,
-        terminal: usize,
-        token: TIdx<u32>,
-    ) -> (bool, bool) {
-        let shifts = match self.cfg.terminals[terminal].precedence {
+    fn resolve(&mut self, cfg: &Cfg, state: u32, production: u32, terminal: u32) -> (bool, bool) {
+        let shifts = match cfg.terminals[terminal as usize].precedence {
             Some(precedence) => vec![Some(precedence)],
-            None => (self.graph.core_state(state).items.keys())
-                .filter(|(other, dot)| {
-                    self.can_begin(&self.yacc.prod(*other)[usize::from(*dot)..], token)
+            None => (self.states[state as usize].kernel.iter())
+                .filter(|other| {
+                    let (first, _) = self.lookaheads.first(cfg, other.rest(cfg));
+                    self.lookaheads.contains(first, terminal)
                 })
-                .map(|(other, _)| self.precedence(self.ours(*other)?))
+                .map(|other| precedence(cfg, other.production))
                 .collect(),
         };
-        let decide = |shift: Option<Precedence>| match self.precedence(production).zip(shift) {
+        let decide = |shift: Option<Precedence>| match precedence(cfg, production).zip(shift) {
             None => (true, true),
             Some((reduce, shift)) => match (reduce.level.cmp(&shift.level), shift.associativity) {
                 (Ordering::Greater, _) | (Ordering::Equal, Associativity::Left) => (true, false),
@@ -158,66 +249,20 @@ impl<'a> Automaton<'a> {
         let verdicts = shifts.into_iter().map(decide);
         verdicts.reduce(|a, b| (a.0 || b.0, a.1 || b.1)).unwrap_or((true, true))
     }
+}
 
-    fn can_begin(&self, symbols: &[Symbol<u32>], token: TIdx<u32>) -> bool {
-        for &symbol in symbols {
-            match symbol {
-                Symbol::Token(first) => return first == token,
-                Symbol::Rule(rule) if self.firsts.is_set(rule, token) => return true,
-                Symbol::Rule(rule) if !self.firsts.is_epsilon_set(rule) => return false,
-                Symbol::Rule(_) => {}
-            }
-        }
-        false
+impl Partial {
+    fn rest<'c>(&self, cfg: &'c Cfg) -> &'c [Item] {
+        &cfg.productions[self.production as usize].right[self.read as usize..]
     }
+}
 
-    fn ours(&self, production: PIdx<u32>) -> Option<u32> {
-        self.productions[usize::from(production)]
-    }
-
-    fn precedence(&self, production: u32) -> Option<Precedence> {
-        let production = &self.cfg.productions[production as usize];
-        production.precedence.or_else(|| {
-            production.right.iter().rev().find_map(|item| match *item {
-                Item::Terminal(terminal) => self.cfg.terminals[terminal].precedence,
-                Item::Nonterminal(_) => None,
-            })
+fn precedence(cfg: &Cfg, production: u32) -> Option<Precedence> {
+    let production = &cfg.productions[production as usize];
+    production.precedence.or_else(|| {
+        production.right.iter().rev().find_map(|item| match *item {
+            Item::Terminal(terminal) => cfg.terminals[terminal].precedence,
+            Item::Nonterminal(_) => None,
         })
-    }
-}
-
-/// For each nonterminal, its productions that derive some text.
-fn productive(cfg: &Cfg) -> Vec<Vec<usize>> {
-    let mut by_left = vec![Vec::new(); cfg.nonterminals.len()];
-    let mut open: Vec<(usize, &Production)> = cfg.productions.iter().enumerate().collect();
-    loop {
-        let before = open.len();
-        open.retain(|&(index, production)| {
-            let barren =
-                |item: &Item| matches!(*item, Item::Nonterminal(n) if by_left[n].is_empty());
-            let waits = production.right.iter().any(barren);
-            if !waits {
-                by_left[production.left].push(index);
-            }
-            waits
-        });
-        if open.len() == before {
-            return by_left;
-        }
-    }
-}
-
-/// The grammar with numbers for names, so that no user's text reaches yacc's parser.
-fn yacc_text(cfg: &Cfg, by_left: &[Vec<usize>]) -> String {
-    let mut text = format!("%start top\n%%\ntop: n{} 't{}';\n", cfg.start, cfg.terminals.len());
-    let name = |item: &Item| match item {
-        Item::Terminal(terminal) => format!("'t{terminal}'"),
-        Item::Nonterminal(nonterminal) => format!("n{nonterminal}"),
-    };
-    for (left, productions) in by_left.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
-        let rights =
-            productions.iter().map(|&it| cfg.productions[it].right.iter().map(name).join(" "));
-        writeln!(text, "n{left}: {} ;", rights.format(" | ")).expect("a string takes any text");
-    }
-    text
+    })
 }

@@ -94,6 +94,54 @@ fn long_texts_need_no_recursion(#[case] rules: &str) {
     assert_eq!(steps.iter().filter(|step| matches!(step, Step::Token { .. })).count(), 50_000);
 }
 
+#[rstest]
+#[case::merged_states("S: a E x | b E y; E: id", "a n ?", "expected `x`, found `?`")]
+#[case::with_conflicts(
+    "S: a A x x | a B x y | b A y; A: id; B: id",
+    "a n ?",
+    "expected `x`, found `?`"
+)]
+#[case::before_reductions("S: E x; E: id | id + id", "n y", "expected `x` or `+`, found `y`")]
+#[case::after_the_whole("S: x | S y", "x x", "expected `y` or the end of the text, found `x`")]
+fn only_what_can_come_next_is_expected(
+    #[case] rules: &str,
+    #[case] text: &str,
+    #[case] expected: &str,
+) {
+    assert_eq!(bracketed(&parser(rules, &[]), text), expected);
+}
+
+#[test]
+fn what_precedence_refuses_after_a_reduction_is_not_expected() {
+    use Associativity::*;
+    let parser =
+        parser("E: E + E | E < E | E ! | id", &[(Nonassoc, "<"), (Left, "+"), (Left, "!")]);
+    let expected = "expected `+`, `!` or the end of the text";
+    assert_eq!(bracketed(&parser, "a < b + c d"), format!("{expected}, found `d`"));
+    assert_eq!(bracketed(&parser, "a < b + c <"), format!("{expected}, found `<`"));
+}
+
+#[rstest]
+#[case::prefix("k# E", "k# ", "z")]
+#[case::postfix("E k#", "", "z k0 k1")]
+#[case::lists("k# L end#", "k# ", "z")]
+fn the_table_grows_in_proportion_to_the_grammar(
+    #[case] rule: &str,
+    #[case] each: &str,
+    #[case] last: &str,
+) {
+    let size = |count: usize| {
+        let numbered = |text: &'_ str| {
+            (0..count).map(|number| text.replace('#', &number.to_string())).collect_vec()
+        };
+        let parser = parser(&format!("E: z | {}; L: E | L E", numbered(rule).join("|")), &[]);
+        let ends = numbered(if rule.contains("end") { " end#" } else { "" }).iter().rev().join("");
+        parser.parse(&Source::new("text", numbered(each).concat() + last + &ends)).unwrap();
+        parser.idle_tables.lock().unwrap()[0].size()
+    };
+    assert!(size(500) <= 12 * size(50), "{} and {}", size(50), size(500));
+}
+
 #[test]
 fn a_highly_ambiguous_syntax_is_refused_with_an_example() {
     let error = bracketed(&parser("S: S S | x", &[]), &"x ".repeat(20_000));
@@ -150,6 +198,26 @@ fn count_parses(cfg: &Cfg, text: &[&str]) -> usize {
     }
 }
 
+/// Whether some text begins with these words: whether they have a parse in the grammar that has,
+/// beside each nonterminal, one for the beginnings of its texts.
+fn is_prefix(cfg: &Cfg, words: &[&str]) -> bool {
+    let count = cfg.nonterminals.len();
+    let mut cut = Cfg { start: cfg.start + count, ..cfg.clone() };
+    cut.nonterminals.extend_from_within(..);
+    for &index in lookahead::Lookaheads::new(cfg).by_left.iter().flatten() {
+        let whole = &cfg.productions[index];
+        for (last, &item) in whole.right.iter().enumerate() {
+            let begun = match item {
+                Item::Nonterminal(inner) => Item::Nonterminal(inner + count),
+                terminal => terminal,
+            };
+            let right = [&whole.right[..last], &[begun]].concat();
+            cut.productions.push(Production { left: whole.left + count, right, ..whole.clone() });
+        }
+    }
+    count_parses(&cut, words) > 0
+}
+
 /// The words of a parse, if each of its reductions fits its production.
 fn derived<'a>(cfg: &Cfg, text: &'a str, steps: &[Step]) -> Option<Vec<&'a str>> {
     let (mut stack, mut words) = (Vec::new(), Vec::new());
@@ -193,6 +261,20 @@ proptest! {
                 Err(_) => 0,
             };
             prop_assert_eq!(found, count_parses(&parser.cfg, &words), "{}", text);
+        }
+    }
+
+    #[test]
+    fn a_word_is_expected_just_where_a_text_goes_on_with_it(rules in any_rules()) {
+        let parser = parser(&rules, &[]);
+        for words in (0..4).flat_map(|length| itertools::repeat_n(["x", "y"], length).multi_cartesian_product()) {
+            let message = bracketed(&parser, &format!("{} ?", words.join(" ")));
+            let Some(expected) = message.strip_suffix("found `?`") else { continue };
+            for next in ["x", "y"] {
+                let longer = [&words[..], &[next]].concat();
+                prop_assert_eq!(expected.contains(&format!("`{next}`")), is_prefix(&parser.cfg, &longer), "{:?}", longer);
+            }
+            prop_assert_eq!(expected.contains("the end"), count_parses(&parser.cfg, &words) > 0);
         }
     }
 }
