@@ -4,7 +4,8 @@ use crate::{Engine, Failure, Run};
 use agoracle_evaluator::demand::{Evaluator, Program};
 use agoracle_evaluator::treewalk::Treewalk;
 use agoracle_syntax::classical::Classical;
-use agoracle_syntax::{Action, Case, Limits, NodeId, NodeRef, Outcome, Question};
+use agoracle_syntax::{Action, Case, Limits, NodeId, NodeRef, Outcome, Question, edit_in_place};
+use std::borrow::Cow;
 use std::sync::Arc;
 
 pub struct Fast {
@@ -41,13 +42,26 @@ impl Fast {
             true => evaluator.load_editable(&case.tree),
             false => evaluator.load(&case.tree),
         }
+        // The edits are made on a tree of our own too, but only when the evaluator needs that.
+        let (mut tree, mut pending, mut equations) = (Cow::Borrowed(&case.tree), Vec::new(), 0);
         for action in &case.script {
             match action {
                 Action::Ask(question) => take(evaluator.ask(question)),
-                Action::Edit(edit) => evaluator.edit(edit),
+                Action::Edit(edit) => {
+                    evaluator.edit(edit);
+                    pending.push(edit);
+                }
+            }
+            if evaluator.is_cluttered() {
+                for edit in pending.drain(..) {
+                    let edited = edit_in_place(&case.grammar.shape, tree.to_mut(), edit);
+                    edited.expect("the edits of a well-formed case apply");
+                }
+                equations += evaluator.equations();
+                evaluator.load_editable(&tree);
             }
         }
-        evaluator.equations()
+        equations + evaluator.equations()
     }
 }
 

@@ -4,7 +4,7 @@ use crate::{Engine, Failure, Run};
 use agoracle_semantics::saiga::Attribute;
 use agoracle_semantics::saiga::{Caching, Context, Driver, Event, Key, Setting};
 use agoracle_syntax::core::Role;
-use agoracle_syntax::{Case, Limits, Outcome, Question};
+use agoracle_syntax::{Case, Limits, Outcome, Question, with_trees};
 use std::sync::Arc;
 
 /// The oracle. After an edit it starts afresh on the edited tree.
@@ -53,7 +53,7 @@ pub(crate) fn answers<T>(
     mut ask: impl FnMut(&mut Driver, &Question) -> T,
 ) -> impl Iterator<Item = T> {
     let mut current = None;
-    case.questions_with_trees().into_iter().map(move |(question, tree)| {
+    with_trees(case).map(move |(question, tree)| {
         current.take_if(|(earlier, _)| !Arc::ptr_eq(earlier, &tree));
         let (_, driver) =
             current.get_or_insert_with(|| (tree.clone(), Driver::new(setting.clone(), tree)));

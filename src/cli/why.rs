@@ -1,12 +1,14 @@
 //! `eval --why`.
 
-use super::output::say;
-use agoracle_oracle::explain::{Answer, Demand, Explanation, Row, explain};
-use agoracle_syntax::ag::Grammar;
+use super::output::{Exit, say};
+use agoracle_evaluator::demand::{Evaluator, Program};
+use agoracle_oracle::explain::{Answer, Demand, Explanation, Row, explain_fast, explain_in};
+use agoracle_semantics::saiga::Setting;
 use agoracle_syntax::data::Scope;
-use agoracle_syntax::{Limits, Outcome, Question, Span, Tree};
+use agoracle_syntax::{Budget, Case, Limits, Outcome, Question, Span};
 use serde::Serialize;
 use serde_json::{Value as Json, json};
+use std::cell::LazyCell;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -14,16 +16,35 @@ const MOST_ROWS: usize = 30;
 const MOST_JSON_ROWS: usize = 1_000;
 const MOST_CHARACTERS: usize = 60;
 
-/// Prints the oracle's answer, and the demands behind it.
-pub fn answer(
-    grammar: &Arc<Grammar>,
-    tree: &Tree,
-    question: &Question,
-    limits: Limits,
-    json: bool,
-) -> Outcome {
-    let scope = Scope::new(grammar, tree);
-    let explanation = explain(grammar, tree, question, limits);
+/// The oracle pays for a list at each step along it, so a long one is beyond it.
+const MOST_ORACLE_STEPS: u64 = 200_000;
+
+/// Prints each answer and the demands behind it, for a case without edits. With `may_be_fast`,
+/// the optimized evaluator takes over where the oracle would be slow.
+pub fn answers(case: &Case, limits: Limits, may_be_fast: bool, json: bool) -> Exit {
+    let steps = if may_be_fast { limits.steps.min(MOST_ORACLE_STEPS) } else { limits.steps };
+    let setting = Setting::new(&case.grammar, Limits { steps, ..limits });
+    let (tree, scope) = (Arc::new(case.tree.clone()), Scope::new(&case.grammar, &case.tree));
+    let program = LazyCell::new(|| Program::new(case.grammar.clone()));
+    let mut evaluator = None;
+    let mut explained = |question| {
+        let explanation = explain_in(setting.clone(), tree.clone(), question);
+        if steps == limits.steps || explanation.outcome != Outcome::Limit(Budget::Steps) {
+            return explanation;
+        }
+        let evaluator = evaluator.get_or_insert_with(|| {
+            let mut evaluator = Evaluator::new(&program, limits);
+            evaluator.load(&tree);
+            evaluator
+        });
+        let rows = if json { MOST_JSON_ROWS } else { MOST_ROWS };
+        explain_fast(evaluator, question, rows).unwrap_or(explanation)
+    };
+    let exits = case.questions().map(|question| answer(scope, question, explained(question), json));
+    exits.fold(Exit::Holds, Exit::and)
+}
+
+fn answer(scope: Scope, question: &Question, explanation: Explanation, json: bool) -> Exit {
     if json {
         let mut line = scope.answer_json(question, &explanation.outcome);
         let rows = explanation.fold(MOST_JSON_ROWS, None).into_iter();
@@ -33,7 +54,7 @@ pub fn answer(
         say!("{}", headline(scope, question, &explanation));
         print_rows(scope, &explanation);
     }
-    explanation.outcome
+    Exit::of_outcomes([&explanation.outcome])
 }
 
 /// A demand in words.

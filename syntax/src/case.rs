@@ -1,7 +1,7 @@
 //! What every engine is given: a grammar, a tree and a script.
 
 use crate::ag::Grammar;
-use crate::{Edit, NodeRef, Symbol, Tree, Value};
+use crate::{Edit, NodeRef, Symbol, Tree, Value, edit_in_place};
 use std::sync::Arc;
 
 /// A well-formed case has a tree that fits the grammar, questions that name attributes and nodes
@@ -42,17 +42,20 @@ impl Case {
 
     /// Each question with the tree as the edits before it have left it.
     pub fn questions_with_trees(&self) -> Vec<(&Question, Arc<Tree>)> {
-        let mut tree = Arc::new(self.tree.clone());
-        let mut asked = Vec::new();
-        for action in &self.script {
-            match action {
-                Action::Ask(question) => asked.push((question, tree.clone())),
-                Action::Edit(edit) => {
-                    let edited = edit.apply(&self.grammar.shape, &tree);
-                    tree = Arc::new(edited.expect("the edits of a well-formed case apply"));
-                }
-            }
-        }
-        asked
+        with_trees(self).collect()
     }
+}
+
+/// As [`Case::questions_with_trees`], one at a time. A tree that nobody holds any more is edited
+/// in place.
+pub fn with_trees(case: &Case) -> impl Iterator<Item = (&Question, Arc<Tree>)> {
+    let mut tree = Arc::new(case.tree.clone());
+    case.script.iter().filter_map(move |action| match action {
+        Action::Ask(question) => Some((question, tree.clone())),
+        Action::Edit(edit) => {
+            let edited = edit_in_place(&case.grammar.shape, Arc::make_mut(&mut tree), edit);
+            edited.expect("the edits of a well-formed case apply");
+            None
+        }
+    })
 }

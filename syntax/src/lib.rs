@@ -25,11 +25,11 @@ mod types;
 pub mod typol;
 mod value;
 
-pub use case::{Action, Case, Question};
+pub use case::{Action, Case, Question, with_trees};
 pub use diagnostic::{Diagnostic, Diagnostics};
 pub use outcome::{Budget, ErrorCode, Limits, Occurrence, Outcome};
 pub use shape::{Arity, Element, Field, Kind, KindId, Shape, Sort};
 pub use source::{Source, Span};
-pub use tree::{Edit, NodeId, Place, Position, Slot, Tree, TreeBuilder};
+pub use tree::{Edit, NodeId, Place, Position, Slot, Tree, TreeBuilder, edit_in_place};
 pub use types::Type;
 pub use value::{GraftedNode, NodeRef, PathStep, Symbol, Value};

@@ -8,6 +8,7 @@ mod docs;
 mod equivalence;
 mod files;
 mod fuzzing;
+mod growth;
 mod indexical;
 mod limits;
 mod outputs;

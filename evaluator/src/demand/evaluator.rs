@@ -3,17 +3,20 @@
 use super::cache::Cache;
 use super::circular::FixedPoints;
 use super::code::{Code, HALT, UnitId};
+use super::edit::{EDITED, Growth};
 use super::failure::Cause;
-use super::forest::{Extent, Forest, children_in};
+use super::forest::{Extent, Forest};
 use super::frames::Frame;
 use super::graft::Grafts;
 use super::incremental::Tracker;
+use super::log::Happening;
 use super::quick::Step;
 use super::seek::Indices;
 use super::{Probe, Program};
 use crate::runtime::{Heap, Node, Result, Val, Watermark};
 use agoracle_syntax::ag::{AttrId, FunId};
 use agoracle_syntax::{KindId, Limits, NodeId, NodeRef, Outcome, Question, Tree, Value};
+use rustc_hash::FxHashMap;
 
 /// Between two questions, everything computed is dropped if it takes more words than this.
 const MOST_WORDS_KEPT: usize = 1 << 27;
@@ -38,7 +41,13 @@ pub struct Evaluator<'p> {
     pub(super) failures: Vec<Outcome>,
     /// Only for a tree that was loaded to be edited.
     pub(super) tracker: Option<Box<Tracker>>,
+    /// The lists of children that edits have changed, by node and field.
+    pub(super) edited_lists: FxHashMap<(Node, u32), Vec<Val>>,
+    pub(super) growth: Growth,
+    pub(super) touched: u64,
     pub(super) probe: Probe,
+    /// Only while a question is being explained.
+    pub(super) log: Option<Vec<Happening>>,
     pub(super) equations: u64,
     /// The heap and the forest with the tree in them, and nothing computed.
     pub(super) loaded: (Watermark, Extent),
@@ -72,7 +81,11 @@ impl<'p> Evaluator<'p> {
             input_list: None,
             failures: Vec::new(),
             tracker: None,
+            edited_lists: FxHashMap::default(),
+            growth: Growth::default(),
+            touched: 0,
             probe: Probe::default(),
+            log: None,
             equations: 0,
             loaded: (program.heap.watermark(), program.forest.extent()),
             registers: Vec::new(),
@@ -92,6 +105,8 @@ impl<'p> Evaluator<'p> {
     pub fn load(&mut self, tree: &Tree) {
         self.loaded = (self.program.heap.watermark(), self.program.forest.extent());
         self.tracker = None;
+        self.edited_lists.clear();
+        (self.growth, self.touched) = (Growth::default(), 0);
         self.choose_code();
         self.forget();
         self.forest.add_input(&mut self.heap, tree);
@@ -111,6 +126,9 @@ impl<'p> Evaluator<'p> {
     pub fn forget(&mut self) {
         self.heap.truncate(self.loaded.0);
         self.forest.truncate(self.loaded.1);
+        for &(node, field) in self.edited_lists.keys() {
+            *self.forest.field_mut(node, field) = EDITED;
+        }
         self.cache.clear();
         self.grafts.clear();
         self.indices.clear();
@@ -122,7 +140,8 @@ impl<'p> Evaluator<'p> {
     }
 
     pub(super) fn choose_code(&mut self) {
-        let is_plain = self.tracker.is_some() || !self.probe.depths.is_empty();
+        let is_plain =
+            self.tracker.is_some() || !self.probe.depths.is_empty() || self.log.is_some();
         self.code = if is_plain { self.program.plain() } else { &self.program.optimized };
     }
 
@@ -239,8 +258,7 @@ impl<'p> Evaluator<'p> {
 
     /// [`Node::NULL`] if there is no such child.
     pub fn child(&self, node: Node, field: u32, index: u32) -> Node {
-        let content = self.forest.field(node, field);
-        let child = children_in(&self.heap, &content).get(index as usize);
+        let child = self.children(node, field).get(index as usize);
         child.map_or(Node::NULL, |child| child.to_node())
     }
 

@@ -210,6 +210,11 @@ impl Forest {
         self.fields[(self.record(node).first_field + field) as usize]
     }
 
+    pub fn field_mut(&mut self, node: Node, field: u32) -> &mut Val {
+        let index = self.record(node).first_field + field;
+        &mut self.fields[index as usize]
+    }
+
     #[inline]
     pub fn origin(&self, node: Node) -> &Origin {
         &self.origins[self.places[node.index()].origin as usize]

@@ -63,6 +63,9 @@ impl Evaluator<'_> {
         let routine = loop {
             let routine = self.program.routine(unit, &self.forest, node);
             let Some(routine) = self.code.routines.get(routine as usize) else {
+                if OBSERVED && node != Node::NULL {
+                    self.log_demand(id, node, base, None);
+                }
                 return Err(self.undefined(id, node));
             };
             match routine.shortcut {
@@ -86,13 +89,18 @@ impl Evaluator<'_> {
                 Some(State::Empty) => None,
                 Some(other) => {
                     state = other;
-                    self.revisit(other)?
+                    let known = self.revisit(other);
+                    if OBSERVED && known.is_err() {
+                        self.log_demand(id, node, base, None);
+                    }
+                    known?
                 }
             };
             if let Some(value) = known {
                 self.registers[base] = value;
                 if OBSERVED {
                     self.note(Source::Slot(slot), node, value);
+                    self.log_demand(id, node, base, Some(value));
                 }
                 return Ok(resume);
             }
@@ -112,6 +120,7 @@ impl Evaluator<'_> {
         self.frames.push(frame);
         if OBSERVED {
             self.probe.enter(id);
+            self.log_demand(id, node, base, None);
             if self.begin_trace(slot) {
                 return Ok(REPLAY);
             }
@@ -202,6 +211,7 @@ impl Evaluator<'_> {
         self.registers[base as usize] = value;
         if OBSERVED {
             self.probe.leave(slot.unit);
+            self.log_end(slot.unit, value);
             if slot.index != NONE {
                 self.note(Source::Slot(slot), node, value);
             }

@@ -7,6 +7,7 @@
 
 use super::cache::{EMPTY, Slot};
 use super::code::{Pc, REPLAY};
+use super::edit::EDITED;
 use super::forest::INPUT;
 use super::{Evaluator, NONE};
 use crate::runtime::{Node, Result, Val};
@@ -80,7 +81,10 @@ impl Evaluator<'_> {
                 self.probe.fields.push((place.number, field));
             }
         }
-        let content = self.forest.field(node, field);
+        let content = match self.forest.field(node, field) {
+            EDITED => self.store_list(node, field),
+            content => content,
+        };
         self.note(Source::Field(node, field), node, content);
         content
     }

@@ -17,6 +17,7 @@ mod forest;
 mod frames;
 mod graft;
 mod incremental;
+mod log;
 mod probe;
 mod program;
 mod quick;
@@ -27,6 +28,7 @@ mod tests;
 
 pub use crate::runtime::{Node, Stop, Val};
 pub use evaluator::Evaluator;
+pub use log::{Happening, Logged};
 pub use probe::{Probe, Site, SiteKind};
 pub use program::Program;
 

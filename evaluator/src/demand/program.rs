@@ -36,6 +36,8 @@ pub(super) struct Unit {
     pub is_cached: bool,
     /// That of a circular attribute.
     pub bottom: Option<Val>,
+    /// That of its first arm.
+    pub first_routine: u32,
     pub by_kind: u32,
     /// `NONE` unless there is a position arm.
     by_position: u32,
@@ -152,7 +154,16 @@ impl<'a> Tables<'a> {
 
     fn blank(&mut self, role: Role, routine: u32) -> Unit {
         let by_kind = self.row(self.kinds + 1, routine);
-        Unit { role, arity: 0, is_cached: false, bottom: None, by_kind, by_position: NONE }
+        let first_routine = self.routines;
+        Unit {
+            role,
+            arity: 0,
+            is_cached: false,
+            bottom: None,
+            first_routine,
+            by_kind,
+            by_position: NONE,
+        }
     }
 
     fn everywhere(&mut self, role: Role) -> Unit {

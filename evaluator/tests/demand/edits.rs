@@ -1,6 +1,6 @@
 //! Edits between questions. `check` compares each answer with that for the edited tree alone.
 
-use crate::{check, compile, equations, wide};
+use crate::{case, check, compile, equations, play, wide};
 use agoracle_evaluator::demand::Evaluator;
 use agoracle_syntax::Limits;
 
@@ -119,4 +119,58 @@ fn a_node_that_moves_keeps_what_does_not_depend_on_its_place() {
     evaluator.load_editable(&tree);
     let script = "ask /items/0 twice\nmove /items/0 /items/1/extra\nask /items/0/extra twice";
     assert_eq!(equations(&mut evaluator, &tree, script), 1);
+}
+
+#[rstest::rstest]
+#[case::set("set /items/#/n 2")]
+#[case::replace("replace /items/# Leaf(\"y\", 2)")]
+#[case::insert_at_the_end("insert /items/+ Leaf(\"y\", 2)")]
+#[case::remove_at_the_end("remove /items/-")]
+fn ten_times_the_edits_of_ten_times_the_tree_are_ten_times_the_work(#[case] edit: &str) {
+    let program = compile("syn own: Int { Leaf => n }");
+    let work = |count: usize| {
+        let line = |done: usize| {
+            let edit = edit.replace('#', &done.to_string());
+            let edit = edit.replace('+', &(2 * count + done).to_string());
+            let edit = edit.replace('-', &(2 * count - 1 - done).to_string());
+            format!("ask /items/{done} own\n{edit}\nask /items/{done} own\n")
+        };
+        let script: String = (0..count).map(line).collect();
+        let case = case(&program, wide(&program, 2 * count), &script);
+        let mut evaluator = Evaluator::new(&program, Limits::SEARCH);
+        evaluator.load_editable(&case.tree);
+        play(&mut evaluator, &case.script);
+        evaluator.touched() + evaluator.equations()
+    };
+    assert!(work(30) >= 30 && work(300) <= 12 * work(30), "{} and {}", work(30), work(300));
+}
+
+#[test]
+fn what_edits_outdate_comes_to_count_as_clutter() {
+    let program = compile(
+        "fun twice(xs: [Int], n: Int): [Int] = if n == 0 then xs else twice(concat([xs, xs]), n - 1);
+         syn big: Int { Top => len(twice([items[0].n], 17)) }",
+    );
+    let case = case(&program, wide(&program, 1), "ask / big\ninsert /items/0 Leaf(\"y\", 2)");
+    let mut evaluator = Evaluator::new(&program, Limits::default());
+    evaluator.load_editable(&case.tree);
+    let rounds = (0..100).position(|_| {
+        play(&mut evaluator, &case.script);
+        evaluator.is_cluttered()
+    });
+    assert!(rounds > Some(8), "{rounds:?}");
+    evaluator.load_editable(&case.tree);
+    assert!(!evaluator.is_cluttered());
+}
+
+#[test]
+fn an_edited_list_outlives_what_was_computed_from_it() {
+    let program = compile("syn ns: [Int] { Top => [x.n for x in items] }");
+    let case = case(&program, wide(&program, 2), "insert /items/1 Leaf(\"y\", 7)\nask / ns");
+    let mut evaluator = Evaluator::new(&program, Limits::SEARCH);
+    evaluator.load_editable(&case.tree);
+    let first = play(&mut evaluator, &case.script);
+    evaluator.forget();
+    evaluator.import(&agoracle_syntax::Value::list([1, 2, 3].map(agoracle_syntax::Value::number)));
+    assert_eq!(play(&mut evaluator, &case.script[1..]), first);
 }

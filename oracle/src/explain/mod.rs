@@ -1,12 +1,14 @@
-//! Why an answer is what it is: the tree of demands that the oracle made on the way to it.
+//! Why an answer is what it is: the tree of demands that were made on the way to it.
 
+mod fast;
 mod fold;
 mod record;
 #[cfg(test)]
 mod tests;
 
+pub use fast::explain_fast;
 pub use fold::Row;
-pub use record::explain;
+pub use record::{explain, explain_in};
 
 use agoracle_syntax::{Occurrence, Outcome, Span, Value};
 use std::collections::BTreeMap;

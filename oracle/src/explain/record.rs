@@ -3,11 +3,11 @@
 use super::{Answer, Demand, Explanation};
 use agoracle_semantics::saiga::{Attribute, Context, Driver, Event, Key, Setting};
 use agoracle_syntax::ag::Grammar;
-use agoracle_syntax::{Limits, Occurrence, Outcome, Question, Span, Tree};
+use agoracle_syntax::{Limits, Occurrence, Outcome, Question, Span, Symbol, Tree};
 use std::sync::Arc;
 
 /// Past this many, a demand is dropped once it has ended.
-const MOST_KEPT: usize = 100_000;
+pub(super) const MOST_KEPT: usize = 100_000;
 
 /// Asks the oracle, with an empty cache.
 pub fn explain(
@@ -16,21 +16,19 @@ pub fn explain(
     question: &Question,
     limits: Limits,
 ) -> Explanation {
-    explain_keeping(MOST_KEPT, grammar, tree, question, limits)
+    explain_in(Setting::new(grammar, limits), Arc::new(tree.clone()), question)
 }
 
-pub(super) fn explain_keeping(
-    most: usize,
-    grammar: &Arc<Grammar>,
-    tree: &Tree,
-    question: &Question,
-    limits: Limits,
-) -> Explanation {
-    let mut recorder = Recorder { demands: Vec::new(), open: Vec::new(), most };
-    let mut driver = Driver::new(Setting::new(grammar, limits), Arc::new(tree.clone()));
+/// As [`explain`], for one of many questions about a grammar and a tree.
+pub fn explain_in(setting: Setting, tree: Arc<Tree>, question: &Question) -> Explanation {
+    explain_keeping(MOST_KEPT, Driver::new(setting, tree), question)
+}
+
+pub(super) fn explain_keeping(most: usize, mut driver: Driver, question: &Question) -> Explanation {
+    let mut recorder = Recorder::new(most);
     let outcome = driver.observe(question, &mut |sigma, event| match event {
         Event::Begin(key) => recorder.begin(sigma, key),
-        Event::End(value) => recorder.end(|| Answer::Computed(sigma.export(value))),
+        Event::End(value) => _ = recorder.end(|| Answer::Computed(sigma.export(value))),
         Event::Recall(key, value) => {
             recorder.push(sigma.occurrence(key), None);
             recorder.end(|| Answer::Recalled(sigma.export(value)));
@@ -43,8 +41,8 @@ pub(super) fn explain_keeping(
     Explanation { outcome, demands: recorder.demands }
 }
 
-struct Recorder {
-    demands: Vec<Demand>,
+pub(super) struct Recorder {
+    pub demands: Vec<Demand>,
     /// The demands in progress, outermost first.
     open: Vec<Open>,
     most: usize,
@@ -57,14 +55,23 @@ struct Open {
 }
 
 impl Recorder {
+    pub fn new(most: usize) -> Recorder {
+        Recorder { demands: Vec::new(), open: Vec::new(), most }
+    }
+
+    /// Whether this is a function that calls itself, in which case it has been counted.
+    pub fn recurses(&mut self, name: &Symbol) -> bool {
+        let caller = self.open.last_mut().filter(|open| {
+            let caller = &self.demands[open.demand].occurrence;
+            caller.node.is_none() && caller.name == *name
+        });
+        caller.map(|open| open.recursions += 1).is_some()
+    }
+
     fn begin(&mut self, sigma: &Context, key: &Key) {
         let Attribute::Defined(attr) = key.attr else { return };
-        if let Some(open) = self.open.last_mut() {
-            let caller = &self.demands[open.demand].occurrence;
-            if caller.node.is_none() && caller.name == sigma.attribute(attr).name {
-                open.recursions += 1;
-                return;
-            }
+        if self.recurses(&sigma.attribute(attr).name) {
+            return;
         }
         // A collection has no arms, and an attribute may have none that applies.
         let declaration =
@@ -73,7 +80,7 @@ impl Recorder {
         self.push(sigma.occurrence(key), arm.or_else(declaration));
     }
 
-    fn push(&mut self, occurrence: Occurrence, equation: Option<Span>) {
+    pub fn push(&mut self, occurrence: Occurrence, equation: Option<Span>) {
         let parent = self.open.last().map(|open| open.demand);
         self.open.push(Open { demand: self.demands.len(), recursions: 0 });
         self.demands.push(Demand {
@@ -85,22 +92,27 @@ impl Recorder {
         });
     }
 
-    fn end(&mut self, answer: impl FnOnce() -> Answer) {
+    /// Gives the demand that has ended, if it is kept.
+    pub fn end(&mut self, answer: impl FnOnce() -> Answer) -> Option<usize> {
         let Some(Open { demand, .. }) = self.open.pop_if(|open| open.recursions == 0) else {
             self.open.last_mut().into_iter().for_each(|open| open.recursions -= 1);
-            return;
+            return None;
         };
         match self.demands[demand].parent {
             Some(parent) if demand >= self.most => {
                 let dropped: usize = self.demands.drain(demand..).map(|it| 1 + it.dropped).sum();
                 self.demands[parent].dropped += dropped;
+                None
             }
-            _ => self.demands[demand].answer = answer(),
+            _ => {
+                self.demands[demand].answer = answer();
+                Some(demand)
+            }
         }
     }
 
     /// The demand that began last is the one that was already in progress.
-    fn close_cycle(&mut self, chain: &[Occurrence]) {
+    pub fn close_cycle(&mut self, chain: &[Occurrence]) {
         if let Some((open, again)) = self.open.last().zip(chain.last())
             && open.recursions > 0
         {

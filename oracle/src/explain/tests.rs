@@ -1,5 +1,7 @@
 use super::record::explain_keeping;
 use super::*;
+use agoracle_evaluator::demand::{Evaluator, Program};
+use agoracle_semantics::saiga::{Driver, Setting};
 use agoracle_syntax::data::{Scope, parse_term};
 use agoracle_syntax::{Limits, NodeRef, Question, Source, Tree, ag};
 use std::sync::Arc;
@@ -10,7 +12,8 @@ fn explained(equations: &str, kept: usize, shown: usize) -> (Explanation, Vec<St
         Arc::new(ag::from_text("g.ag", &format!("start K; node K();\n{equations}")).unwrap());
     let tree = parse_term(&grammar.shape, &Source::new("term", "K()")).unwrap();
     let question = Question { at: NodeRef::Input(Tree::ROOT), attr: "a".into(), args: vec![] };
-    let explanation = explain_keeping(kept, &grammar, &tree, &question, Limits::default());
+    let driver = Driver::new(Setting::new(&grammar, Limits::default()), tree.clone().into());
+    let explanation = explain_keeping(kept, driver, &question);
     let scope = Scope::new(&grammar, &tree);
     let text = |row: Row| {
         let demand = row.demand.map_or("…".into(), |index| {
@@ -84,6 +87,45 @@ fn folding_and_dropping_lose_count_of_no_demand() {
             128
         );
     }
+}
+
+#[rstest::rstest]
+#[case::recalled("syn a: Int { P => xs[0].b + xs[0].b } syn b: Int { P => 0, X => n }", "value")]
+#[case::copied("syn a: Int { P => sum([x.b for x in xs]) } inh b: Int { P.xs[i] => i }", "value")]
+#[case::functions(
+    "syn a: Int { P => f(xs) } syn b(k: Int, x: Node): Int uncached { X => k }
+    fun f(ys: [Node]): Int = if ys == [] then 0 else head(ys).b(2, head(ys)) + f(tail(ys));",
+    "value"
+)]
+#[case::grafted("syn a: Int { P => g.a, X => n } syn g: Node grafted { P => X(7) }", "value")]
+#[case::collected(
+    "syn a: [Int] { P => c } coll c: [Int] { X => b to parent } syn b: Int { X => n }",
+    "value"
+)]
+#[case::no_arm("syn a: Int { P => xs[1].a }", "error")]
+#[case::cycle("syn a: Int { P => xs[1].b } syn b: Int { X => parent.a }", "cycle")]
+#[case::cycle_of_calls(
+    "syn a: Int { P => f(3) } fun f(k: Int): Int = g(k mod 2); fun g(k: Int): Int = f(k + 1);",
+    "cycle"
+)]
+#[case::cycle_of_one_function("syn a: Int { P => f(0) } fun f(k: Int): Int = f(1 - k);", "cycle")]
+fn the_optimized_evaluator_explains_as_the_oracle_does(
+    #[case] equations: &str,
+    #[case] ends: &str,
+) {
+    let grammar = format!("start P; node P(xs: [X]); node X(n: Int);\n{equations}");
+    let case = agoracle_syntax::data::parse_case(&grammar, "P([X(4), X(5)])", "ask / a").unwrap();
+    let question = case.questions().next().unwrap();
+    let program = Program::new(case.grammar.clone());
+    let mut evaluator = Evaluator::new(&program, Limits::SEARCH);
+    evaluator.load(&case.tree);
+    let fast = explain_fast(&mut evaluator, question, 100).unwrap();
+    let oracle = explain(&case.grammar, &case.tree, question, Limits::SEARCH);
+    assert_eq!(
+        (fast.outcome.name(), fast.outcome.agrees_with(&oracle.outcome)),
+        (ends, Some(true))
+    );
+    assert_eq!(format!("{:#?}", fast.demands), format!("{:#?}", oracle.demands));
 }
 
 #[test]

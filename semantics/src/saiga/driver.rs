@@ -113,7 +113,7 @@ impl Driver {
                 .inspect_err(|stuck| observer(&sigma, Event::Fault(stuck)))?;
             let (rules, premises) = (&taken.rules[..], &taken.rules[1..]);
             let (redex, depth) =
-                (inside(&focus.e, premises).clone(), focus.aside.len() + premises.len());
+                (focus.e.inside(premises).clone(), focus.aside.len() + premises.len());
 
             if let Some(key) = Key::demanded_by(&redex).filter(|key| is_declared(&sigma, key)) {
                 match sigma.recalled(&key) {
@@ -132,7 +132,7 @@ impl Driver {
             }
             (sigma, focus.e) = taken.result?;
 
-            let reduct = inside(&focus.e, premises);
+            let reduct = focus.e.inside(premises);
             while let Expr::Value(value) = reduct
                 && demands.end(depth)
             {
@@ -153,11 +153,6 @@ fn is_declared(sigma: &Context, key: &Key) -> bool {
     matches!(key.attr, Attribute::Defined(attr) if sigma.attribute(attr).role != Role::Helper)
 }
 
-/// The subexpression that these rules, innermost first, lead to.
-fn inside<'e>(e: &'e Expr, premises: &[&str]) -> &'e Expr {
-    premises.iter().rfold(e, |e, rule| e.premise(rule).unwrap_or(e))
-}
-
 /// An expression whose outer part is set aside. Until the inner part is a value, every step of
 /// the whole is a step of that part under the same rules, so nothing changes but that a
 /// derivation is never as deep as the tree.
@@ -170,7 +165,7 @@ struct Focus {
 impl Focus {
     fn narrow(&mut self, premises: &[&'static str]) {
         for &rule in premises.iter().rev() {
-            let inner = inside(&self.e, &[rule]).clone();
+            let inner = self.e.inside(&[rule]).clone();
             let outer = std::mem::replace(&mut self.e, inner);
             self.aside.push((outer.with_premise(rule, Expr::Value(Value::Null)), rule));
         }

@@ -130,6 +130,11 @@ impl Expr {
         }
     }
 
+    /// The subexpression that these rules, innermost first, lead to.
+    pub fn inside(&self, rules: &[&str]) -> &Expr {
+        rules.iter().rfold(self, |e, rule| e.premise(rule).unwrap_or(e))
+    }
+
     /// This, with another expression in the place of that subexpression.
     pub(super) fn with_premise(mut self, rule: &str, inner: Expr) -> Expr {
         match (&mut self, rule) {

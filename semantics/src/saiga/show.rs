@@ -15,10 +15,13 @@ pub struct Shown {
 impl Context {
     /// `rules` are those of a step from the expression, or none.
     pub fn show(&self, e: &Expr, rules: &[&str]) -> Shown {
-        let redex = rules.iter().rfold(e, |e, rule| e.premise(rule).unwrap_or(e));
-        let scope = Scope::new(self.grammar(), &self.input().tree);
+        self.show_in(Scope::new(self.grammar(), &self.input().tree), e, rules, usize::MAX)
+    }
+
+    /// With nodes and values as the scope writes them, and `…` for what begins after `most` bytes.
+    pub fn show_in(&self, scope: Scope, e: &Expr, rules: &[&str], most: usize) -> Shown {
         let shown = Shown { text: String::new(), redex: 0..0 };
-        let mut writer = Writer { sigma: self, scope, redex, shown };
+        let mut writer = Writer { sigma: self, scope, redex: e.inside(rules), most, shown };
         writer.expr(e);
         writer.shown
     }
@@ -28,6 +31,7 @@ struct Writer<'a> {
     sigma: &'a Context,
     scope: Scope<'a>,
     redex: &'a Expr,
+    most: usize,
     shown: Shown,
 }
 
@@ -39,6 +43,9 @@ impl Writer<'_> {
 
     fn expr(&mut self, e: &Expr) -> &mut Self {
         let start = self.shown.text.len();
+        if start > self.most {
+            return self.text("…");
+        }
         stacker::maybe_grow(64 << 10, 1 << 20, || self.form(e));
         if std::ptr::eq(e, self.redex) {
             self.shown.redex = start..self.shown.text.len();

@@ -8,7 +8,7 @@ use agoracle_oracle::{Engine, Failure, Reference};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::{self, Scope};
 use agoracle_syntax::{
-    Action, Case, Diagnostics, Limits, NodeRef, Outcome, Question, Span, Tree, read,
+    Action, Case, Diagnostics, Limits, NodeRef, Outcome, Question, Span, Tree, read, with_trees,
 };
 
 const ENGINES: [&str; 5] = ["fast", "oracle", "knuth", "treewalk", "schemes"];
@@ -31,19 +31,22 @@ pub fn eval(args: &EvalArgs, json: bool) -> Done {
         None => questions(&args.question, &grammar, &tree)?.map(Action::Ask).collect(),
     };
     let case = Case { grammar, tree, script };
+    let mut exit = Exit::Holds;
     if case.questions().next().is_none() {
         note!("note: there was nothing to answer");
+        exit = Exit::Unknown;
     }
     let steps =
         if args.why || args.engine == "oracle" { ORACLE_STEPS } else { Limits::default().steps };
     let limits = args.question.limits.over(Limits { steps, ..Limits::default() });
 
-    let (mut exit, mut asked) = (Exit::Holds, case.questions_with_trees().into_iter());
     if args.why {
-        let explained =
-            asked.map(|(question, tree)| why::answer(&case.grammar, &tree, question, limits, json));
-        return Ok(Exit::of_outcomes(&explained.collect::<Vec<_>>()));
+        if !["fast", "oracle"].contains(&&*args.engine) {
+            note!("note: --why shows demands, so it does not use `{}`", args.engine);
+        }
+        return Ok(exit.and(why::answers(&case, limits, args.engine != "oracle", json)));
     }
+    let mut asked = with_trees(&case);
     let report = |outcome: Outcome| {
         exit = exit.and(Exit::of_outcomes([&outcome]));
         if let Some((question, tree)) = asked.next().filter(|_| !output::is_closed()) {

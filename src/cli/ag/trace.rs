@@ -13,8 +13,10 @@ use std::sync::Arc;
 
 /// About 100,000 lines.
 const STEPS: u64 = 1_000_000;
-/// How many enclosing expressions a line shows at most.
+/// How many enclosing expressions a step is shown within, at most.
 const WINDOW: usize = 64;
+/// Of a longer expression, a line shows only the part that the step rewrites.
+const MOST_BYTES: usize = 320;
 
 pub fn trace(args: &TraceArgs, json: bool) -> Done {
     let (grammar, tree) = args.question.load()?;
@@ -29,33 +31,42 @@ pub fn trace(args: &TraceArgs, json: bool) -> Done {
     let tree = Arc::new(tree);
     let driver = Driver::new(Setting::new(&grammar, limits).with_caching(caching), tree.clone());
 
+    let scope = Scope::new(&grammar, &tree);
     let (mut steps, mut writes, mut page) = (0, 0, Vec::new());
     let outcome = driver.with_window(WINDOW).observe(&question, &mut |sigma, event| {
         let Event::Step { rules, before, after, redex, is_partial } = event else { return };
         steps += 1;
         writes += usize::from(rules[0] == "CacheWrite");
-        if args.html.is_some() {
-            page.push(page_step(sigma, rules, before, redex));
+        if args.html.is_some() && page.len() < html::MOST_STEPS {
+            page.push(page_step(sigma, scope.brief(), rules, before, redex));
         }
         if output::is_closed() {
             return;
         }
-        let shown = |e| format!("{}{}", if is_partial { "… " } else { "" }, sigma.show(e, &[]).text);
+        let shown = |e: &Expr| sigma.show_in(scope.brief(), e, &[], MOST_BYTES).text;
+        let fitting = |e: &Expr| Some(shown(e)).filter(|text| text.len() <= MOST_BYTES);
+        let whole = || Some((fitting(before)?, after.map_or(Some(None), |e| fitting(e).map(Some))?));
+        let whole = (!is_partial).then(whole).flatten();
+        let is_whole = whole.is_some();
+        let (before, after) =
+            whole.unwrap_or_else(|| (shown(redex), after.map(|e| shown(e.inside(rules)))));
+        let mark = if is_whole || (rules.len() == 1 && !is_partial) { "" } else { "… " };
         if json {
-            let (before, after) = (shown(before), after.map(shown));
+            let (before, after) = (format!("{mark}{before}"), after.map(|e| format!("{mark}{e}")));
             return say!("{}", json!({ "step": steps, "rule": rules[0], "rules": rules, "before": before, "after": after }));
         }
         if steps == 1 {
-            say!("{:17}{}", "", shown(before));
+            say!("{:17}{before}", "");
         }
-        say!("{steps:>4}  {:<10} {}", rules[0], after.map_or("fails".into(), shown));
+        let from = if is_whole { String::new() } else { format!("{mark}{before} ⟶ ") };
+        say!("{steps:>4}  {:<10} {from}{}", rules[0], after.as_deref().unwrap_or("fails"));
     });
     if !json {
         say!("\n{steps} steps, or {} without CacheWrite", steps - writes);
     }
-    print_answer(Scope::new(&grammar, &tree), &question, &outcome, json);
+    print_answer(scope, &question, &outcome, json);
     if let Some(path) = &args.html {
-        html::trace(path, &grammar, &tree, &question, &page, &outcome)?;
+        html::trace(path, &grammar, &tree, &question, &page, steps, &outcome)?;
     }
     Ok(Exit::of_outcomes([&outcome]))
 }
@@ -79,8 +90,14 @@ fn caching(grammar: &Grammar, which: Option<&str>) -> Result<Caching, Diagnostic
     })
 }
 
-fn page_step(sigma: &Context, rules: &[&str], before: &Expr, redex: &Expr) -> TraceStep {
-    let shown = sigma.show(before, rules);
+fn page_step(
+    sigma: &Context,
+    scope: Scope,
+    rules: &[&str],
+    before: &Expr,
+    redex: &Expr,
+) -> TraceStep {
+    let shown = sigma.show_in(scope, before, rules, usize::MAX);
     let cached = match redex {
         Expr::Cache(key, value) if let Expr::Value(value) = &**value => Some((key, value)),
         _ => None,

@@ -99,14 +99,15 @@ fn report(asked: &Asked, instance: &Instance, solved: Solved, count: bool, json:
             return Exit::Holds;
         }
         Solved::Assigned(values, None) => {
-            for (occurrence, value) in
-                values.into_iter().enumerate().take_while(|_| !output::is_closed())
-            {
+            let is_all = asked.at.is_none() && asked.attr.is_none();
+            let mut exit = if is_all { Exit::Holds } else { Exit::Unknown };
+            for (occurrence, value) in values.into_iter().enumerate() {
                 let (node, attr) = instance.node_and_attribute(occurrence);
                 let is_asked = asked.at.is_none_or(|at| at == node)
                     && asked.attr.is_none_or(|one| one == attr);
+                exit = if is_asked && value.is_some() { Exit::Holds } else { exit };
                 match value
-                    .filter(|_| is_asked)
+                    .filter(|_| is_asked && !output::is_closed())
                     .map(|value| (question(instance, occurrence), value))
                 {
                     Some((question, value)) if json => {
@@ -118,7 +119,10 @@ fn report(asked: &Asked, instance: &Instance, solved: Solved, count: bool, json:
                     None => {}
                 }
             }
-            return Exit::Holds;
+            if exit == Exit::Unknown {
+                note!("note: the input has an assignment, but there was nothing to answer");
+            }
+            return exit;
         }
         Solved::Unmet(node) => (Some(node), instance.unmet(node)),
         Solved::Stopped(outcome) => (None, outcome),
@@ -163,6 +167,7 @@ pub fn trace(args: &TraceArgs, json: bool) -> Done {
             }
             Event::Fail(node, relation) => ("fail", node, None, Some(&relation.text)),
         };
+        let scope = if json { scope } else { scope.brief() };
         let at = scope.path(&NodeRef::Input(node));
         let given = given.map(|(occurrence, value)| (question(&instance, occurrence).attr, value));
         match (given, relation) {

@@ -10,7 +10,7 @@ mod trace;
 
 pub use conformance::conformance;
 pub use findings::{Equiv, Side, equiv, fuzz};
-pub use trace::{TraceStep, trace};
+pub use trace::{MOST_STEPS, TraceStep, trace};
 
 use super::output::{guard, write_whole};
 use agoracle_syntax::Diagnostics;

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-const MOST_STEPS: usize = 5_000;
+pub const MOST_STEPS: usize = 5_000;
 const MOST_CHARACTERS: usize = 1_000;
 
 pub struct TraceStep {
@@ -31,6 +31,7 @@ pub fn trace(
     tree: &Tree,
     question: &Question,
     steps: &[TraceStep],
+    taken: usize,
     outcome: &Outcome,
 ) -> Result<(), Diagnostics> {
     let scope = Scope::new(grammar, tree);
@@ -58,8 +59,8 @@ pub fn trace(
     let data = json!({
         "question": scope.question_text(question),
         "tree": drawing::tree(grammar, tree),
-        "steps": steps.iter().take(MOST_STEPS).map(step).collect::<Json>(),
-        "omitted": steps.len().saturating_sub(MOST_STEPS),
+        "steps": steps.iter().map(step).collect::<Json>(),
+        "omitted": taken - steps.len(),
         "outcome": abridged(&scope.outcome_text(outcome), MOST_CHARACTERS),
     });
     super::write_page(path, include_str!("assets/trace.js"), &data)

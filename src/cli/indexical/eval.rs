@@ -29,17 +29,21 @@ pub fn eval(args: &EvalArgs, json: bool) -> Done {
         if options.table { subject.identifiers() } else { vec![question.context.ident.clone()] };
     if idents.is_empty() {
         note!("there are no identifiers to make a table of");
+        return Ok(Exit::Unknown);
     }
 
     let session = engine.open(subject, asked.limits.over(Limits::default()));
-    let mut listing = Listing { subject, options, json, session, has_finding: false, limits: 0 };
+    let mut listing = Listing { subject, options, json, session, has_finding: false, gaps: 0 };
     for ident in idents {
         question.context.ident = ident;
-        let limits_before = listing.limits;
-        for time in (first_time..=last_time).take_while(|_| !is_closed()) {
+        let gaps_before = listing.gaps;
+        for time in first_time..=last_time {
+            if listing.stops() {
+                break;
+            }
             question.context.time[0] = time;
             listing.over_nodes(&question);
-            if listing.limits > limits_before && time < last_time {
+            if listing.gaps > gaps_before && time < last_time && !is_closed() {
                 note!("the stream stops at time {time}, because of the limit");
                 break;
             }
@@ -47,7 +51,7 @@ pub fn eval(args: &EvalArgs, json: bool) -> Done {
     }
     Ok(match listing {
         Listing { has_finding: true, .. } => Exit::Finding,
-        Listing { limits: 1.., .. } => Exit::Unknown,
+        Listing { gaps: 1.., .. } => Exit::Unknown,
         _ => Exit::Holds,
     })
 }
@@ -58,16 +62,27 @@ struct Listing<'a> {
     json: bool,
     session: Session<'a>,
     has_finding: bool,
-    limits: usize,
+    /// The limits that were met, and the times that questions were left unasked.
+    gaps: usize,
 }
 
 impl Listing<'_> {
+    /// Whether nobody reads on. What is then not asked might have been a finding.
+    fn stops(&mut self) -> bool {
+        let is_closed = is_closed();
+        self.gaps += usize::from(is_closed);
+        is_closed
+    }
+
     fn over_nodes(&mut self, question: &Question) {
         match (self.options.shape, self.subject) {
             (Some(most), _) => self.over_shape(question.clone(), most),
             (None, Subject::Tree(_, tree)) if self.options.nodes => {
                 let mut question = question.clone();
-                for node in tree.nodes().take_while(|_| !is_closed()) {
+                for node in tree.nodes() {
+                    if self.stops() {
+                        break;
+                    }
                     question.context.node = Context::at_node(tree, node).node;
                     let outcome = (self.session)(&question);
                     self.show(&question, &outcome);
@@ -85,7 +100,7 @@ impl Listing<'_> {
     fn over_shape(&mut self, mut question: Question, most: usize) {
         let top = question.context.node.len();
         let mut shown = 0;
-        while !is_closed() {
+        while !self.stops() {
             let outcome = match self.subject {
                 Subject::Tree(_, tree) if question.context.node_in(tree).is_none() => {
                     Outcome::Value(Value::Eod)
@@ -95,7 +110,7 @@ impl Listing<'_> {
             let is_inside = outcome != Outcome::Value(Value::Eod);
             if is_inside && shown == most {
                 note!("the shape has more than {most} nodes; --shape=N shows N");
-                self.limits += 1;
+                self.gaps += 1;
                 return;
             } else if is_inside || shown == 0 {
                 self.show(&question, &outcome);
@@ -116,7 +131,7 @@ impl Listing<'_> {
 
     fn show(&mut self, question: &Question, outcome: &Outcome) {
         self.has_finding |= Exit::of_outcomes([outcome]) == Exit::Finding;
-        self.limits += usize::from(matches!(outcome, Outcome::Limit(_)));
+        self.gaps += usize::from(matches!(outcome, Outcome::Limit(_)));
         if self.json {
             say!("{}", answer_json(question, outcome));
         } else if self.options.ranges().iter().any(|(_, is_given)| *is_given) {

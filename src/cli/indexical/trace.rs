@@ -7,6 +7,7 @@ use crate::cli::output::{Done, Exit, is_closed, say};
 use agoracle_oracle::indexical::{Eductor, Event};
 use agoracle_syntax::Limits;
 use agoracle_syntax::indexical::printer;
+use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
 /// A trace is for reading, so one that never ends is cut off sooner than an evaluation.
@@ -14,6 +15,9 @@ const STEPS: u64 = 1_000_000;
 
 /// Deeper demands are numbered, and not indented further.
 const MOST_INDENTED: usize = 30;
+
+/// A longer index is not shown whole.
+const MOST_STEPS: usize = 12;
 
 pub fn trace(args: &TraceArgs, json: bool) -> Done {
     let asked = &args.question;
@@ -45,16 +49,29 @@ fn margin(depth: usize) -> String {
 }
 
 fn event_text(event: &Event) -> String {
-    let text = |value| printer().value_text(value);
+    let text = |value| printer().brief().value_text(value);
     match event {
-        Event::Demand { name, context, .. } => format!("demand {name} {context}"),
-        Event::Store { name, tag, value } => format!("store {name} {tag} = {}", text(value)),
+        Event::Demand { name, context, .. } => format!("demand {name} {}", brief(context)),
+        Event::Store { name, tag, value } => {
+            format!("store {name} {} = {}", brief(tag), text(value))
+        }
         Event::Fetch { name, context, tag, value } => {
-            format!("fetch {name} {context} from {tag} = {}", text(value))
+            format!("fetch {name} {} from {} = {}", brief(context), brief(tag), text(value))
         }
         Event::Given { name, context, value } => {
-            format!("given {name} {context} = {}", text(value))
+            format!("given {name} {} = {}", brief(context), text(value))
         }
+    }
+}
+
+/// A context or a tag, with a long index cut down to its innermost steps and its length.
+fn brief(context: &str) -> String {
+    let index = context.split_once(']').filter(|_| context.starts_with("(["));
+    match index.map(|(index, rest)| (index, index.matches(',').count() + 1, rest)) {
+        Some((index, steps, rest)) if steps > MOST_STEPS => {
+            format!("{}, … {} more]{rest}", index.split(',').take(3).format(","), steps - 3)
+        }
+        _ => context.into(),
     }
 }
 

@@ -123,7 +123,7 @@ pub fn trace(args: &TraceArgs, json: bool) -> Done {
             if json {
                 line_json(&program, &scope, line)
             } else {
-                line_text(&program, &scope, line)
+                line_text(&program, &scope.brief(), line)
             }
         );
     }

@@ -14,19 +14,29 @@ pub struct Scope<'a> {
     pub(super) shape: &'a Shape,
     pub(super) input: &'a Tree,
     pub(super) grammar: Option<&'a Grammar>,
+    pub(super) is_brief: bool,
 }
+
+/// In brief, a path of more steps than this is the node's number and its last few steps.
+const MOST_STEPS: usize = 12;
+const LAST_STEPS: usize = 3;
 
 /// How deep the text of a value or a path may nest. Reading it recurses.
 pub(super) const MOST_NESTED: usize = 2_000;
 
 impl<'a> Scope<'a> {
     pub fn new(grammar: &'a Grammar, input: &'a Tree) -> Self {
-        Scope { shape: &grammar.shape, input, grammar: Some(grammar) }
+        Scope { shape: &grammar.shape, input, grammar: Some(grammar), is_brief: false }
     }
 
     /// For a notation that has neither named trees nor grafts.
     pub fn of_tree(shape: &'a Shape, input: &'a Tree) -> Self {
-        Scope { shape, input, grammar: None }
+        Scope { shape, input, grammar: None, is_brief: false }
+    }
+
+    /// One whose text for a path or a value is short however large that is, and cannot be read back.
+    pub fn brief(self) -> Self {
+        Scope { is_brief: true, ..self }
     }
 
     pub fn path(&self, node: &NodeRef) -> String {
@@ -63,11 +73,21 @@ impl<'a> Scope<'a> {
                 super::nested(|| self.write_steps(out, &graft.owner));
                 out.extend(["/", &graft.attr]);
                 self.write_sequence(out, '(', &graft.args, ')');
-                return graft.path.iter().for_each(|step| write_step(out, step));
+                let is_cut = self.is_brief && graft.path.len() > MOST_STEPS;
+                out.extend(is_cut.then_some("/…"));
+                let shown = &graft.path[if is_cut { graft.path.len() - LAST_STEPS } else { 0 }..];
+                return shown.iter().for_each(|step| write_step(out, step));
             }
         };
         // A faulty engine may name a node that is not there, and its answer must still be shown.
         match tree.filter(|tree| tree.nodes().contains(&id)) {
+            Some(tree)
+                if self.is_brief && tree.steps_up(self.shape, id).nth(MOST_STEPS).is_some() =>
+            {
+                out.extend(["#", &id.to_string(), "…"]);
+                let last: Vec<PathStep> = tree.steps_up(self.shape, id).take(LAST_STEPS).collect();
+                last.iter().rev().for_each(|step| write_step(out, step));
+            }
             Some(tree) => tree.path(self.shape, id).iter().for_each(|step| write_step(out, step)),
             None => out.extend(["/?", &id.to_string()]),
         }

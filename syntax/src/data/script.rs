@@ -16,7 +16,7 @@ use super::{Scope, term};
 use crate::ag::{AttrId, Grammar};
 use crate::{
     Action, Case, Diagnostics, Edit, NodeId, NodeRef, PathStep, Place, Question, Source, Span,
-    Tree, Value,
+    Tree, Value, edit_in_place,
 };
 use std::borrow::Cow;
 
@@ -48,8 +48,8 @@ pub fn parse_script(
         let start = text.skip();
         let action = read_action(&mut text, grammar, &tree)?;
         if let Action::Edit(edit) = &action {
-            let edited = edit.apply(&grammar.shape, &tree);
-            tree = Cow::Owned(edited.map_err(|problem| text.error_since(start, problem))?);
+            let edited = edit_in_place(&grammar.shape, tree.to_mut(), edit);
+            edited.map_err(|problem| text.error_since(start, problem))?;
         }
         script.push(action);
         let (rest, end) = (text.rest(), text.at);
@@ -68,8 +68,8 @@ pub fn script_text(case: &Case) -> String {
         out += &Scope::new(&case.grammar, &tree).action_text(action);
         out.push('\n');
         if let Action::Edit(edit) = action {
-            let edited = edit.apply(&case.grammar.shape, &tree);
-            tree = Cow::Owned(edited.expect("the edits of a well-formed case apply"));
+            let edited = edit_in_place(&case.grammar.shape, tree.to_mut(), edit);
+            edited.expect("the edits of a well-formed case apply");
         }
     }
     out

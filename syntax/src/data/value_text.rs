@@ -9,6 +9,9 @@ use crate::{Diagnostics, Source, Type, Value};
 use dashu::rational::RBig;
 use itertools::Itertools;
 
+/// In brief, no further element begins after so many bytes of text.
+const MOST_BYTES: usize = 80;
+
 impl Scope<'_> {
     pub fn value_text(&self, value: &Value) -> String {
         let mut out = String::new();
@@ -38,6 +41,9 @@ impl Scope<'_> {
         match value {
             Value::Bool(truth) => *out += &truth.to_string(),
             Value::Number(number) => *out += &number.to_string(),
+            Value::Text(text) if self.is_brief && text.len() > MOST_BYTES => {
+                out.extend([&quote(&text[..text.floor_char_boundary(MOST_BYTES)]), "…"])
+            }
             Value::Text(text) => *out += &quote(text),
             Value::Null | Value::Term(None) => *out += "null",
             Value::Node(node) => self.write_path(out, node),
@@ -48,6 +54,9 @@ impl Scope<'_> {
             Value::Map(entries) => super::nested(|| {
                 for (index, (key, value)) in entries.iter().enumerate() {
                     *out += if index == 0 { "{" } else { ", " };
+                    if self.cuts_short(out) {
+                        break;
+                    }
                     self.write_value(out, key);
                     *out += ": ";
                     self.write_value(out, value);
@@ -69,9 +78,18 @@ impl Scope<'_> {
         out.push(open);
         for (index, item) in items.into_iter().enumerate() {
             *out += if index == 0 { "" } else { ", " };
+            if self.cuts_short(out) {
+                break;
+            }
             super::nested(|| self.write_value(out, item));
         }
         out.push(close);
+    }
+
+    fn cuts_short(&self, out: &mut String) -> bool {
+        let is_full = self.is_brief && out.len() > MOST_BYTES;
+        out.extend(is_full.then_some('…'));
+        is_full
     }
 
     /// The arguments in parentheses. An attribute without parameters needs none.

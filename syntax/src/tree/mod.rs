@@ -3,9 +3,11 @@
 mod builder;
 mod edit;
 mod fit;
+mod in_place;
 
 pub use builder::TreeBuilder;
 pub use edit::{Edit, Place};
+pub use in_place::edit_in_place;
 
 use crate::{KindId, PathStep, Shape, Value};
 use std::ops::Range;
@@ -121,14 +123,18 @@ impl Tree {
 
     /// The way from the root to the node.
     pub fn path(&self, shape: &Shape, node: NodeId) -> Vec<PathStep> {
-        let upwards = std::iter::successors(self.position(node), |at| self.position(at.parent));
-        let step = |at: Position| {
-            let field = &shape.kind(self.kind(at.parent)).fields[at.field as usize];
-            PathStep { field: field.name.clone(), index: field.arity.is_list().then_some(at.index) }
-        };
-        let mut path: Vec<PathStep> = upwards.map(step).collect();
+        let mut path: Vec<PathStep> = self.steps_up(shape, node).collect();
         path.reverse();
         path
+    }
+
+    /// The steps of the node's path, the last first.
+    pub(crate) fn steps_up(&self, shape: &Shape, node: NodeId) -> impl Iterator<Item = PathStep> {
+        let upwards = std::iter::successors(self.position(node), |at| self.position(at.parent));
+        upwards.map(|at| {
+            let field = &shape.kind(self.kind(at.parent)).fields[at.field as usize];
+            PathStep { field: field.name.clone(), index: field.arity.is_list().then_some(at.index) }
+        })
     }
 
     /// The node that a path from the root leads to.
