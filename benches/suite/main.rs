@@ -7,6 +7,7 @@ mod classical;
 mod equivalence;
 mod evaluator;
 mod fuzzing;
+mod growth;
 mod indexical;
 mod measure;
 mod peers;
@@ -25,6 +26,7 @@ fn main() {
         assignment::BENCHMARKS,
         fuzzing::BENCHMARKS,
         equivalence::BENCHMARKS,
+        growth::BENCHMARKS,
         peers::BENCHMARKS,
     ]
     .concat();

@@ -18,7 +18,8 @@ pub use productions::{Definer, Form, Nonterminal, Occ, Production, Productions, 
 
 use crate::ag::{Arm, AttrId, Definition, Grammar, Mode, Selector};
 use crate::{Arity, Diagnostic, KindId, Shape, Sort, Span};
-use std::collections::BTreeSet;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -218,6 +219,11 @@ impl Classical {
         attr: AttrId,
         targets: impl Iterator<Item = (Site, Option<ChildField<'a>>)>,
     ) -> Result<Vec<(Site, Equation)>, locality::Stray> {
+        let mut first_arms: FxHashMap<Selector, usize> = FxHashMap::default();
+        for (number, arm) in self.arms(attr).iter().enumerate().rev() {
+            first_arms.extend(arm.selectors.iter().map(|&selector| (selector, number)));
+        }
+        let first_arm = |selector| first_arms.get(&selector).copied();
         let mut equations = Vec::new();
         for (site, field) in targets {
             let mut open: Vec<KindId> = match (site, field) {
@@ -226,22 +232,25 @@ impl Classical {
                 (Site::Start, None) => vec![],
             };
             open.retain(|&kind| self.sites.binary_search(&Site::Kind(kind)).is_ok());
-            let (mut arms, mut reads) = (Vec::new(), BTreeSet::new());
-            for (number, arm) in self.arms(attr).iter().enumerate() {
-                let matches = |kind: KindId, selector: &Selector| match (*selector, site, field) {
-                    (Selector::Kind(wanted), ..) => wanted == kind,
-                    (Selector::Field(parent, index), Site::Kind(own), Some(field)) => {
-                        (parent, index) == (own, field.index)
-                    }
-                    (Selector::AnyChild, Site::Kind(_), Some(_)) => true,
-                    _ => false,
-                };
-                let covered = |kind: &mut KindId| arm.selectors.iter().any(|s| matches(*kind, s));
-                let kinds: Vec<KindId> = open.extract_if(.., covered).collect();
-                if !kinds.is_empty() {
-                    reads.extend(locality::reads(&self.grammar, site, field, attr, arm)?);
-                    arms.push((number, kinds));
+            let positions = match (site, field) {
+                (Site::Kind(own), Some(field)) => {
+                    vec![Selector::Field(own, field.index), Selector::AnyChild]
                 }
+                _ => Vec::new(),
+            };
+            let by_position = positions.into_iter().filter_map(first_arm).min();
+            let mut covered: BTreeMap<usize, Vec<KindId>> = BTreeMap::new();
+            for kind in open {
+                if let Some(arm) =
+                    first_arm(Selector::Kind(kind)).into_iter().chain(by_position).min()
+                {
+                    covered.entry(arm).or_default().push(kind);
+                }
+            }
+            let (arms, mut reads) = (Vec::from_iter(covered), BTreeSet::new());
+            for &(number, _) in &arms {
+                let arm = &self.arms(attr)[number];
+                reads.extend(locality::reads(&self.grammar, site, field, attr, arm)?);
             }
             if let Some((first, _)) = arms.first() {
                 let span = self.arms(attr)[*first].span.clone();
