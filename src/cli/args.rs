@@ -62,7 +62,7 @@ pub struct QuestionArgs {
     pub limits: LimitArgs,
 }
 
-/// Check a grammar: types, missing equations, circularity and class
+/// Check a grammar: types, missing equations and fields, circularity and class
 #[derive(Args)]
 #[command(after_help = "Example:
   agoracle check papers/treewalk/binary.ag")]

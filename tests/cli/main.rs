@@ -18,6 +18,7 @@ mod saiga;
 mod text;
 mod tools;
 mod typol;
+mod verdicts_check;
 mod verdicts_conform;
 mod verdicts_equiv;
 mod verdicts_fuzz;

@@ -1,18 +1,20 @@
-//! Generated classical grammars, the search for missing equations, and `.ag` against `.iag`.
+//! Generated classical grammars, the search of `check`, and `.ag` against `.iag`.
 
 mod cases;
 mod generate;
 mod missing;
 mod pair;
 pub mod planted;
+mod survey;
 #[cfg(test)]
 mod tests;
 
 pub use cases::Cases;
 pub(crate) use cases::case;
 pub(crate) use generate::Fixpoints;
-pub use missing::{Gap, Missing, missing_equations};
+pub use missing::Gap;
 pub use pair::pair;
+pub use survey::{Example, Survey, survey};
 
 use crate::trees::Space;
 use agoracle_syntax::Tree;

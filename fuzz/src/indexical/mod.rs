@@ -3,6 +3,7 @@
 
 mod case;
 mod contexts;
+mod deadlock;
 mod expressions;
 mod family;
 mod generate;
@@ -15,5 +16,6 @@ mod shrink;
 mod tests;
 
 pub use case::{Case, Denied};
+pub use deadlock::{Deadlocks, deadlocks};
 pub use family::{Cases, NOTATION, Search, for_file, with_engine};
 pub use pair::pair;

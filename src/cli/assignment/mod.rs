@@ -218,7 +218,9 @@ pub fn translate(args: &TranslateArgs, json: bool) -> Done {
 
 pub fn translate_from_ag(args: &TranslateArgs, json: bool) -> Done {
     relational::refuse_input(args)?;
-    let classical = Classical::of(&ag::load(&args.grammar)?.into())?;
+    let grammar = ag::load(&args.grammar)?.into();
+    let classical = Classical::of(&grammar)?;
+    super::classical::need_a_tree(&grammar)?;
     let text = assignment::print(&from_grammar(&classical)?);
     assignment::from_source(&Source::new("(the translation)", &text)).map_err(|mut errors| {
         errors

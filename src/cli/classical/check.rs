@@ -1,11 +1,13 @@
 //! `check` on an `.ag` grammar that is well typed.
 
+use super::survey::Surveyed;
 use crate::cli::args::CheckArgs;
 use crate::cli::output::{Done, Exit, say};
-use agoracle_fuzz::classical::{Gap, Missing, missing_equations};
-use agoracle_oracle::classical::{self as analysis, Classification, Link, Witness, classify};
-use agoracle_syntax::ag::Grammar;
-use agoracle_syntax::ag::ast::AttrKeyword;
+use agoracle_fuzz::classical::survey;
+use agoracle_oracle::classical::{
+    self as analysis, Class, Classification, Link, Witness, classify,
+};
+use agoracle_syntax::ag::{Grammar, doubtful_reads};
 use agoracle_syntax::classical::{Classical, Instance, Productions};
 use agoracle_syntax::data::{Scope, term};
 use agoracle_syntax::{Diagnostic, Limits, NodeRef, Span, Tree};
@@ -32,7 +34,7 @@ struct Report<'a> {
     grammar: &'a Grammar,
     /// Or why the grammar is not classical.
     classification: Result<Classification, Diagnostic>,
-    missing: Missing,
+    surveyed: Surveyed<'a>,
 }
 
 pub fn check(grammar: &Arc<Grammar>, args: &CheckArgs, json: bool) -> Done {
@@ -47,11 +49,20 @@ pub fn check(grammar: &Arc<Grammar>, args: &CheckArgs, json: bool) -> Done {
         say!("{}", if json { json!({"dot": dot}).to_string() } else { dot.trim_end().into() });
         return Ok(Exit::Holds);
     }
-    let missing =
-        missing_equations(grammar, classical.as_ref().ok(), args.limits.over(Limits::SEARCH));
     let budget = args.limits.over(Limits::default()).steps;
-    let classification = classical.map(|classical| classify(&classical, budget));
-    let report = Report { grammar, classification, missing };
+    let classification = classical.as_ref().map(|it| classify(it, budget)).map_err(Clone::clone);
+    let is_noncircular =
+        classification.as_ref().is_ok_and(|found| found.classes.contains(&Class::Noncircular));
+    let (doubtful, limits) = (doubtful_reads(grammar), args.limits.over(Limits::SEARCH));
+    let mut survey = survey(grammar, (classical.as_ref().ok(), is_noncircular), &doubtful, limits);
+    let is_settled =
+        |it: &Classification| !it.is_open && it.witness.iter().all(|one| one.is_declared);
+    if let Some(survey) = survey.as_mut().filter(|_| !classification.iter().all(is_settled)) {
+        // The exact test answers for the cycles of attributes, and those of functions wait for it.
+        survey.cycle = None;
+    }
+    let surveyed = Surveyed { grammar, doubtful, survey };
+    let report = Report { grammar, classification, surveyed };
     if json {
         say!("{}", report.json())
     } else {
@@ -65,9 +76,9 @@ impl Report<'_> {
         let found = self.classification.as_ref().ok();
         let is_circular = self.witness().is_some_and(|witness| !witness.is_declared);
         match found.is_some_and(|found| found.is_open) {
-            _ if is_circular || !self.missing.needed.is_empty() => Exit::Finding,
-            true => Exit::Unknown,
-            false => Exit::Holds,
+            _ if is_circular => Exit::Finding,
+            true => Exit::Unknown.and(self.surveyed.exit()),
+            false => self.surveyed.exit(),
         }
     }
 
@@ -76,22 +87,13 @@ impl Report<'_> {
     }
 
     fn print(&self) {
-        say!("types: no errors");
+        self.surveyed.print_types();
         match &self.classification {
             Ok(found) => self.print_classes(found),
             Err(reason) => say!("{}{}", reason.message, quotation(&reason.span)),
         }
-        for (&gap, (tree, reader)) in &self.missing.needed {
-            say!("missing equation: {}", self.gap_text(gap));
-            say!("  {} needs it in {}", self.instance_text(tree, *reader), self.tree_text(tree));
-        }
-        if self.missing.needed.is_empty() {
-            say!("missing equations: none in the {} trees that were evaluated", self.missing.trees);
-        }
-        for (&gap, (tree, reader)) in &self.missing.guarded {
-            say!("note: {}, but no evaluation needed one", self.gap_text(gap));
-            say!("  {} mentions it in {}", self.instance_text(tree, *reader), self.tree_text(tree));
-        }
+        self.surveyed.print_cycle(self.classification.is_ok());
+        self.surveyed.print_equations();
     }
 
     fn print_classes(&self, found: &Classification) {
@@ -118,7 +120,10 @@ impl Report<'_> {
         let which = if witness.is_smallest { "a smallest tree" } else { "a tree" };
         let declared =
             if witness.is_declared { ", only through `circular` attributes" } else { "" };
-        say!("circular{declared}: {which} with a cycle is {}", self.tree_text(&witness.tree));
+        say!(
+            "circular{declared}: {which} with a cycle is {}",
+            tree_text(self.grammar, &witness.tree)
+        );
         let names =
             witness.cycle.iter().map(|link| self.instance_text(&witness.tree, link.instance));
         let names = names.collect_vec();
@@ -140,24 +145,6 @@ impl Report<'_> {
         Scope::new(self.grammar, tree).path(&NodeRef::Input(instance.node))
     }
 
-    fn source(&self, tree: &Tree) -> Option<String> {
-        self.grammar.concrete.print(&self.grammar.shape, tree).map(|printed| printed.text)
-    }
-
-    fn tree_text(&self, tree: &Tree) -> String {
-        let source = self.source(tree).map(|text| format!(", written `{}`", one_line(&text)));
-        term(&self.grammar.shape, tree) + &source.unwrap_or_default()
-    }
-
-    fn gap_text(&self, (attr, kind): Gap) -> String {
-        let (attribute, kind) = (self.grammar.attribute(attr), &self.grammar.shape.kind(kind).name);
-        let place = match attribute.keyword {
-            AttrKeyword::Inh => format!("on the way down from the root `{kind}`"),
-            _ => format!("for `{kind}`"),
-        };
-        format!("`{}` ({}) has no arm {place}", attribute.name, attribute.span)
-    }
-
     fn json(&self) -> Json {
         let found = self.classification.as_ref().ok();
         let classes = found.iter().flat_map(|found| &found.classes).map(|class| class.name());
@@ -167,22 +154,19 @@ impl Report<'_> {
                 found.stricter.as_ref().map(|(class, why)| (class.name(), &why.text, &why.span))
             }
         };
-        let gaps = |gaps: &std::collections::BTreeMap<Gap, (Tree, Instance)>| {
-            gaps.iter()
-                .map(|(&gap, (tree, reader))| self.gap_json(gap, tree, *reader))
-                .collect_vec()
-        };
-        json!({
+        let witness = || self.witness().map(|witness| self.witness_json(witness));
+        let mut report = json!({
             "classical": found.is_some(),
             "classes": classes.collect_vec(),
             "passes": found.and_then(|found| found.passes),
             "not": stricter.map(|(class, reason, span)| json!({"class": class, "reason": reason, "place": place(span)})),
-            "circular": self.witness().map(|witness| self.witness_json(witness)),
-            "open": found.is_some_and(|found| found.is_open),
-            "missing": gaps(&self.missing.needed),
-            "guarded": gaps(&self.missing.guarded),
-            "trees": self.missing.trees,
-        })
+            "circular": self.surveyed.cycle_json().or_else(witness),
+            "open": found.is_some_and(|found| found.is_open) || self.surveyed.is_open(),
+        });
+        if let (Json::Object(report), Json::Object(rest)) = (&mut report, self.surveyed.json()) {
+            report.extend(rest);
+        }
+        report
     }
 
     fn witness_json(&self, witness: &Witness) -> Json {
@@ -197,7 +181,7 @@ impl Report<'_> {
         });
         json!({
             "term": term(&self.grammar.shape, tree),
-            "source": self.source(tree),
+            "source": source(self.grammar, tree),
             "nodes": tree.size(),
             "smallest": witness.is_smallest,
             "declared": witness.is_declared,
@@ -205,20 +189,18 @@ impl Report<'_> {
             "cycle": cycle.collect_vec(),
         })
     }
-
-    fn gap_json(&self, (attr, kind): Gap, tree: &Tree, reader: Instance) -> Json {
-        json!({
-            "attr": self.grammar.attribute(attr).name,
-            "kind": self.grammar.shape.kind(kind).name,
-            "place": place(&self.grammar.attribute(attr).span),
-            "term": term(&self.grammar.shape, tree),
-            "source": self.source(tree),
-            "reader": {"at": self.path(tree, reader), "attr": self.grammar.attribute(reader.attr).name},
-        })
-    }
 }
 
-fn place(span: &Span) -> Option<String> {
+pub(super) fn source(grammar: &Grammar, tree: &Tree) -> Option<String> {
+    grammar.concrete.print(&grammar.shape, tree).map(|printed| printed.text)
+}
+
+pub(super) fn tree_text(grammar: &Grammar, tree: &Tree) -> String {
+    let source = source(grammar, tree).map(|text| format!(", written `{}`", one_line(&text)));
+    term(&grammar.shape, tree) + &source.unwrap_or_default()
+}
+
+pub(super) fn place(span: &Span) -> Option<String> {
     span.source().map(|_| span.to_string())
 }
 
@@ -226,12 +208,12 @@ fn equation_text(link: &Link) -> String {
     if link.is_copy { "(copied from the parent)".into() } else { one_line(link.span.text()) }
 }
 
-fn one_line(text: &str) -> String {
+pub(super) fn one_line(text: &str) -> String {
     text.split_whitespace().join(" ")
 }
 
 /// A second line, with a place in the source and what stands there.
-fn quotation(span: &Span) -> String {
+pub(super) fn quotation(span: &Span) -> String {
     let first_line = span.text().lines().next().unwrap_or_default();
     let more = if first_line == span.text() { "" } else { " .." };
     place(span).map_or(String::new(), |place| format!("\n  {place}  {first_line}{more}"))

@@ -1,6 +1,7 @@
 //! The commands on classical grammars.
 
 mod check;
+mod survey;
 
 pub use check::{CheckOptions, check};
 
@@ -45,7 +46,7 @@ pub fn translate(args: &TranslateArgs, json: bool) -> Done {
 }
 
 /// Without one, every claim about all trees would hold and mean nothing.
-fn need_a_tree(grammar: &Grammar) -> Result<(), Diagnostic> {
+pub fn need_a_tree(grammar: &Grammar) -> Result<(), Diagnostic> {
     if !Productions::of_shape(&grammar.shape).productions.is_empty() {
         return Ok(());
     }

@@ -1,8 +1,10 @@
-//! `check`: names, Definition 5.5, and the dimensions in which each attribute can vary.
+//! `check`: names, Definition 5.5, the dimensions in which each attribute can vary, and deadlocks.
 
 use crate::cli::args::CheckArgs;
 use crate::cli::output::{Done, Exit, note, say};
+use agoracle_fuzz::indexical::{Deadlocks, deadlocks};
 use agoracle_semantics::indexical::dimensions::{self, Dimension, Dimensions, LAST_TIME};
+use agoracle_syntax::Limits;
 use agoracle_syntax::indexical::{self, Grammar, print};
 use itertools::Itertools;
 use serde_json::{Map, json};
@@ -15,15 +17,32 @@ pub fn check(args: &CheckArgs, json: bool) -> Done {
         let grammar = indexical::load_grammar(&args.grammar)?;
         (dimensions::of_grammar(&grammar), vec!["consistent"], unused(&grammar))
     };
+    let search = deadlocks(&args.grammar, args.limits.over(Limits::SEARCH));
+    let exit = match &search {
+        Ok(Deadlocks { found: Some(_), .. }) => Exit::Finding,
+        Ok(search) if search.is_conclusive() => Exit::Holds,
+        _ => Exit::Unknown,
+    };
     if json {
         let entry = |(name, varies): &(_, Dimensions)| (format!("{name}"), json!(names(varies)));
         let attributes: Map<_, _> = found.variables.iter().map(entry).collect();
         let result = names(&found.result);
-        say!(
-            "{}",
-            json!({"classes": classes, "result": result, "dimensions": attributes, "unused": unused})
-        );
-        return Ok(Exit::Holds);
+        let search = search.unwrap_or_default();
+        let deadlock = search
+            .found
+            .map(|it| json!({"term": it.term, "source": it.source, "detail": it.detail}));
+        let report = json!({
+            "classes": classes,
+            "result": result,
+            "dimensions": attributes,
+            "unused": unused,
+            "deadlock": deadlock,
+            "open": exit == Exit::Unknown,
+            "questions": search.questions,
+            "limits": search.limits,
+        });
+        say!("{report}");
+        return Ok(exit);
     }
     for production in unused {
         note!("warning: no parse tree has the production `{production}`");
@@ -43,8 +62,27 @@ pub fn check(args: &CheckArgs, json: bool) -> Done {
             say!("{name:width$}  can vary in {}", names(varies).join(", "));
         }
     }
-    say!("deadlocks are not decided; `agoracle fuzz FILE --deny cycle` looks for one");
-    Ok(Exit::Holds)
+    match search {
+        Ok(search) => print_search(&search, !classes.is_empty()),
+        Err(why) => {
+            say!("deadlocks: not searched for: {}", why.0.iter().map(|it| &it.message).format("; "))
+        }
+    }
+    Ok(exit)
+}
+
+fn print_search(search: &Deadlocks, has_inputs: bool) {
+    let Deadlocks { found, questions, limits, .. } = search;
+    if let Some(found) = found {
+        let input = format!(" in `{}`", found.source.as_ref().unwrap_or(&found.term).trim());
+        return say!("deadlock{}:\n  {}", if has_inputs { &input } else { "" }, found.detail);
+    }
+    let verdict = if search.is_conclusive() { "none" } else { "left open; none" };
+    let about = if has_inputs { "inputs and contexts" } else { "contexts" };
+    say!("deadlocks: {verdict} in {questions} questions about random {about}");
+    if *limits > 0 {
+        say!("  {limits} ended in a limit, which may hide one");
+    }
 }
 
 fn unused(grammar: &Grammar) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! `check`: the classes of a program, and how it runs.
 
 use crate::cli::args::CheckArgs;
+use crate::cli::classical;
 use crate::cli::output::{Done, Exit, say};
 use agoracle_oracle::typol::Constructed;
 use agoracle_semantics::typol::{Form, Property, classify};
@@ -10,6 +11,7 @@ use serde_json::{Map, json};
 
 pub fn check(args: &CheckArgs, json: bool) -> Done {
     let program = typol::load(&args.grammar)?;
+    classical::need_a_tree(&program.grammar)?;
     let classes = classify(&program);
     let properties = [
         ("safe", &classes.safe),

@@ -2,7 +2,9 @@
 
 pub mod ast;
 mod check;
+mod fields;
 mod grammar;
+mod helpers;
 mod imports;
 pub mod parser;
 mod precedence;
@@ -13,7 +15,9 @@ pub mod print;
 mod tests;
 
 pub use check::{check, check_expr};
+pub use fields::{DoubtfulRead, doubtful_reads};
 pub use grammar::*;
+pub use helpers::helpers;
 pub use imports::resolve_imports;
 pub use parser::{parse, parse_expr};
 pub use primitive::Primitive;
