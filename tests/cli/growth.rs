@@ -64,7 +64,7 @@ fn why_explains_a_wide_tree_in_steps_that_grow_as_it_does() {
 fn answers_stay_right_when_outdated_values_are_cleared_away() {
     let grammar = "start P; node P(items: [I]); node I(v: Int);
         fun twice(xs: [Int], n: Int): [Int] = if n == 0 then xs else twice(concat([xs, xs]), n - 1);
-        syn big: Int { P => sum(twice([i.v for i in items], 13)) div 8192 }";
+        syn big: Int { P => sum([x for x in twice([i.v for i in items], 14)]) div 16384 }";
     let script: String = (1..=40).map(|n| format!("insert /items/0 I({n})\nask / big\n")).collect();
     let files = [("g.ag", grammar), ("t.term", "P([])"), ("s", &script)];
     let ran = run_with(&files, &["eval", "g.ag", "t.term", "--script", "s"]).exits(0);

@@ -149,7 +149,7 @@ fn ten_times_the_edits_of_ten_times_the_tree_are_ten_times_the_work(#[case] edit
 fn what_edits_outdate_comes_to_count_as_clutter() {
     let program = compile(
         "fun twice(xs: [Int], n: Int): [Int] = if n == 0 then xs else twice(concat([xs, xs]), n - 1);
-         syn big: Int { Top => len(twice([items[0].n], 17)) }",
+         syn big: Int { Top => len([x + 1 for x in twice([items[0].n], 17)]) }",
     );
     let case = case(&program, wide(&program, 1), "ask / big\ninsert /items/0 Leaf(\"y\", 2)");
     let mut evaluator = Evaluator::new(&program, Limits::default());
