@@ -164,8 +164,12 @@ impl Evaluator<'_> {
     /// The last child in the fields before this one.
     fn last_child(&self, node: Node, before: u32) -> Option<Node> {
         let fields = self.program.grammar.shape.kind(self.kind(node)).fields.iter();
-        let earlier = (0..before).zip(fields).filter(|(_, field)| field.sort().is_some());
-        earlier.filter_map(|(at, _)| self.children(node, at).last()).last().map(|it| it.to_node())
+        let earlier =
+            fields.enumerate().take(before as usize).filter(|(_, it)| it.sort().is_some());
+        earlier
+            .rev()
+            .find_map(|(at, _)| self.children(node, at as u32).last())
+            .map(|it| it.to_node())
     }
 
     /// One past the number of the last descendant.
