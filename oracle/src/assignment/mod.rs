@@ -7,7 +7,7 @@ use crate::{Check, Engine, Law, Reference, Verdict};
 use agoracle_evaluator::assignment::Witnesses;
 use agoracle_semantics::assignment::{self, WGrammar};
 use agoracle_syntax::assignment::{Instance, Solved, System};
-use agoracle_syntax::classical::Classical;
+use agoracle_syntax::classical::{Classical, Place, Site};
 use agoracle_syntax::data::{Scope, term};
 use agoracle_syntax::{Action, Case, Limits, NodeId, NodeRef, Outcome, Question, Tree};
 use itertools::{Itertools, izip};
@@ -88,7 +88,27 @@ pub fn well_defined(classical: &Classical, tree: &Tree, limits: Limits) -> Optio
     let has_equation =
         |one| classical.binding(tree, one).is_some_and(|binding| binding.arm.is_some());
     let defined = classical.instances(tree).filter(|(one, _)| has_equation(*one)).collect_vec();
-    let is_closed = defined.iter().flat_map(|(_, binding)| binding.reads(tree)).all(has_equation);
+    // As in Knuth's definition, a production needs what its equations mention, even where one
+    // of them is about the elements of a list that is empty here.
+    let mentions = |node, is_place: &dyn Fn(Place) -> bool, attr| {
+        let equations = classical.equations(Site::Kind(tree.kind(node))).iter();
+        equations.flat_map(|one| &one.reads).any(|&(place, read)| read == attr && is_place(place))
+    };
+    let is_needed = |node, attr| {
+        mentions(node, &|place| place == Place::Own, attr)
+            || tree.position(node).is_some_and(|at| {
+                mentions(
+                    at.parent,
+                    &|place| matches!(place, Place::Child(field, _) if field == at.field),
+                    attr,
+                )
+            })
+    };
+    let all = tree.nodes().cartesian_product(classical.attributes().collect_vec());
+    let mut lacking = all
+        .filter(|&(node, attr)| !has_equation(agoracle_syntax::classical::Instance { node, attr }));
+    let is_closed = defined.iter().flat_map(|(_, binding)| binding.reads(tree)).all(has_equation)
+        && !lacking.any(|(node, attr)| is_needed(node, attr));
     let ask = |one: &agoracle_syntax::classical::Instance| Question {
         at: NodeRef::Input(one.node),
         attr: grammar.attribute(one.attr).name.clone(),

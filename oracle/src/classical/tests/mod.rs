@@ -47,7 +47,7 @@ fn fails(verdict: Verdict) -> bool {
 #[case("treewalk/unvisited", "((.))", 9)]
 #[case("treewalk/nested", "ooo.", 8)]
 #[case("treewalk/crossed", "left", 5)]
-#[case("treewalk/deep", "(((.)))", 4)]
+#[case("treewalk/deep", "(((.)))", 5)]
 #[case("extensions/liveness", "a = b; while a { while c { c = d; } a = f + a; } r = e;", 3)]
 fn the_laws_hold_on_the_examples(#[case] name: &str, #[case] source: &str, #[case] apply: usize) {
     let classical = classical(&example(name));
