@@ -1,7 +1,7 @@
 //! How many trees there are of each size. Counts stop at `u128::MAX`.
 
 use super::Space;
-use agoracle_syntax::{Arity, Element, Field, KindId, Sort};
+use agoracle_syntax::{Arity, Element, KindId, Sort};
 use std::sync::{PoisonError, RwLockReadGuard};
 
 /// By size, then by the number of places for a name: how many there are with the names left blank.
@@ -98,7 +98,7 @@ impl Census {
         for (id, kind) in kinds.iter().enumerate() {
             self.fields[id][kind.fields.len()].onwards.0.push(nothing());
             for (index, field) in kind.fields.iter().enumerate().rev() {
-                let element = self.of_element(space, field, size);
+                let element = self.of_element(space, (id as KindId, index), size);
                 let (counts, later) = self.fields[id][index..].split_first_mut().expect("a field");
                 counts.element.0.push(element.clone());
                 let mut content = match field.arity.is_list() {
@@ -118,12 +118,13 @@ impl Census {
         self.sizes += 1;
     }
 
-    fn of_element(&self, space: &Space, field: &Field, size: usize) -> Vec<u128> {
+    fn of_element(&self, space: &Space, (kind, index): (KindId, usize), size: usize) -> Vec<u128> {
+        let field = &space.shape.kind(kind).fields[index];
         match &field.element {
             Element::Child(sort) => self.of_sort(sort, size),
             _ if size != usize::from(field.arity.is_list()) => vec![],
             Element::Name => vec![0, 1],
-            element => vec![space.scalars.pool(element).enumerated as u128],
+            _ => vec![space.pool_at(kind, index).enumerated as u128],
         }
     }
 }

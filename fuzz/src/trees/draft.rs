@@ -2,7 +2,7 @@
 
 use super::Space;
 use super::sizes::least_length;
-use agoracle_syntax::{Arity, Element, Field, KindId, NodeId, Slot, Tree, TreeBuilder, Value};
+use agoracle_syntax::{Arity, Element, KindId, NodeId, Slot, Tree, TreeBuilder, Value};
 
 /// In preorder: a node is followed by its fields, and a field by its elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,8 +36,8 @@ impl Space {
                     entry
                 }
                 Cell::Node(kind) => {
-                    let fields = self.shape.kind(kind).fields.iter();
-                    builder.add(kind, fields.map(|field| self.pop_slot(field, &mut stack)))
+                    let fields = 0..self.shape.kind(kind).fields.len();
+                    builder.add(kind, fields.map(|index| self.pop_slot(kind, index, &mut stack)))
                 }
             };
             stack.push(entry);
@@ -45,12 +45,13 @@ impl Space {
         builder.finish(stack[0])
     }
 
-    fn pop_slot(&self, field: &Field, stack: &mut Vec<u32>) -> Slot {
+    fn pop_slot(&self, kind: KindId, index: usize, stack: &mut Vec<u32>) -> Slot {
+        let field = &self.shape.kind(kind).fields[index];
         let length = stack.pop().expect("each field has a cell") as usize;
         let mut elements = stack.drain(stack.len() - length..).rev();
         let scalar = |number: NodeId| match &field.element {
             Element::Name => self.scalars.name(number as usize),
-            element => self.scalars.pool(element).values[number as usize].clone(),
+            _ => self.pool_at(kind, index).values[number as usize].clone(),
         };
         match (field.sort(), field.arity.is_list()) {
             (Some(_), true) => Slot::Children(elements.collect()),

@@ -6,6 +6,7 @@
 mod arguments;
 mod census;
 mod change;
+mod crossed;
 pub(crate) mod draft;
 mod enumerate;
 mod mentions;
@@ -25,6 +26,7 @@ pub(crate) use change::{name_sites, with_names};
 pub use mentions::Mentions;
 pub use random::Choices;
 pub use scalars::{Pool, Scalars};
+pub use shrink::stretches;
 
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::{Field, KindId, Shape};
@@ -68,6 +70,21 @@ impl Space {
         ints.values.extend(others);
     }
 
+    /// The values of a field that holds neither children nor names.
+    pub fn pool_at(&self, kind: KindId, index: usize) -> &Pool {
+        let of_type = || self.scalars.pool(&self.shape.kind(kind).fields[index].element);
+        self.scalars.token(kind, index).unwrap_or_else(of_type)
+    }
+
+    pub fn has_tree(&self, kind: KindId) -> bool {
+        self.sizes.least(kind) < sizes::UNBOUNDED
+    }
+
+    /// The kinds that some input has.
+    pub fn input_kinds(&self) -> Vec<KindId> {
+        reached(&self.shape, |kind| self.has_tree(kind))
+    }
+
     /// The size of the smallest input, or `None` if there is no finite one.
     pub fn least_size(&self) -> Option<usize> {
         self.sizes.least_of_sort(&self.shape.start).map(|(size, _)| size)
@@ -81,12 +98,21 @@ impl Space {
 
 /// The kinds that can be reached from the start, each after one of its possible parents.
 pub(crate) fn input_kinds(shape: &Shape) -> Vec<KindId> {
+    reached(shape, |_| true)
+}
+
+fn reached(shape: &Shape, is_wanted: impl Fn(KindId) -> bool) -> Vec<KindId> {
     let mut order = shape.start.kinds.clone();
+    order.retain(|&kind| is_wanted(kind));
     let mut seen: BTreeSet<KindId> = order.iter().copied().collect();
     let mut next = 0;
     while let Some(&kind) = order.get(next) {
         let below = shape.kind(kind).fields.iter().filter_map(Field::sort);
-        order.extend(below.flat_map(|sort| &sort.kinds).filter(|&&kind| seen.insert(kind)));
+        order.extend(
+            below
+                .flat_map(|sort| &sort.kinds)
+                .filter(|&&kind| is_wanted(kind) && seen.insert(kind)),
+        );
         next += 1;
     }
     order

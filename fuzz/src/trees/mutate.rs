@@ -91,6 +91,9 @@ impl Space {
         let at = choices.below(items.len().max(1));
         let new = match (&field.element, items.get(at).and_then(Value::as_integer)) {
             (Element::Name, _) => self.some_name(&self.names(tree), choices),
+            _ if let Some(own) = self.scalars.token(tree.kind(node), index as usize) => {
+                choices.pick(&own.values)?.clone()
+            }
             (_, Some(old)) if choices.one_in(3) => Value::number(old + choices.below(7) - 3),
             (element, _) => choices.pick(&self.scalars.pool(element).values)?.clone(),
         };

@@ -49,7 +49,7 @@ struct Grower<'a, C> {
 
 enum Part<'a> {
     Node(&'a Sort),
-    Field(&'a Field),
+    Field(KindId, usize),
 }
 
 impl Space {
@@ -84,9 +84,11 @@ impl<'a, C: Choices> Grower<'a, C> {
                     cells.push(Cell::Node(kind));
                     let fields = &self.space.shape.kind(kind).fields;
                     let shares = self.share(size - 1, &self.ranges(fields));
-                    pending.extend(fields.iter().map(Part::Field).zip(shares).rev());
+                    let parts = (0..fields.len()).map(|index| Part::Field(kind, index));
+                    pending.extend(parts.zip(shares).rev());
                 }
-                Part::Field(field) => {
+                Part::Field(kind, index) => {
+                    let field = &self.space.shape.kind(kind).fields[index];
                     let length = self.length(field, size);
                     cells.push(Cell::field(length));
                     if let Some(sort) = field.sort() {
@@ -95,7 +97,7 @@ impl<'a, C: Choices> Grower<'a, C> {
                         let shares = self.share(size, &vec![range; length]);
                         pending.extend(shares.into_iter().map(|share| (Part::Node(sort), share)));
                     } else {
-                        cells.extend((0..length).map(|_| self.scalar(&field.element)));
+                        cells.extend((0..length).map(|_| self.scalar(kind, index)));
                     }
                 }
             }
@@ -163,10 +165,10 @@ impl<'a, C: Choices> Grower<'a, C> {
         shares
     }
 
-    fn scalar(&mut self, element: &Element) -> Cell {
+    fn scalar(&mut self, kind: KindId, index: usize) -> Cell {
         let scalars = &self.space.scalars;
-        if *element != Element::Name {
-            let pool = scalars.pool(element);
+        if self.space.shape.kind(kind).fields[index].element != Element::Name {
+            let pool = self.space.pool_at(kind, index);
             let range = if self.choices.one_in(3) { pool.values.len() } else { pool.enumerated };
             return Cell::Scalar(self.choices.below(range) as u32);
         }

@@ -131,7 +131,11 @@ impl Space {
 
     pub(crate) fn with_scalar(&self, tree: &Tree, places: &[ScalarPlace], new: &Value) -> Tree {
         let mut change = Change::of(&self.shape, tree);
-        for &(node, field, index) in places {
+        let takes = |&&(node, field, _): &&ScalarPlace| {
+            let own = self.scalars.token(tree.kind(node), field as usize);
+            own.is_none_or(|own| own.values.contains(new))
+        };
+        for &(node, field, index) in places.iter().filter(takes) {
             match change.slot(node, field) {
                 Slot::Value(Value::List(items)) => {
                     *items = [&items[..index], std::slice::from_ref(new), &items[index + 1..]]
@@ -155,6 +159,8 @@ impl Space {
         let known = held.iter().map(|(_, value)| value.clone()).collect_vec();
         let new = self.scalars.draw(element, &known, choices);
         let ((chosen, old), is_everywhere) = (choices.pick(held)?, choices.one_in(3));
+        let own = self.scalars.token(tree.kind(chosen.0), chosen.1 as usize);
+        let new = own.and_then(|own| choices.pick(&own.values)).cloned().unwrap_or(new);
         let places =
             held.iter().filter(|(at, value)| at == chosen || is_everywhere && value == old);
         Some(self.with_scalar(tree, &places.map(|(at, _)| *at).collect_vec(), &new))

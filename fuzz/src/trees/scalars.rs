@@ -2,9 +2,9 @@
 
 use super::mentions::{Mentions, constants};
 use agoracle_syntax::ag::Grammar;
-use agoracle_syntax::{Element, Symbol, Value};
+use agoracle_syntax::{Element, KindId, Symbol, Value};
 use itertools::Itertools;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Of the constants of a grammar, so many of each type are enumerated. The rest are only drawn.
 const MOST_CONSTANTS: usize = 4;
@@ -20,6 +20,8 @@ pub struct Scalars {
     reserved: BTreeSet<Symbol>,
     /// Empty unless they were [widened](Self::widen).
     pub(crate) mentions: Mentions,
+    /// The fields that take only values of their own, by kind and index.
+    tokens: BTreeMap<(KindId, usize), Pool>,
 }
 
 /// Distinct values of one type, simplest first.
@@ -74,6 +76,7 @@ impl Scalars {
             literals,
             reserved,
             mentions: Mentions::default(),
+            tokens: BTreeMap::new(),
         }
     }
 
@@ -97,6 +100,23 @@ impl Scalars {
         let texts = constants.iter().filter(|constant| matches!(constant, Value::Text(_)));
         scalars.strings.add_constants(texts.cloned());
         scalars
+    }
+
+    /// With fields that take only the values given here. They must not be fields of names.
+    pub fn with_tokens(mut self, tokens: BTreeMap<(KindId, usize), Pool>) -> Scalars {
+        // A search that goes through the values of a type then meets these too.
+        for value in tokens.values().flat_map(|pool| &pool.values) {
+            let pool =
+                if value.as_integer().is_some() { &mut self.ints } else { &mut self.strings };
+            if !pool.values.contains(value) && !matches!(value, Value::Bool(_)) {
+                pool.values.push(value.clone());
+            }
+        }
+        Scalars { tokens, ..self }
+    }
+
+    pub fn token(&self, kind: KindId, index: usize) -> Option<&Pool> {
+        self.tokens.get(&(kind, index))
     }
 
     pub fn literal_names(&self) -> &[Value] {

@@ -124,10 +124,14 @@ impl Space {
             Element::Name => &[],
             _ => scalars_in(&tree.slots(node)[index as usize]),
         };
+        let simpler = move |old: &Value| match self.scalars.token(tree.kind(node), index as usize) {
+            Some(own) => own.values.iter().take_while(|value| *value != old).cloned().collect(),
+            None => simpler_scalar(old),
+        };
         let options = items
             .iter()
             .enumerate()
-            .flat_map(|(at, old)| simpler_scalar(old).into_iter().map(move |new| (at, new)));
+            .flat_map(move |(at, old)| simpler(old).into_iter().map(move |new| (at, new)));
         options.filter_map(move |(at, new)| {
             let mut change = Change::of(&self.shape, tree);
             *change.slot(node, index) = Slot::Value(match field.arity.is_list() {
@@ -140,7 +144,7 @@ impl Space {
 }
 
 /// The whole, its halves, their halves and so on.
-pub(super) fn stretches(length: usize) -> impl Iterator<Item = Range<usize>> {
+pub fn stretches(length: usize) -> impl Iterator<Item = Range<usize>> {
     let widths = std::iter::successors(Some(length), |width| Some(width / 2));
     widths.take_while(|&width| width > 0).flat_map(move |width| {
         (0..length).step_by(width).map(move |start| start..length.min(start + width))
