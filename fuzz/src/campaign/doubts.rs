@@ -33,7 +33,8 @@ impl Report {
             let cases = counted(self.cases - count.checked, "case");
             format!("In {cases} a question hit a limit, and may never end.")
         });
-        [interrupted, planned, short, self.too_little(), endless].into_iter().flatten().collect()
+        let doubts = [interrupted, planned, short, self.too_little(), endless].into_iter();
+        doubts.flatten().chain(self.not_seen_again()).collect()
     }
 
     fn too_little(&self) -> Option<String> {

@@ -1,7 +1,7 @@
 //! What a notation provides in order to be fuzzed.
 
 use super::doubts::is_about;
-use super::{CaseFile, Counters, Questions};
+use super::{CaseFile, Counters, Questions, Report};
 use agoracle_oracle::{Check, Law, Verdict};
 use agoracle_syntax::{Diagnostics, Span};
 use arbitrary::Unstructured;
@@ -109,10 +109,36 @@ pub trait Family: Sync {
 
     fn show(&self, case: &Self::Case) -> Shown;
 
+    /// Of the cases that show one symptom, so many are shrunk.
+    fn most_shrunk(&self) -> usize {
+        super::report::WITNESSES
+    }
+
+    /// The last word on a shrunk case. Where answers can change from run to run, this runs it
+    /// again, and gives `None` if the sighting does not come back.
+    fn confirm(&self, case: &Self::Case, sighting: Sighting) -> Option<Confirmed> {
+        Some(Confirmed { sighting, file: self.write(case), test: None, causes: BTreeSet::new() })
+    }
+
+    /// What else a report should say about what was covered, in sentences.
+    fn notes(&self, _report: &Report) -> Vec<String> {
+        Vec::new()
+    }
+
     /// All that [`read`](Self::read) needs, with no reference to another file.
     fn write(&self, case: &Self::Case) -> CaseFile;
 
     fn read(&self, file: &CaseFile) -> Result<Self::Case, Diagnostics>;
+}
+
+/// A finding, as it is reported and saved.
+pub struct Confirmed {
+    pub sighting: Sighting,
+    pub file: CaseFile,
+    /// A JUnit test that needs no agoracle. Its class is [`TEST_CLASS`](super::TEST_CLASS).
+    pub test: Option<String>,
+    /// Two findings of one law that share any of these are one.
+    pub causes: BTreeSet<String>,
 }
 
 /// What became of one case.

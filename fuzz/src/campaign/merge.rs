@@ -2,6 +2,7 @@
 
 use super::report::{Symptom, WITNESSES};
 use super::{Report, Shard};
+use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
@@ -54,6 +55,7 @@ fn absorb(mut whole: Report, part: Report) -> Report {
     add(&mut whole.limited, part.limited);
     whole.questions.absorb(&part.questions);
     whole.sampled = whole.sampled.max(part.sampled);
+    whole.notes = whole.notes.drain(..).chain(part.notes).unique().collect();
     part.laws.iter().for_each(|(law, count)| whole.count_law(law, *count));
     for (group, counts) in part.counters {
         let sums = whole.counters.entry(group).or_default();

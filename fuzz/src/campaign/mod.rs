@@ -19,11 +19,11 @@ mod shrink;
 
 pub use case_file::CaseFile;
 pub use counters::Counters;
-pub use family::{Candidates, Family, Judgement, Shown, Sighting, Size};
+pub use family::{Candidates, Confirmed, Family, Judgement, Shown, Sighting, Size};
 pub use merge::merge;
 pub use plan::{Control, Plan, Shard};
 pub use questions::{Questions, counted, grouped};
-pub use report::{Finding, LawCount, Report, VALUES};
+pub use report::{Finding, LawCount, Report, TEST_CLASS, VALUES};
 pub use search::{bytes_of_case, nth_case};
 pub use shrink::{judge_guarded, shrink};
 

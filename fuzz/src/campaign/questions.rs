@@ -66,7 +66,7 @@ impl Questions {
         let others = [
             (rarer, "declined for other reasons"),
             (self.limited, "left open by a limit"),
-            (self.empty, "with nothing to compare, such as `eod` on both sides"),
+            (self.empty, "with nothing to compare, such as `eod` on both sides or no equation"),
         ];
         let all = unsupported.chain(others.map(|(count, what)| (count, what.into())));
         let some = all.filter(|(count, _)| *count > 0);

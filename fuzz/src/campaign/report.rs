@@ -13,6 +13,9 @@ pub(super) const WITNESSES: usize = 4;
 /// The group of counters that has, for each attribute of a given grammar, the values compared.
 pub const VALUES: &str = "values compared";
 
+/// Stands for the name of a test's class, until its file has a name.
+pub const TEST_CLASS: &str = "AgoracleFindingTest";
+
 /// It holds no times, so that equal runs give equal reports.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Report {
@@ -45,6 +48,12 @@ pub struct Report {
     /// What the cases are only a sample of.
     #[serde(default)]
     pub sampled: Vec<String>,
+    /// What else there is to say about what was covered.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+    /// What was seen once, and not when its case was run again.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unconfirmed: Vec<String>,
     pub laws: BTreeMap<String, LawCount>,
     pub counters: Table,
     pub findings: Vec<Finding>,
@@ -82,6 +91,15 @@ pub struct Finding {
     pub case: Option<String>,
     /// The content of the case file. There is none if the generator itself panicked.
     pub text: Option<String>,
+    /// The path of its JUnit test, once that is saved.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub test: Option<String>,
+    /// The content of that test.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub test_text: Option<String>,
+    /// Other symptoms of the same cause.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -105,6 +123,15 @@ pub(super) struct Witness {
     pub detail: String,
     pub shown: Shown,
     pub text: Option<String>,
+    /// The symptom that running it again showed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub symptom: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub test: Option<String>,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub causes: BTreeSet<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_unconfirmed: bool,
 }
 
 impl Report {
@@ -129,6 +156,8 @@ impl Report {
             limited: 0,
             questions: Questions::default(),
             sampled: vec![],
+            notes: vec![],
+            unconfirmed: vec![],
             laws: BTreeMap::new(),
             counters: Table::new(),
             findings: vec![],
@@ -180,10 +209,20 @@ impl Report {
         if self.interrupted && !self.findings.is_empty() {
             lines.push("Interrupted: this covers the cases that were tried until then.".into());
         }
+        lines.extend(self.notes.iter().cloned());
+        if !self.findings.is_empty() {
+            lines.extend(self.not_seen_again());
+        }
         if !self.sampled.is_empty() {
             lines.push(format!("Only sampled: {}.", self.sampled.join(", ")));
         }
         lines
+    }
+
+    pub(super) fn not_seen_again(&self) -> impl Iterator<Item = String> {
+        self.unconfirmed
+            .iter()
+            .map(|one| format!("Seen once, but not when it was run again: {one}"))
     }
 
     pub(super) fn count_law(&mut self, law: &str, more: LawCount) {
@@ -196,8 +235,28 @@ impl Report {
     pub(super) fn conclude(mut self) -> Report {
         let of = |denied: bool| {
             let symptoms = self.symptoms.iter().filter(|symptom| symptom.denied == denied);
-            symptoms.flat_map(Symptom::causes).sorted_by_key(|one| one.nodes).collect()
+            let mut kept: Vec<(Finding, &BTreeSet<String>)> = Vec::new();
+            let all = symptoms.flat_map(Symptom::causes);
+            for (finding, causes) in all.sorted_by_key(|(one, _)| one.nodes) {
+                let same = kept
+                    .iter_mut()
+                    .find(|(one, its)| one.law == finding.law && !its.is_disjoint(causes));
+                match same {
+                    Some((one, _)) if one.symptom != finding.symptom => {
+                        one.also.push(finding.symptom)
+                    }
+                    Some(_) => {}
+                    None => kept.push((finding, causes)),
+                }
+            }
+            kept.into_iter().map(|(finding, _)| finding).collect()
         };
+        let doubtful =
+            self.symptoms.iter().filter(|one| one.witnesses.iter().all(|one| one.is_unconfirmed));
+        let told = |one: &Symptom| {
+            Some(format!("{} ({}) on {}", one.law, one.symptom, one.witnesses.first()?.shown.term))
+        };
+        self.unconfirmed = doubtful.filter_map(told).collect();
         (self.findings, self.sightings) = (of(true), of(false));
         (self.verdict, self.open) = match self.doubts() {
             _ if !self.findings.is_empty() => ("finding".into(), vec![]),
@@ -213,9 +272,10 @@ impl Report {
 
 impl Symptom {
     /// The smallest witness, and each other that no smaller one explains.
-    fn causes(&self) -> Vec<Finding> {
+    fn causes(&self) -> Vec<(Finding, &BTreeSet<String>)> {
         let mut distinct: Vec<&Witness> = vec![];
-        for witness in self.witnesses.iter().sorted_by_key(|one| (one.size, one.number)) {
+        let confirmed = self.witnesses.iter().filter(|one| !one.is_unconfirmed);
+        for witness in confirmed.sorted_by_key(|one| (one.size, one.number)) {
             let related = |kept: &&Witness| {
                 kept.traits.is_subset(&witness.traits) || kept.traits.is_superset(&witness.traits)
             };
@@ -225,7 +285,7 @@ impl Symptom {
         }
         let finding = |witness: &Witness| Finding {
             law: witness.law.clone(),
-            symptom: self.symptom.clone(),
+            symptom: witness.symptom.as_ref().unwrap_or(&self.symptom).clone(),
             detail: witness.detail.clone(),
             term: witness.shown.term.clone(),
             source: witness.shown.source.clone(),
@@ -236,8 +296,11 @@ impl Symptom {
             first: self.first,
             case: None,
             text: witness.text.clone(),
+            test: None,
+            test_text: witness.test.clone(),
+            also: Vec::new(),
         };
-        distinct.into_iter().map(finding).collect()
+        distinct.into_iter().map(|witness| (finding(witness), &witness.causes)).collect()
     }
 }
 

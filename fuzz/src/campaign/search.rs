@@ -2,8 +2,8 @@
 
 use super::report::{Symptom, WITNESSES, Witness};
 use super::shrink::{judge_guarded, panicked, shrink};
+use super::{Confirmed, Questions, Shown, cite::cite, panics};
 use super::{Control, Counters, Family, Judgement, LawCount, Plan, Report, Shard, Sighting, Size};
-use super::{Questions, Shown, cite::cite, panics};
 use agoracle_oracle::{Law, Verdict};
 use itertools::Itertools;
 use std::collections::BTreeMap;
@@ -125,6 +125,7 @@ pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Repo
     let limits = seen.iter_mut().filter(|((law, _), _)| *law == "limit");
     limits.for_each(|(_, seen)| seen.smallest.truncate(1));
 
+    seen.values_mut().for_each(|seen| seen.smallest.truncate(family.most_shrunk()));
     let chosen: Vec<_> = seen.values().flat_map(|seen| &seen.smallest).collect();
     control.to_shrink.store(chosen.len() as u64, Relaxed);
     let started = Instant::now();
@@ -156,6 +157,7 @@ pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Repo
         });
     }
     report.interrupted = control.search_is_stopped();
+    report.notes = family.notes(&report);
     report.conclude()
 }
 
@@ -217,6 +219,10 @@ fn witness<F: Family>(
         detail: sighting.detail.clone(),
         shown: Shown::default(),
         text: None,
+        symptom: None,
+        test: None,
+        causes: Default::default(),
+        is_unconfirmed: false,
     };
     let attempt = |mut attempts: usize| {
         let may_go_on = || {
@@ -227,9 +233,19 @@ fn witness<F: Family>(
         let case = nth_case(family, plan.seed, number)?;
         let (case, mut sighting) = shrink(family, case, sighting.clone(), may_go_on);
         cite(family, &case, &mut sighting);
-        let file =
-            family.write(&case).with_header("law", sighting.law).with_notes(&sighting.detail);
+        let Some(Confirmed { sighting, file, test, causes }) = family.confirm(&case, sighting)
+        else {
+            return Some(Witness {
+                is_unconfirmed: true,
+                shown: family.show(&case),
+                ..bare.clone()
+            });
+        };
+        let file = file.with_header("law", sighting.law).with_notes(&sighting.detail);
         Some(Witness {
+            symptom: Some(sighting.symptom).filter(|_| !causes.is_empty()),
+            test,
+            causes,
             law: sighting.law.into(),
             size: family.size(&case),
             traits: family.traits(&case),

@@ -38,6 +38,8 @@ pub use machine::for_the_oracle;
 pub use pair::{Answer, Answers, Asking, Engine, Obstacle, Pair, Request, Sampled};
 pub(crate) use pair::{MOST_LIMITS, Sign};
 pub use report::{FORMAT, Report, Verdict};
+pub use reveal::Revealer;
 pub use search::{Enumeration, MOST_NODES, Plan, search};
+pub use shapes::renumbered;
 pub use witness::{Counterexample, Difference, Witness};
 pub use workers::Control;

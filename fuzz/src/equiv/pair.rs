@@ -46,6 +46,16 @@ pub trait Pair: Sync {
         Sampled::new()
     }
 
+    /// Inputs of the user's own, which the search tries and changes.
+    fn samples(&self) -> &[Tree] {
+        &[]
+    }
+
+    /// A compiled project has no oracle. It is run again instead, in a fresh JVM.
+    fn is_confirmed_by_the_oracle(&self) -> bool {
+        true
+    }
+
     /// Why some trees are given no answers at all.
     fn why_passed_over(&self) -> &'static str {
         "there is nothing to ask about them"

@@ -49,7 +49,7 @@ fn nodes_in(value: &Value) -> Vec<NodeRef> {
 }
 
 #[derive(Clone)]
-pub(crate) struct Revealer {
+pub struct Revealer {
     original: Arc<Grammar>,
     /// With an attribute for each of the routes.
     extended: Arc<Grammar>,

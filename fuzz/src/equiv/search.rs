@@ -201,11 +201,19 @@ fn enumerated_scalars(space: &Space) -> serde_json::Map<String, serde_json::Valu
         (Element::Str, space.scalars.strings.enumerated()),
         (Element::Name, space.scalars.literal_names()),
     ];
-    let used = pools.into_iter().filter(|(element, _)| space.holds(element));
-    used.map(|(element, values)| {
-        (format!("{element:?}"), values.iter().map(|value| scope.value_json(value)).collect())
-    })
-    .collect()
+    let fields = space.input_kinds().into_iter().flat_map(|kind| {
+        let fields = space.shape.kind(kind).fields.iter().enumerate();
+        fields.map(move |(index, field)| (kind, field, space.scalars.token(kind, index)))
+    });
+    let (tokens, plain): (Vec<_>, Vec<_>) = fields.partition(|(.., own)| own.is_some());
+    let used =
+        pools.into_iter().filter(|(element, _)| plain.iter().any(|one| one.1.element == *element));
+    let of_types = used.map(|(element, values)| (format!("{element:?}"), values));
+    let of_tokens = tokens.into_iter().filter_map(|(kind, field, own)| {
+        Some((format!("{}.{}", space.shape.kind(kind).name, field.name), own?.enumerated()))
+    });
+    let json = |values: &[Value]| values.iter().map(|value| scope.value_json(value)).collect();
+    of_types.chain(of_tokens).map(|(what, values)| (what, json(values))).collect()
 }
 
 /// All that the search tries only some of, apart from sizes.

@@ -27,7 +27,8 @@ pub(super) fn correspondence(left: &Shape, right: &Shape) -> Result<Vec<KindId>,
     Ok(numbers)
 }
 
-pub(super) fn renumbered(tree: &Tree, kinds: &[KindId]) -> Tree {
+/// The tree with another shape's numbers for its kinds.
+pub fn renumbered(tree: &Tree, kinds: &[KindId]) -> Tree {
     let mut builder = TreeBuilder::default();
     for node in tree.nodes() {
         builder.add(kinds[tree.kind(node) as usize], tree.slots(node).iter().cloned());

@@ -41,6 +41,9 @@ pub struct Counterexample {
     pub doubt: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub beyond_the_oracle: bool,
+    /// A side is a compiled project, so a second run confirmed it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub without_the_oracle: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -130,6 +133,9 @@ impl Witness {
         let by_oracle = inquiry.answers(Engine::Oracle)?;
         let doubt = match Sign::of(&by_oracle) {
             Sign::Differ => return Ok(inquiry.witness(by_oracle)),
+            _ if !pair.is_confirmed_by_the_oracle() => {
+                Some("a fresh JVM shows none; `fuzz` looks for state that outlives a tree".into())
+            }
             Sign::Open(obstacle) | Sign::OneSided(obstacle) if obstacle.is_limit() => None,
             Sign::Open(obstacle) => Some(format!("in the oracle, {}", obstacle.0)),
             _ => Some("the oracle sees no difference, so an engine is at fault".into()),
@@ -195,6 +201,7 @@ impl Witness {
             described: [left_lines, right_lines],
             doubt: self.doubt.clone(),
             beyond_the_oracle: self.is_beyond_the_oracle,
+            without_the_oracle: !pair.is_confirmed_by_the_oracle(),
         }
     }
 }

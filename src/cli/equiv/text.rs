@@ -117,6 +117,9 @@ pub fn coverage(report: &Report) -> Vec<String> {
     }
     match found {
         Some(found) if found.difference == Difference::AdapterBroke => {}
+        Some(found) if found.without_the_oracle => {
+            lines.push("A second run, in a fresh JVM, confirms the difference.".into());
+        }
         Some(found) if found.beyond_the_oracle => {
             lines.push(
                 "The oracle reaches a limit there. A second run confirms the difference.".into(),

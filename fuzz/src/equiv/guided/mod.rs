@@ -164,6 +164,12 @@ impl Guide<'_> {
             }
             return Some(tree);
         }
+        let samples = Some(self.pair.samples()).filter(|all| !all.is_empty() && most.is_none());
+        if let Some(samples) = samples.filter(|_| !rng.one_in(4)) {
+            let (sample, donor) = (rng.pick(samples)?, rng.pick(samples)?);
+            let changed = self.changed(sample, donor, sample.size() + MOST_GROWN, rng);
+            return Some(if rng.one_in(4) { sample.clone() } else { changed });
+        }
         match self.corpus.pick(rng).zip(self.corpus.pick(rng)).filter(|_| !rng.one_in(8)) {
             Some((parent, donor)) => {
                 Some(self.changed(parent, donor, most.unwrap_or(least + MOST_GROWN), rng))
