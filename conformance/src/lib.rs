@@ -10,6 +10,7 @@ pub mod jvm;
 mod known;
 mod needs;
 mod process;
+pub mod project;
 pub mod protocol;
 mod report;
 mod runner;

@@ -1,6 +1,7 @@
 //! The arguments of the commands that serve several notations.
 
 use super::{assignment, classical, indexical};
+use agoracle_conformance::project::is_project;
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args};
@@ -46,7 +47,7 @@ pub struct TraceArgs {
 
 #[derive(Args)]
 pub struct QuestionArgs {
-    /// An .ag, .iag, .ifadl, .typol or .aas file
+    /// An .ag, .iag, .ifadl, .typol or .aas file, or a JastAdd project
     pub grammar: PathBuf,
     /// A .term or .json tree, or source text; `-` is standard input
     pub input: Option<PathBuf>,
@@ -67,7 +68,7 @@ pub struct QuestionArgs {
 #[command(after_help = "Example:
   agoracle check papers/treewalk/binary.ag")]
 pub struct CheckArgs {
-    /// An .ag, .iag, .ifadl, .typol or .aas file
+    /// An .ag, .iag, .ifadl, .typol or .aas file, or a JastAdd project
     pub grammar: PathBuf,
     #[command(flatten)]
     pub classical: classical::CheckOptions,
@@ -144,8 +145,12 @@ impl Notation {
             "iag" | "ifadl" => Ok(Notation::Indexical),
             "typol" => Ok(Notation::Typol),
             "aas" => Ok(Notation::Assignment),
+            _ if is_project(path) => {
+                let problem = Diagnostic::plain(format!("{} is not a grammar's file", path.display()));
+                Err(problem.with_help("a JastAdd project is for check, eval, fuzz and equiv").into())
+            }
             _ => Err(Diagnostic::plain(format!("{} is not named as a grammar", path.display()))
-                .with_help("a grammar's name ends in .ag, .iag, .ifadl, .typol or .aas")
+                .with_help("a grammar's name ends in .ag, .iag, .ifadl, .typol or .aas; a JastAdd project is a folder, a .jar or an agoracle.toml")
                 .into()),
         }
     }
@@ -167,7 +172,7 @@ impl EvalArgs {
 pub fn refuse_foreign_flags(matches: &ArgMatches) -> Result<(), Diagnostics> {
     let Some(("eval" | "trace" | "check", given)) = matches.subcommand() else { return Ok(()) };
     let Some(grammar) = given.get_one::<PathBuf>("grammar") else { return Ok(()) };
-    let notation = Notation::of(grammar)?;
+    let notation = (!is_project(grammar)).then(|| Notation::of(grammar)).transpose()?;
     let none = || clap::Command::new("");
     let of_ag = none().args(["script", "why", "cache", "html"].map(clap::Arg::new));
     let owners = [
@@ -175,7 +180,7 @@ pub fn refuse_foreign_flags(matches: &ArgMatches) -> Result<(), Diagnostics> {
         (Notation::Indexical, indexical::ContextOptions::augment_args(none()), ".iag and .ifadl"),
         (Notation::Assignment, assignment::EvalOptions::augment_args(none()), ".aas"),
     ];
-    for (_, flags, files) in owners.iter().filter(|(owner, ..)| *owner != notation) {
+    for (_, flags, files) in owners.iter().filter(|(owner, ..)| Some(*owner) != notation) {
         let is_given =
             |id: &&clap::Id| given.value_source(id.as_str()) == Some(ValueSource::CommandLine);
         let is_theirs = |id: &&clap::Id| flags.get_arguments().any(|flag| flag.get_id() == *id);

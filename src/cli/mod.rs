@@ -11,11 +11,13 @@ mod html;
 mod indexical;
 mod interrupt;
 pub mod output;
+mod project;
 mod relational;
 mod tools;
 mod typol;
 mod why;
 
+use agoracle_conformance::project::is_project;
 use args::{CheckArgs, EvalArgs, Notation, TraceArgs, TranslateArgs};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use output::{Done, Exit};
@@ -66,6 +68,8 @@ pub fn run() -> Exit {
 
 fn dispatch(command: &Command, json: bool) -> Done {
     match command {
+        Command::Eval(args) if is_project(&args.question.grammar) => project::eval(args, json),
+        Command::Check(args) if is_project(&args.grammar) => project::check(args, json),
         Command::Eval(args) => match args.notation()? {
             Notation::Ag => ag::eval(args, json),
             Notation::Indexical => indexical::eval(args, json),

@@ -85,6 +85,7 @@ fn problem(shown: &Shown, folder: &Path) -> Option<String> {
         .arg(binaries)
         .current_dir(folder)
         .env("NO_COLOR", "1")
+        .env("AGORACLE_CACHE", crate::cache())
         .output()
         .unwrap();
     let output = String::from_utf8_lossy(&ran.stdout);
@@ -102,7 +103,12 @@ fn problem(shown: &Shown, folder: &Path) -> Option<String> {
 fn the_commands_in_the_manual_print_what_it_shows() {
     let files = files(Path::new(""));
     let (mut problems, mut run) = (Vec::new(), 0);
-    for (page, commands) in pages(&files).map(|(page, text)| (page, commands(&text))) {
+    for (page, mut commands) in pages(&files).map(|(page, text)| (page, commands(&text))) {
+        // Such a command needs Java, and so may those after it on its page.
+        let first = commands.iter().position(|shown| shown.command.contains("papers/jastadd"));
+        if let Some(first) = first.filter(|_| !crate::jvm::has_jastadd()) {
+            commands.truncate(first);
+        }
         if commands.is_empty() {
             continue;
         }

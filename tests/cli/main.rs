@@ -10,9 +10,11 @@ mod files;
 mod fuzzing;
 mod growth;
 mod indexical;
+mod jvm;
 mod limits;
 mod outputs;
 mod pages;
+mod projects;
 mod prolog;
 mod saiga;
 mod text;
@@ -23,7 +25,7 @@ mod verdicts_conform;
 mod verdicts_equiv;
 mod verdicts_fuzz;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// What a run printed, and its exit status.
@@ -38,7 +40,13 @@ struct Ran {
 fn agoracle() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_agoracle"));
     command.current_dir(env!("CARGO_MANIFEST_DIR")).env("NO_COLOR", "1");
+    command.env("AGORACLE_CACHE", cache());
     command
+}
+
+/// In place of the user's own.
+fn cache() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")
 }
 
 fn run(args: &[&str]) -> Ran {

@@ -110,7 +110,7 @@ fn outcomes(engine: &mut dyn Engine, case: &Case) -> Result<Vec<Outcome>, Diagno
     })
 }
 
-pub(super) fn print_answer(scope: Scope, question: &Question, outcome: &Outcome, json: bool) {
+pub fn print_answer(scope: Scope, question: &Question, outcome: &Outcome, json: bool) {
     if json {
         return say!("{}", scope.answer_json(question, outcome));
     }

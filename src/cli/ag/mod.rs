@@ -3,7 +3,7 @@
 mod eval;
 mod trace;
 
-pub use eval::eval;
+pub use eval::{eval, print_answer};
 pub use trace::trace;
 
 use super::args::{CheckArgs, QuestionArgs, TranslateArgs};

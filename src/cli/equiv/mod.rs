@@ -23,7 +23,7 @@ const DEFAULT_TIME: Duration = Duration::from_secs(10);
 #[command(after_help = "Example:
   agoracle equiv papers/saiga/picojava/env.ag papers/saiga/picojava/lookup.ag --attr decl")]
 pub struct EquivArgs {
-    /// An .ag or .iag file
+    /// An .ag or .iag file, or a JastAdd project
     left: PathBuf,
     /// Another, with the same trees
     #[arg(required_unless_present = "adapter")]
@@ -46,7 +46,7 @@ pub struct EquivArgs {
     /// Chooses the trees beyond the bound
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
-    /// Threads [default: one for each core]
+    /// Threads [default: one for each core, or one for a project]
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(1..=1024))]
     jobs: Option<usize>,
     /// Do part K of N of the enumeration; `merge` joins the JSON reports
@@ -75,7 +75,7 @@ pub fn equiv(args: &EquivArgs, json: bool) -> Done {
         time: args.time.or((!is_bounded).then_some(DEFAULT_TIME)),
         cases: args.cases,
         seed: args.seed,
-        jobs: args.jobs.unwrap_or(0),
+        jobs: args.jobs.unwrap_or(usize::from(!loaded.pair.is_confirmed_by_the_oracle())),
         shard: args.shard,
         ..Plan::default()
     };

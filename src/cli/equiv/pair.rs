@@ -3,6 +3,8 @@
 use super::EquivArgs;
 use crate::cli::args::Notation;
 use crate::cli::output::usage;
+use crate::cli::project;
+use agoracle_conformance::project::is_project;
 use agoracle_conformance::{Adapter, Options};
 use agoracle_fuzz::campaign::fingerprint;
 use agoracle_fuzz::equiv::{Grammars, Pair, Request, Subject, for_the_oracle};
@@ -29,6 +31,10 @@ pub fn load(args: &EquivArgs, limits: Limits) -> Result<Loaded, Diagnostics> {
     let left = &args.left;
     let mut grammars = None;
     let (pair, right, contents): (Box<dyn Pair>, _, _) = match (&args.right, &args.adapter) {
+        (Some(right), _) if is_project(left) || is_project(right) => {
+            let (sides, contents) = project::sides([left, right], &request)?;
+            (Box::new(sides), right.display().to_string(), contents)
+        }
         (Some(right), _) => {
             let (pair, contents): (Box<dyn Pair>, _) =
                 match [Notation::of(left)?, Notation::of(right)?] {

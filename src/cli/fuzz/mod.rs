@@ -3,6 +3,7 @@
 mod engines;
 mod families;
 mod progress;
+mod project;
 mod replay;
 mod text;
 
@@ -11,6 +12,7 @@ pub use replay::{ReplayArgs, replay};
 use super::args::LimitArgs;
 use super::output::{Done, Exit, destination, guard, note, say, usage, write_whole};
 use super::{equiv, html};
+use agoracle_conformance::project::is_project;
 use agoracle_fuzz::campaign::{self, CaseFile, Finding, Plan, Report, Shard};
 use agoracle_syntax::features::Feature;
 use agoracle_syntax::{Diagnostics, Source, read::read};
@@ -27,7 +29,7 @@ const DEFAULT_TIME: Duration = Duration::from_secs(10);
   agoracle fuzz papers/saiga/picojava/lookup.ag --attr decl --deny cycle
   agoracle fuzz --cases 10000 --adapter 'agoracle serve'")]
 pub struct FuzzArgs {
-    /// An .ag, .iag, .ifadl, .typol or .aas file. Without it, grammars are generated too
+    /// An .ag, .iag, .ifadl, .typol or .aas file, or a JastAdd project. Without it, grammars are generated too
     grammar: Option<PathBuf>,
     /// The kind of grammar to generate [default: ag]
     #[arg(long, value_name = "NAME", conflicts_with = "grammar", value_parser = families::NOTATIONS)]
@@ -53,7 +55,7 @@ pub struct FuzzArgs {
     /// Chooses the cases
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
-    /// Threads [default: one for each core, or one with --adapter]
+    /// Threads [default: one for each core, or one with --adapter or a project]
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::from(1..=1024))]
     jobs: Option<usize>,
     /// Do part K of N of the cases; `merge` joins the JSON reports
@@ -65,6 +67,8 @@ pub struct FuzzArgs {
     /// How many smaller cases to try for each that is shrunk
     #[arg(long, value_name = "N", default_value_t = 20_000)]
     shrink: usize,
+    #[command(flatten)]
+    known: project::KnownArgs,
     #[command(flatten)]
     engine: EngineArgs,
     #[command(flatten)]
@@ -93,19 +97,24 @@ struct FileArgs {
 }
 
 pub fn fuzz(args: &FuzzArgs, json: bool) -> Done {
-    let family = families::to_search(args)?;
+    let (family, known) = match args.grammar.as_deref().filter(|path| is_project(path)) {
+        Some(path) => project::to_search(args, path).map(|(cases, known)| (cases, Some(known)))?,
+        None => (args.known.refuse().and_then(|()| families::to_search(args))?, None),
+    };
     args.files.check(args.engine.adapter())?;
+    let is_outside = args.engine.has_adapter() || known.is_some();
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let plan = Plan {
         seed: args.seed,
         cases: args.cases,
         time: args.time.or(args.cases.is_none().then_some(DEFAULT_TIME)),
-        jobs: args.jobs.unwrap_or_else(|| if args.engine.has_adapter() { 1 } else { cores() }),
+        jobs: args.jobs.unwrap_or_else(|| if is_outside { 1 } else { cores() }),
         shard: args.shard,
         fail_fast: args.fail_fast,
         shrink_attempts: args.shrink,
     };
     let report = progress::watch(&plan, |control| family.run(&plan, control));
+    known.map_or(Ok(()), |known| known.update(&report))?;
     args.files.deliver(report, json)
 }
 
@@ -179,6 +188,8 @@ impl FileArgs {
                 Ok(()) => finding.case = Some(path.display().to_string()),
                 Err(problem) => note!("{}", problem.render(true)),
             }
+            project::save_test(finding, &path)
+                .unwrap_or_else(|problem| note!("{}", problem.render(true)));
         }
         match json {
             true => say!("{}", serde_json::to_string(&report).expect("a report has string keys")),

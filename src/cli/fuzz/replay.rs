@@ -1,9 +1,9 @@
 //! `replay`: the laws on saved cases.
 
 use super::engines::EngineArgs;
-use super::{exit, families, text};
+use super::{exit, families, project, text};
 use crate::cli::args::LimitArgs;
-use crate::cli::output::{Done, note, say};
+use crate::cli::output::{Done, note, say, usage};
 use agoracle_fuzz::campaign::{CaseFile, Judgement, Questions, Sighting};
 use agoracle_fuzz::planted::Fault;
 use agoracle_oracle::{Law, Verdict};
@@ -20,6 +20,9 @@ pub struct ReplayArgs {
     /// Case files, as `fuzz` writes them
     #[arg(required = true, value_name = "CASE")]
     cases: Vec<PathBuf>,
+    /// Run the cases of a JastAdd project on this one, and not on the one that they name
+    #[arg(long, value_name = "PROJECT")]
+    project: Option<PathBuf>,
     #[command(flatten)]
     engine: EngineArgs,
     #[command(flatten)]
@@ -30,7 +33,16 @@ pub fn replay(args: &ReplayArgs, json: bool) -> Done {
     let (mut has_finding, mut is_open) = (false, false);
     for path in &args.cases {
         let file = CaseFile::parse(&read(path)?)?;
-        let judgement = families::to_replay(&file, &args.engine, args.limits)?.replay(&file)?;
+        let family = match (file.notation(), &args.project) {
+            (project::NOTATION, named) => {
+                project::to_replay(&file, path, named.as_deref(), &args.engine, args.limits)?
+            }
+            (_, Some(_)) => {
+                return Err(usage("--project is only for the cases of a JastAdd project"));
+            }
+            (_, None) => families::to_replay(&file, &args.engine, args.limits)?,
+        };
+        let judgement = family.replay(&file)?;
         let name = path.display().to_string();
         let (verdicts, failures) = (verdicts(&judgement), judgement.failures());
         has_finding |= !failures.is_empty();

@@ -26,7 +26,8 @@ pub fn print(report: &Report, verbose: bool) {
                 if !is_about_the_tree(one) {
                     indented(text.find("\n=== ").map_or("", |start| &text[start..]));
                 }
-                say!("  saved as {path}");
+                let test = one.test.as_ref().map(|test| format!(" and {test}"));
+                say!("  saved as {path}{}", test.unwrap_or_default());
             }
             (None, Some(text)) => say!("{text}"),
             _ => say!("  the generator panicked on case {}", one.first),
@@ -118,7 +119,8 @@ fn finding(finding: &Finding, heading: &str) {
 
 /// Whether the grammar is the user's own, so that the tree alone shows the case.
 fn is_about_the_tree(finding: &Finding) -> bool {
-    ["cycle", "error", "limit"].contains(&finding.law.trim_start_matches("no-"))
+    finding.test_text.is_some()
+        || ["cycle", "error", "limit"].contains(&finding.law.trim_start_matches("no-"))
 }
 
 pub fn indented(text: &str) {
