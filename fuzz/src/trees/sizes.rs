@@ -20,17 +20,25 @@ impl Sizes {
         };
         // A smallest tree repeats no kind on a path, and nor does any tree of a bounded kind.
         for _ in 0..kinds {
+            let before = sizes.least.clone();
             for kind in 0..kinds {
                 sizes.least[kind] = total(kind, &|field| sizes.least_of_field(field));
+            }
+            if sizes.least == before {
+                break;
             }
         }
         sizes.most =
             sizes.least.iter().map(|&l| if l < UNBOUNDED { UNBOUNDED } else { 0 }).collect();
         for _ in 0..kinds {
+            let before = sizes.most.clone();
             for kind in 0..kinds {
                 if sizes.most[kind] > 0 {
                     sizes.most[kind] = total(kind, &|field| sizes.most_of_field(field));
                 }
+            }
+            if sizes.most == before {
+                break;
             }
         }
         sizes
