@@ -55,7 +55,7 @@ final class Input {
       } else if (component.isChild()) {
         parts[i] = make(model, (Node) children.get(0));
       } else {
-        parts[i] = type.getConstructor().newInstance();
+        parts[i] = component.container().newInstance();
         for (int at = 0; at < children.size(); at++) {
           model.setChild.invoke(parts[i], make(model, (Node) children.get(at)), at);
         }

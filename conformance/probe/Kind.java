@@ -7,8 +7,8 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.ParameterizedType;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 /** A class of nodes: its children and tokens, its constructor and its attributes. */
 final class Kind {
   /** The form is Child, List, Opt or Token. `raw` is the getter that triggers no rewrite. */
-  record Component(String name, String form, Method getter, Method raw) {
+  record Component(String name, String form, Method getter, Method raw, Constructor<?> container) {
     boolean isToken() {
       return form.equals("Token");
     }
@@ -33,7 +33,8 @@ final class Kind {
   final boolean isContainer;
 
   private final Model model;
-  private final Map<Integer, Method> methods = new HashMap<>();
+  private final BitSet sought = new BitSet();
+  private Method[] methods;
   private List<Component> components;
   private Constructor<?> constructor;
   private String problem;
@@ -85,9 +86,13 @@ final class Kind {
       String form = declared.get(i + 1);
       String getter = "get" + declared.get(i) + (form.equals("List") || form.equals("Opt") ? form : "");
       Method raw = type.getMethod(form.equals("Token") ? getter : getter + "NoTransform");
-      components.add(new Component(declared.get(i), form, type.getMethod(getter), raw));
+      boolean isContained = form.equals("List") || form.equals("Opt");
+      Constructor<?> container = isContained ? Model.open(raw.getReturnType().getConstructor()) : null;
+      Method plain = Model.open(type.getMethod(getter));
+      components.add(new Component(declared.get(i), form, plain, Model.open(raw), container));
     }
-    constructor = type.getConstructor(components.stream().map(one -> one.getter.getReturnType()).toArray(Class<?>[]::new));
+    Stream<Class<?>> types = components.stream().map(one -> one.getter.getReturnType());
+    constructor = Model.open(type.getConstructor(types.toArray(Class<?>[]::new)));
   }
 
   Object construct(Object[] parts) throws ReflectiveOperationException {
@@ -96,14 +101,18 @@ final class Kind {
 
   /** The attribute with this number, or null if this kind does not have it. */
   Method attribute(int number) {
-    if (!methods.containsKey(number)) {
+    if (methods == null) {
+      methods = new Method[model.signatures.size()];
+    }
+    if (methods[number] == null && !sought.get(number)) {
+      sought.set(number);
       List<String> wanted = model.signatures.get(number);
       all = all != null ? all : type.getMethods();
-      methods.put(number, Stream.of(all)
+      methods[number] = Stream.of(all)
           .filter(one -> one.getName().equals(wanted.get(0)) && !one.isBridge() && signature(one).equals(wanted))
-          .findAny().orElse(null));
+          .findAny().map(Model::open).orElse(null);
     }
-    return methods.get(number);
+    return methods[number];
   }
 
   /** For each attribute that has parameters and is cached, the field with its values. */

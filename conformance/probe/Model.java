@@ -2,6 +2,7 @@ package agoracle.probe;
 
 import java.io.File;
 import java.io.IOException;
+import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
@@ -70,6 +71,8 @@ final class Model {
   final Method getNumChild;
   final Method getNumChildNoTransform;
   final Method setChild;
+  /** Null if the classes were generated without it. */
+  final Method flush;
 
   private final ClassLoader loader;
   private final Map<Class<?>, Kind> byClass = new HashMap<>();
@@ -93,18 +96,25 @@ final class Model {
         kinds.add(new Kind(this, type));
         byClass.put(type, kinds.get(kinds.size() - 1));
       }
-      getParent = base.getMethod("getParent");
-      getChild = base.getMethod("getChild", int.class);
-      getChildNoTransform = base.getMethod("getChildNoTransform", int.class);
-      getNumChild = base.getMethod("getNumChild");
-      getNumChildNoTransform = base.getMethod("getNumChildNoTransform");
-      setChild = base.getMethod("setChild", base, int.class);
-      hasRewrites = Stream.of(base.getDeclaredMethods()).anyMatch(one -> one.getName().equals("mayHaveRewrite"));
+      getParent = open(base.getMethod("getParent"));
+      getChild = open(base.getMethod("getChild", int.class));
+      getChildNoTransform = open(base.getMethod("getChildNoTransform", int.class));
+      getNumChild = open(base.getMethod("getNumChild"));
+      getNumChildNoTransform = open(base.getMethod("getNumChildNoTransform"));
+      setChild = open(base.getMethod("setChild", base, int.class));
+      flush = named("flushTreeCache");
+      hasRewrites = named("mayHaveRewrite") != null;
       findState();
       findHelper();
     } catch (IOException | ReflectiveOperationException | LinkageError error) {
       throw unloadable(error);
     }
+  }
+
+  /** Checking access on each call would take longer than most equations do. */
+  static <T extends AccessibleObject> T open(T member) {
+    member.setAccessible(true);
+    return member;
   }
 
   private static Unusable unloadable(Throwable error) {
@@ -113,6 +123,11 @@ final class Model {
       return new Unusable("the class " + name + " is not on the class path; see `classpath` in agoracle.toml");
     }
     return new Unusable("cannot load the project's classes: " + error);
+  }
+
+  private Method named(String name) {
+    Stream<Method> methods = Stream.of(base.getDeclaredMethods());
+    return methods.filter(one -> one.getName().equals(name)).findAny().map(Model::open).orElse(null);
   }
 
   private List<Class<?>> same(Model first) throws ClassNotFoundException {
@@ -198,17 +213,15 @@ final class Model {
   private void findState() throws ReflectiveOperationException {
     for (Method method : base.getMethods()) {
       if (method.getName().equals("resetState") && Modifier.isStatic(method.getModifiers())) {
-        resetState = method;
+        resetState = open(method);
         return;
       }
     }
     for (Field field : base.getDeclaredFields()) {
       if (field.getName().equals("state") && field.getType().getName().contains("State")
           && Modifier.isStatic(field.getModifiers()) && !Modifier.isFinal(field.getModifiers())) {
-        state = field;
-        newState = field.getType().getDeclaredConstructor();
-        state.setAccessible(true);
-        newState.setAccessible(true);
+        state = open(field);
+        newState = open(field.getType().getDeclaredConstructor());
       }
     }
   }
@@ -229,8 +242,7 @@ final class Model {
     Class<?> type = Class.forName(hints.helper, false, loader);
     for (Method method : type.getMethods()) {
       if (List.of("parse", "print", "install").contains(method.getName()) && method.getParameterCount() == 1) {
-        method.setAccessible(true);
-        helps.put(method.getName(), method);
+        helps.put(method.getName(), open(method));
         if (helper == null && !Modifier.isStatic(method.getModifiers())) {
           helper = type.getConstructor().newInstance();
         }
@@ -273,7 +285,7 @@ final class Model {
     model.put("helper_is_static", helper == null);
     model.put("parses", helps.containsKey("parse") ? helps.get("parse").getReturnType().getSimpleName() : null);
     model.put("rewrites", hasRewrites);
-    model.put("flushes", Stream.of(base.getMethods()).anyMatch(one -> one.getName().equals("flushTreeCache")));
+    model.put("flushes", flush != null);
     return Json.of(model);
   }
 }

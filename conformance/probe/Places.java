@@ -15,6 +15,8 @@ final class Places {
     parent = type.getMethod("getParent");
     count = type.getMethod("getNumChild");
     child = type.getMethod("getChild", int.class);
+    java.lang.reflect.Method[] used = {parent, count, child};
+    java.lang.reflect.AccessibleObject.setAccessible(used, true);
     for (java.lang.reflect.Method method : type.getMethods()) {
       if (isGraft(method)) {
         String name = java.util.regex.Pattern.quote(method.getName());

@@ -124,7 +124,9 @@ public final class Probe {
         run.tree = null;
         continue;
       }
-      String answer = guarded(() -> run.take(step, step == 'a' || step == 's' ? questions[number] : null));
+      run.step = step;
+      run.question = step == 'a' || step == 's' ? questions[number] : null;
+      String answer = guarded(run);
       if (answer.charAt(0) == 'x') {
         // An exception leaves marks on the tree that would read as cycles.
         answer = (run.tree == null ? "b" : "x") + answer.substring(1);
@@ -140,24 +142,26 @@ public final class Probe {
   }
 
   /** The tree that the steps of one request act on. It is built when a step needs it. */
-  private static final class Run {
+  private static final class Run implements Work {
     private final Input input;
     private final int detail;
     private Model model;
     private Tree tree;
+    private char step;
+    private Question question;
 
     Run(Input input, int detail) {
       this.input = input;
       this.detail = detail;
     }
 
-    String take(char step, Question question) throws ReflectiveOperationException {
+    @Override
+    public String run() throws ReflectiveOperationException {
       if (tree == null) {
         tree = new Tree(model, input);
       }
-      Values values = new Values(tree, detail);
       if (question == null) {
-        return values.answer(switch (step) {
+        return Values.answer(tree, detail, switch (step) {
           case 'f' -> tree.flush();
           case 'p' -> Places.shared(tree.root());
           default -> tree.calls();
@@ -167,7 +171,7 @@ public final class Probe {
       if (value == Tree.ABSENT) {
         return "a";
       }
-      return values.answer(step == 's' ? Show.of(value) : value);
+      return Values.answer(tree, detail, step == 's' ? Show.of(value) : value);
     }
   }
 

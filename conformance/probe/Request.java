@@ -21,20 +21,18 @@ final class Request {
     return line.charAt(at++);
   }
 
-  private int endOfField() {
-    int tab = line.indexOf('\t', at);
-    return tab < 0 ? line.length() : tab;
-  }
-
   int number() {
-    int end = endOfField();
-    int number = Integer.parseInt(line, at, end, 10);
-    at = end + 1;
+    int number = 0;
+    for (; at < line.length() && line.charAt(at) != '\t'; at++) {
+      number = 10 * number + line.charAt(at) - '0';
+    }
+    at++;
     return number;
   }
 
   String text() {
-    int end = endOfField();
+    int tab = line.indexOf('\t', at);
+    int end = tab < 0 ? line.length() : tab;
     StringBuilder text = new StringBuilder(end - at);
     while (at < end) {
       char next = line.charAt(at++);

@@ -119,7 +119,7 @@ final class Tree {
     for (int steps = 0; steps < FEW && model.getParent.invoke(top) != null; steps++) {
       top = model.getParent.invoke(top);
     }
-    return model.base.getMethod("flushTreeCache").invoke(top);
+    return model.flush.invoke(top);
   }
 
   /** The calls that the caches remember: each a node's number, an attribute's, and arguments. */

@@ -5,6 +5,7 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.math.BigInteger;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
@@ -17,6 +18,14 @@ import java.util.Optional;
 final class Values {
   private static final int MOST_NESTED = 24;
   private static final Map<Class<?>, List<Field>> FIELDS = new HashMap<>();
+  private static final int FEW = 64;
+  private static final String[] NUMBERS = new String[FEW];
+  private static final String[] NODES = new String[FEW];
+
+  static {
+    Arrays.setAll(NUMBERS, number -> "=" + number);
+    Arrays.setAll(NODES, number -> "={\"node\":" + number + "}");
+  }
 
   private final Model model;
   private final Tree tree;
@@ -29,10 +38,6 @@ final class Values {
   /** Whether children are read without rewriting them. */
   private boolean isRaw;
   private boolean settles;
-
-  Values(Tree tree, int detail) {
-    this(tree.model, tree, detail);
-  }
 
   private Values(Model model, Tree tree, int detail) {
     this.model = model;
@@ -52,9 +57,19 @@ final class Values {
   }
 
   /** After `=`, or after `~` if some of the value could not be written. */
-  String answer(Object value) throws ReflectiveOperationException {
-    String json = json(value);
-    return (isPartial ? "~" : "=").concat(json);
+  static String answer(Tree tree, int detail, Object value) throws ReflectiveOperationException {
+    // Most answers are among these few, which are written only once.
+    if (value == null || value instanceof Boolean) {
+      return value == null ? "=null" : (Boolean) value ? "=true" : "=false";
+    }
+    int small = value instanceof Integer number ? number : -1;
+    int node = tree.model.base.isInstance(value) ? tree.numberOf(value) : -1;
+    if (Math.max(small, node) >= 0 && Math.max(small, node) < FEW) {
+      return node >= 0 ? NODES[node] : NUMBERS[small];
+    }
+    Values values = new Values(tree.model, tree, detail);
+    String json = values.json(value);
+    return (values.isPartial ? "~" : "=").concat(json);
   }
 
   private String opaque(String what) {
@@ -155,7 +170,11 @@ final class Values {
   }
 
   private static String list(List<String> items) {
-    return "[" + String.join(",", items) + "]";
+    StringBuilder list = new StringBuilder(64).append('[');
+    for (int i = 0; i < items.size(); i++) {
+      list.append(i == 0 ? "" : ",").append(items.get(i));
+    }
+    return list.append(']').toString();
   }
 
   private static String unordered(String what, List<String> items) {

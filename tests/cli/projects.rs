@@ -245,6 +245,24 @@ fn a_specification_is_held_to_the_trees_that_it_builds() {
 }
 
 #[test]
+fn what_equations_look_for_in_names_and_numbers_is_tried() {
+    let desk = desk!();
+    desk.blocks("picky", &[]);
+    let equations = "aspect Picky {
+        syn boolean ASTNode.never() = false;
+        syn boolean Use.isLong() = getName().length() > 3;
+        syn boolean Use.isHidden() = getName().startsWith(\"_\") && !getName().endsWith(\"_\");
+        syn boolean Use.isLoud() = !getName().toLowerCase().equals(getName());
+        syn boolean Num.isLarge() = getValue() > 1000;
+    }";
+    desk.write("picky/Picky.jrag", equations);
+    desk.write("picky/testfiles/dump.ast", "not a grammar");
+    for attribute in ["isLong", "isHidden", "isLoud", "isLarge"] {
+        desk.run(&format!("equiv picky picky --attr {attribute}=never --max-nodes 4")).exits(1);
+    }
+}
+
+#[test]
 fn eval_answers_each_question_alone() {
     let desk = desk!();
     desk.blocks("faulty", &FAULTY);

@@ -55,7 +55,16 @@ impl Files {
         } else {
             &named
         };
-        let aspects = texts(with_extension(sources, &ASPECTS))?;
+        let mut aspects = with_extension(sources, &ASPECTS).collect_vec();
+        // A project's tests may hold grammars of their own, or trees in files named like them.
+        let is_of_tests = |path: &&PathBuf| {
+            let mut folders = path.strip_prefix(folder).unwrap_or(path).iter().rev().skip(1);
+            folders.any(|name| name.to_string_lossy().starts_with("test"))
+        };
+        if named.is_empty() && !aspects.iter().all(is_of_tests) {
+            aspects.retain(|path| !is_of_tests(path));
+        }
+        let aspects = texts(aspects.into_iter())?;
         let has_grammar = aspects.iter().any(|one| is_grammar(one));
         let are_built = !settings.sources.is_empty() || class_path.is_empty() && has_grammar;
         if let Some(first) = settings.sources.first().filter(|_| !has_grammar) {

@@ -59,6 +59,12 @@ impl Fields {
         self.marked("", number)
     }
 
+    /// As [`marked`](Self::marked), for the hundreds of numbers in each run.
+    fn index(&mut self, mark: &str, index: usize) -> &mut Self {
+        self.0.extend(["\t", mark, itoa::Buffer::new().format(index)]);
+        self
+    }
+
     fn marked(&mut self, mark: &str, plain: impl Display) -> &mut Self {
         write!(self.0, "\t{mark}{plain}").expect("a string takes any text");
         self
@@ -205,7 +211,7 @@ fn exchange(process: &mut Process, verb: &str, fields: &Fields) -> Result<String
     let mut line =
         String::from_utf8(line).map_err(|_| "the JVM gave an answer that is not text")?;
     line.pop();
-    match line.split('\t').find_map(|field| field.strip_prefix('!')) {
+    match line.trim_end().rsplit('\t').next().and_then(|last| last.strip_prefix('!')) {
         Some(problem) => Err(problem.into()),
         None if line.is_empty() || line.ends_with('\t') => Ok(line),
         None => Err(format!("the JVM said: {line}")),
@@ -219,7 +225,7 @@ impl Probe<'_> {
             None => self.launcher.start(self.is_fresh)?.0,
         };
         let line = exchange(&mut process, verb, fields)?;
-        let answers: Vec<Answer> = line.split_terminator('\t').map(Answer::new).collect();
+        let answers: Vec<Answer> = line.split_terminator(['\t']).map(Answer::new).collect();
         self.process = Some(process).filter(|_| !answers.last().is_some_and(Answer::is_last));
         Ok(answers)
     }
@@ -261,17 +267,17 @@ impl Probe<'_> {
         fields.number(self.bounds.patience.as_millis()).number(self.bounds.detail).0 += &input.0;
         fields.number(questions.len());
         for question in questions {
-            fields.number(question.node).number(question.attribute).number(question.args.len());
+            fields.index("", question.node as usize).index("", question.attribute).index("", question.args.len());
             question.args.iter().fold(&mut fields, |fields, arg| fields.scalar("v", arg));
         }
         for step in steps {
             match *step {
-                Step::Fresh(build) => fields.marked("b", build as usize),
-                Step::Ask(question) => fields.marked("a", question),
-                Step::Show(question) => fields.marked("s", question),
-                Step::Flush => fields.marked("f", 0),
-                Step::Shared => fields.marked("p", 0),
-                Step::Calls => fields.marked("c", 0),
+                Step::Fresh(build) => fields.index("b", build as usize),
+                Step::Ask(question) => fields.index("a", question),
+                Step::Show(question) => fields.index("s", question),
+                Step::Flush => fields.index("f", 0),
+                Step::Shared => fields.index("p", 0),
+                Step::Calls => fields.index("c", 0),
             };
         }
         let answered = (0..steps.len()).filter(|&at| !matches!(steps[at], Step::Fresh(_)));

@@ -19,14 +19,20 @@ pub fn literal_names(settings: &Settings, code: &str) -> Vec<Symbol> {
     let uses = r#"(?:\b(?:equals\w*|(?:starts|ends)With|contains|\w*[lL]ookup\w*|new\s+\w+)\s*\(|\bcase|[=!]=)\s*"([A-Za-z_$][\w$]*)"|"([A-Za-z_$][\w$]*)"\s*\.equals"#;
     let counts = matches(uses, code).into_iter().counts().into_iter();
     let spelt = counts.sorted_by_key(|&(name, count)| (!count, name)).take(MOST_LITERALS);
-    settings
-        .names
-        .iter()
-        .map(|name| &**name)
-        .chain(spelt.map(|(name, _)| name))
-        .unique()
-        .map(Symbol::from)
-        .collect()
+    let spelt = spelt.map(|(name, _)| name.to_string());
+    let all = settings.names.iter().cloned().chain(spelt).chain(telling_names(code));
+    all.unique().map(Symbol::from).collect()
+}
+
+/// Names for equations that look into them, to which renaming is not all the same.
+fn telling_names(code: &str) -> impl Iterator<Item = String> {
+    let lengths = matches(r"\.length\(\)\s*(?:[<>]=?|[=!]=)\s*(\d{1,3})\b", code).into_iter();
+    let lengths = lengths.flat_map(str::parse::<usize>).flat_map(|length| [length, length + 1]);
+    let long = lengths.filter(|&length| length > 1).map(|length| "a".repeat(length));
+    let parts = r#"\.(?:(?:starts|ends)With|contains|indexOf)\(\s*["']([\w$]+)["']"#;
+    let around = matches(parts, code).into_iter().flat_map(|part| [format!("{part}a"), format!("a{part}")]);
+    let has_case = pattern(r"\b(?:(?:to|is)(?:Upper|Lower)Case|\w+IgnoreCase)\(").is_match(code);
+    has_case.then(|| "A".into()).into_iter().chain(long.chain(around).unique().take(MOST_LITERALS))
 }
 
 /// The integers that equations compare with, and their neighbours.
