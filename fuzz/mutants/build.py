@@ -14,7 +14,7 @@ from weave import File, Mutant, Woven
 HOST = "syntax/src/lib.rs"
 PICK = "::agoracle_syntax::switch::pick"
 # Overflow checks and debug assertions stay on, as in `cargo test`.
-OPTIMIZED = ["syntax", "semantics", "evaluator", "fuzz"]
+OPTIMIZED = ["syntax", "semantics", "analysis", "translate", "evaluator", "fuzz"]
 PROFILE = [f"--config=profile.dev.package.agoracle-{name}.opt-level=1" for name in OPTIMIZED]
 
 

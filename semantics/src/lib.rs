@@ -1,4 +1,4 @@
-//! Five papers on attribute grammars, transcribed without optimization.
+//! What each notation means: five papers, transcribed without optimization.
 //!
 //! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
 

@@ -16,6 +16,6 @@ pub fn has_jastadd() -> bool {
     assert!(std::env::var_os("CI").is_none(), "CI may skip no test: {lack}");
     let test = std::thread::current().name().unwrap_or("a test").to_string();
     // The harness would hide what `eprintln!` writes.
-    writeln!(std::io::stderr(), "skipped {test}: {lack}").unwrap();
+    std::io::stderr().write_all(format!("skipped {test}: {lack}\n").as_bytes()).unwrap();
     false
 }

@@ -196,7 +196,7 @@ impl Family for Cases {
             Err(tree) => self.judge.as_parsed(tree)?,
         };
         // A large compiler takes long over each tree, and it is crashes that are rare there.
-        let is_brief = self.project().is_large() && number % 5 != 0;
+        let is_brief = self.project().is_large() && !number.is_multiple_of(5);
         self.case(input, None, if is_brief { Depth::Brief } else { Depth::Usual })
     }
 

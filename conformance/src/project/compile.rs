@@ -108,8 +108,8 @@ impl Compiler<'_> {
             .args(QUICK_START.map(|flag| format!("-J{flag}")))
             .arg("-J-Xss16m");
         javac.args(["-g", "-nowarn", "-proc:none", "-encoding", "UTF-8", "-Xprefer:source"]);
-// Joining strings by invokedynamic is slow to start, and slow without the second compiler.
- javac.arg("-XDstringConcat=inline");
+        // Joining strings by invokedynamic is slow to start, and slow without the second compiler.
+        javac.arg("-XDstringConcat=inline");
         javac
             .arg("-sourcepath")
             .arg(source_path)

@@ -152,7 +152,7 @@ pub fn below(path: &Path, depth: usize) -> Vec<PathBuf> {
     let is_wanted = |entry: &walkdir::DirEntry| {
         let name = entry.file_name().to_string_lossy();
         let is_output = entry.depth() == 1 && OUTPUTS.contains(&&*name);
-        entry.depth() == 0 || !name.starts_with('.') && !(is_output && entry.file_type().is_dir())
+        entry.depth() == 0 || !(name.starts_with('.') || is_output && entry.file_type().is_dir())
     };
     let entries = walk.into_iter().filter_entry(is_wanted).flatten().take(MOST_FILES);
     let files = entries.filter(|entry| entry.file_type().is_file()).map(|entry| entry.into_path());

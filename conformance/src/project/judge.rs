@@ -102,9 +102,8 @@ impl Judge {
             true => project.launcher.fresh_probe(project.bounds().times(PATIENCE_TO_CONFIRM)),
             false => project.launcher.probe(project.bounds()),
         };
-        let mut judged = Judged::default();
-        judged.questions =
-            case.script.clone().unwrap_or_else(|| self.asking.questions(project, tree));
+        let questions = case.script.clone().unwrap_or_else(|| self.asking.questions(project, tree));
+        let mut judged = Judged { questions, ..Judged::default() };
         let (muted, mut dropped) = match (&case.script, self.state()) {
             (None, state) => (state.muted.clone(), state.dropped.clone()),
             _ => Default::default(),

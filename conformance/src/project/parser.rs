@@ -51,8 +51,8 @@ impl Parser {
             |texts: Vec<&Text>| texts.iter().map(|one| without_comments(&one.text)).join("\n");
         let (grammar, others) = sources.iter().partition::<Vec<_>, _>(is_beaver);
         let (grammar, others) = (joined(grammar), joined(others));
-        let mut parser = Parser::default();
-        parser.constructed = constructed(&grammar).chain(constructed(&others)).collect();
+        let built = constructed(&grammar).chain(constructed(&others)).collect();
+        let mut parser = Parser { constructed: built, ..Parser::default() };
         parser.changed = matches(r"\.(?:set|add|insert)([A-Z]\w*)\(", &grammar)
             .into_iter()
             .map(String::from)

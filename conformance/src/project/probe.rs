@@ -267,7 +267,10 @@ impl Probe<'_> {
         fields.number(self.bounds.patience.as_millis()).number(self.bounds.detail).0 += &input.0;
         fields.number(questions.len());
         for question in questions {
-            fields.index("", question.node as usize).index("", question.attribute).index("", question.args.len());
+            fields
+                .index("", question.node as usize)
+                .index("", question.attribute)
+                .index("", question.args.len());
             question.args.iter().fold(&mut fields, |fields, arg| fields.scalar("v", arg));
         }
         for step in steps {

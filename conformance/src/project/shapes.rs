@@ -143,7 +143,11 @@ pub fn common(sides: &[Side; 2]) -> Result<Common, Diagnostic> {
         project.inputs().skipped.keys().map(|&kind| &*project.model.class(kind).name)
     });
     let mut left_out = Sampled::new();
-    if seen.iter().flat_map(|&kind| &shape.kind(kind).fields).any(|field| field.element == Element::Name) {
+    if seen
+        .iter()
+        .flat_map(|&kind| &shape.kind(kind).fields)
+        .any(|field| field.element == Element::Name)
+    {
         let which = "single letters and those above, though Java can tell any two apart";
         left_out.insert("names".into(), which.into());
     }

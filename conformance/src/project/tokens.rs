@@ -30,7 +30,8 @@ fn telling_names(code: &str) -> impl Iterator<Item = String> {
     let lengths = lengths.flat_map(str::parse::<usize>).flat_map(|length| [length, length + 1]);
     let long = lengths.filter(|&length| length > 1).map(|length| "a".repeat(length));
     let parts = r#"\.(?:(?:starts|ends)With|contains|indexOf)\(\s*["']([\w$]+)["']"#;
-    let around = matches(parts, code).into_iter().flat_map(|part| [format!("{part}a"), format!("a{part}")]);
+    let around =
+        matches(parts, code).into_iter().flat_map(|part| [format!("{part}a"), format!("a{part}")]);
     let has_case = pattern(r"\b(?:(?:to|is)(?:Upper|Lower)Case|\w+IgnoreCase)\(").is_match(code);
     has_case.then(|| "A".into()).into_iter().chain(long.chain(around).unique().take(MOST_LITERALS))
 }

@@ -15,7 +15,7 @@ use crate::trees::{Choices, Space};
 use agoracle_evaluator::assignment::{TwoPhase, explore, why_no_automaton};
 use agoracle_oracle::Check;
 use agoracle_oracle::assignment::*;
-use agoracle_semantics::assignment::{from_grammar, solve, to_wgrammar};
+use agoracle_semantics::assignment::solve;
 use agoracle_syntax::ag::ast::{DeclKind, Module};
 use agoracle_syntax::ag::{self, Grammar};
 use agoracle_syntax::assignment::ast::{File, Item};
@@ -24,6 +24,7 @@ use agoracle_syntax::classical::Classical;
 use agoracle_syntax::{
     Diagnostic, Diagnostics, Limits, NodeRef, Outcome, Source, Span, Tree, Value,
 };
+use agoracle_translate::assignment::{from_grammar, to_wgrammar};
 use arbitrary::Unstructured;
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! Our static analyses, each with a fault that a real generator of evaluators has had.
 
+use agoracle_analysis::classical::circularity::{self, Circularity};
 use agoracle_evaluator::treewalk::{IoGraphs, Tables};
 use agoracle_oracle::classical::Analyses;
-use agoracle_semantics::classical::circularity::{self, Circularity};
 use agoracle_syntax::classical::Productions;
 use std::collections::BTreeSet;
 

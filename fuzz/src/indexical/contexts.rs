@@ -2,7 +2,7 @@
 
 use crate::equiv::{Asking, Sampled};
 use crate::trees::{Mentions, Scalars};
-use agoracle_semantics::indexical::dimensions::{self, Dimension, Dimensions};
+use agoracle_analysis::dimensions::{self, Dimension, Dimensions};
 use agoracle_syntax::indexical::{Context, Grammar};
 use agoracle_syntax::{NodeId, Symbol, Tree, Value};
 use itertools::{Itertools, iproduct};

@@ -4,8 +4,8 @@ use super::contexts::Contexts;
 use super::inputs::whole_space;
 use crate::equiv::{Answer, Answers, Asking, Engine, MOST_LIMITS, Pair, Request, Sampled, Sign};
 use crate::trees::{Mentions, Space};
+use agoracle_analysis::dimensions::{self, Dimension};
 use agoracle_oracle::indexical::{self as engines, Eduction, Reference};
-use agoracle_semantics::indexical::dimensions::{self, Dimension};
 use agoracle_syntax::indexical::{self, Context, Grammar, Question, Subject};
 use agoracle_syntax::{
     Diagnostic, Diagnostics, ErrorCode, Limits, NodeId, Outcome, Source, Symbol, Tree, Value,

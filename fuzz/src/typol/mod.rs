@@ -9,11 +9,12 @@ use crate::relational::text::without_each;
 use crate::relational::{self, Subject};
 use agoracle_oracle::Check;
 use agoracle_oracle::typol::{Constructed, Untranslated, search_is_grammar};
-use agoracle_semantics::typol::{Form, Search};
+use agoracle_semantics::typol::Search;
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::typol::ast::{File, Item, Rule};
 use agoracle_syntax::typol::{self, Program};
 use agoracle_syntax::{Diagnostics, Limits, Outcome, Source, Span, Tree};
+use agoracle_translate::typol::Form;
 use arbitrary::Unstructured;
 use std::sync::Arc;
 

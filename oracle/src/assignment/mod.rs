@@ -5,11 +5,12 @@ mod tests;
 
 use crate::{Check, Engine, Law, Reference, Verdict};
 use agoracle_evaluator::assignment::Witnesses;
-use agoracle_semantics::assignment::{self, WGrammar};
+use agoracle_semantics::assignment;
 use agoracle_syntax::assignment::{Instance, Solved, System};
 use agoracle_syntax::classical::{Classical, Place, Site};
 use agoracle_syntax::data::{Scope, term};
 use agoracle_syntax::{Action, Case, Limits, NodeId, NodeRef, Outcome, Question, Tree};
+use agoracle_translate::assignment::WGrammar;
 use itertools::{Itertools, izip};
 
 /// Theorem 1: the two solvers agree on whether there is an assignment, on how many there are, and

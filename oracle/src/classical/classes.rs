@@ -1,9 +1,9 @@
 //! The classes of a classical grammar, and why it is in no stricter one.
 
 use super::Witness;
+use agoracle_analysis::classical::circularity::{self, Circularity};
+use agoracle_analysis::classical::passes::{Dependency, Passes, Sweep};
 use agoracle_evaluator::treewalk::IoGraphs;
-use agoracle_semantics::classical::circularity::{self, Circularity};
-use agoracle_semantics::classical::passes::{Dependency, Passes, Sweep};
 use agoracle_syntax::classical::{
     Classical, Definer, Direction, Occ, Production, Productions, find_cycle,
 };

@@ -4,9 +4,10 @@
 use super::classes;
 use crate::{Engine, Failure, Run};
 use agoracle_evaluator::treewalk::{IoGraphs, Refusal, Treewalk};
-use agoracle_semantics::classical::{knuth, schemes};
+use agoracle_semantics::classical::knuth;
 use agoracle_syntax::classical::{Classical, Instance, Productions};
 use agoracle_syntax::{Case, Diagnostic, Limits, NodeRef, Outcome, Tree};
+use agoracle_translate::classical::schemes;
 use std::sync::Arc;
 
 /// Puts the questions about each version of the tree to `answer`, which also counts its equations.

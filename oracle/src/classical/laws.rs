@@ -4,13 +4,13 @@
 use super::classes::classes_by_passes;
 use super::{Class, Knuth, Plans, Schemes, Translated, dependency_cycle};
 use crate::{Check, Engine, Failure, Law, Reference, Run, Verdict, agreement, indexical};
+use agoracle_analysis::classical::circularity::{self, Circularity};
+use agoracle_analysis::classical::passes::{Passes, Sweep};
 use agoracle_evaluator::treewalk::{IoGraphs, Tables, Treewalk};
-use agoracle_semantics::classical::circularity::{self, Circularity};
-use agoracle_semantics::classical::iag;
-use agoracle_semantics::classical::passes::{Passes, Sweep};
 use agoracle_syntax::classical::{Classical, Instance, Productions};
 use agoracle_syntax::data::{Scope, term};
 use agoracle_syntax::{Action, Case, Limits, NodeId, NodeRef, Outcome, Question, Tree};
+use agoracle_translate::classical::iag;
 use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::sync::Arc;

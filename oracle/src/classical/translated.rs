@@ -2,13 +2,13 @@
 
 use super::engines::run_by_tree;
 use crate::{Engine, Failure, Run, indexical};
-use agoracle_semantics::classical::iag::{self, Translation};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::classical::{Classical, Instance};
 use agoracle_syntax::indexical::{self as notation, Context, Question, Subject};
 use agoracle_syntax::{
     Budget, Case, Diagnostics, Limits, NodeRef, Outcome, Source, Tree, Value, data,
 };
+use agoracle_translate::classical::iag::{self, Translation};
 use std::sync::Arc;
 
 /// Prints each tree as text, has the translation parse it, and asks there.

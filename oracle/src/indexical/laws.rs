@@ -2,12 +2,13 @@
 
 use super::{Engine, Reference};
 use crate::{Check, Law, Verdict};
-use agoracle_semantics::indexical::dimensions::{self, Dimension, Dimensionality, LAST_TIME};
-use agoracle_semantics::indexical::{Definitions, ParseTree, construct, is_derived};
+use agoracle_analysis::dimensions::{self, Dimension, Dimensionality, LAST_TIME};
+use agoracle_semantics::indexical::ParseTree;
 use agoracle_syntax::indexical::{
     Context, ExprKind, Program, Question, Subject, outcome_text, print, program_from_text,
 };
 use agoracle_syntax::{Limits, Outcome, Value};
+use agoracle_translate::indexical::{Definitions, construct, is_derived};
 use itertools::{Itertools, izip};
 use std::sync::Arc;
 

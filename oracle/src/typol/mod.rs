@@ -4,13 +4,15 @@
 mod tests;
 
 use crate::{Check, Law, Verdict};
+use agoracle_analysis::typol::Breach;
 use agoracle_evaluator::demand::{self, Evaluator};
-use agoracle_semantics::typol::{self, Breach, Construction};
+use agoracle_semantics::typol;
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::typol::Program;
 use agoracle_syntax::{
     Diagnostics, ErrorCode, Limits, NodeRef, Outcome, Question, Source, Tree, Value, ag,
 };
+use agoracle_translate::typol::{Construction, construct};
 use std::sync::Arc;
 
 /// Propositions 3 and 4: the constructed grammar has the answers that proof search finds, in the
@@ -46,7 +48,7 @@ impl std::fmt::Display for Untranslated {
 
 impl Constructed {
     pub fn of(program: &Program) -> Result<Constructed, Untranslated> {
-        let construction = typol::construct(program).map_err(Untranslated::Outside)?;
+        let construction = construct(program).map_err(Untranslated::Outside)?;
         let text = ag::print::module(&construction.module);
         Constructed::from_text(construction, text).map_err(Untranslated::Refused)
     }

@@ -1,10 +1,4 @@
-//! Classical attribute grammars: Knuth's evaluator and circularity test, evaluation in passes,
-//! primitive recursive schemes, and Tao's translation to indexical grammars.
+//! Classical attribute grammars: semantic functions, and Knuth's defining evaluator.
 
-pub mod circularity;
-mod equation;
-mod graphs;
-pub mod iag;
+pub mod equation;
 pub mod knuth;
-pub mod passes;
-pub mod schemes;

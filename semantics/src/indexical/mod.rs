@@ -2,17 +2,12 @@
 //!
 //! Read [`denotation`] beside section 3.6 and [`value_tree`] beside chapter 5.
 
-mod construction;
 mod denotation;
 mod derived;
-pub mod dimensions;
 mod domain;
-mod expansion;
 mod pointwise;
 mod value_tree;
 
-pub use construction::construct;
-pub use expansion::{Definitions, is_derived};
 pub use value_tree::ParseTree;
 
 use agoracle_syntax::indexical::{Expr, Question, Subject};

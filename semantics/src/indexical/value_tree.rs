@@ -16,7 +16,7 @@ pub struct ParseTree<'a> {
 
 impl<'a> ParseTree<'a> {
     /// T_π: the index of each node, in preorder.
-    pub(super) fn indices(self) -> Vec<Node> {
+    pub fn indices(self) -> Vec<Node> {
         let mut indices: Vec<Node> = Vec::new();
         for node in self.tree.nodes() {
             let position = self.tree.position(node);
@@ -63,7 +63,7 @@ impl<'a> ParseTree<'a> {
 
     /// Definition 5.6: 𝒟_π(n)(a), with `None` for eod. A local definition overrides a global one,
     /// and neither applies outside π.
-    pub(super) fn definition(self, n: &Node, a: &str) -> Option<Cow<'a, Expr>> {
+    pub fn definition(self, n: &Node, a: &str) -> Option<Cow<'a, Expr>> {
         self.production(n)?;
         // Definition 6.1.
         if a == "parsetree" {

@@ -8,15 +8,14 @@ use super::args::{EvalArgs, QuestionArgs, TraceArgs, TranslateArgs};
 use super::output::{self, Done, Exit, note, say};
 use super::relational;
 use agoracle_evaluator::assignment::{TwoPhase, why_no_two_phases};
-use agoracle_semantics::assignment::{
-    Backtracking, Event, from_grammar, solve, to_prolog, to_wgrammar,
-};
+use agoracle_semantics::assignment::{Backtracking, Event, solve};
 use agoracle_syntax::assignment::{self, AttrId, Instance, Solved, System};
 use agoracle_syntax::classical::Classical;
 use agoracle_syntax::data::{self, Scope};
 use agoracle_syntax::{
     Diagnostic, Diagnostics, Limits, NodeId, NodeRef, Outcome, Question, Source, Tree, Value, ag,
 };
+use agoracle_translate::assignment::{from_grammar, to_prolog, to_wgrammar};
 use serde_json::json;
 
 #[derive(clap::Args)]

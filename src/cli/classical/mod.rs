@@ -12,10 +12,10 @@ use agoracle_oracle::Engine;
 use agoracle_oracle::classical::{
     Knuth, Plans, Schemes, not_absolutely_noncircular, too_many_states,
 };
-use agoracle_semantics::classical::iag;
 use agoracle_syntax::ag::{self, Grammar, ast::DeclKind};
 use agoracle_syntax::classical::{Classical, Productions};
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
+use agoracle_translate::classical::iag;
 use serde_json::json;
 use std::sync::Arc;
 

@@ -2,8 +2,8 @@
 
 use crate::cli::args::CheckArgs;
 use crate::cli::output::{Done, Exit, note, say};
+use agoracle_analysis::dimensions::{self, Dimension, Dimensions, LAST_TIME};
 use agoracle_fuzz::indexical::{Deadlocks, deadlocks};
-use agoracle_semantics::indexical::dimensions::{self, Dimension, Dimensions, LAST_TIME};
 use agoracle_syntax::Limits;
 use agoracle_syntax::indexical::{self, Grammar, print};
 use itertools::Itertools;

@@ -12,9 +12,10 @@ pub use trace::trace;
 
 use super::args::TranslateArgs;
 use super::output::{Done, Exit, note, say, usage};
-use agoracle_semantics::indexical::{ParseTree, construct};
+use agoracle_semantics::indexical::ParseTree;
 use agoracle_syntax::indexical::{self, Subject, print};
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
+use agoracle_translate::indexical::construct;
 use std::path::Path;
 use std::sync::Arc;
 

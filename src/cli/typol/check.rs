@@ -3,9 +3,10 @@
 use crate::cli::args::CheckArgs;
 use crate::cli::classical;
 use crate::cli::output::{Done, Exit, say};
+use agoracle_analysis::typol::{Property, classify};
 use agoracle_oracle::typol::Constructed;
-use agoracle_semantics::typol::{Form, Property, classify};
 use agoracle_syntax::typol;
+use agoracle_translate::typol::Form;
 use itertools::Itertools;
 use serde_json::{Map, json};
 

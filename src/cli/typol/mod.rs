@@ -8,12 +8,13 @@ use super::args::{EvalArgs, QuestionArgs, TraceArgs, TranslateArgs};
 use super::output::{self, Done, Exit, note, say, usage};
 use super::relational;
 use agoracle_oracle::typol::Constructed;
-use agoracle_semantics::typol::{Form, ProofLine, Search, to_prolog};
+use agoracle_semantics::typol::{ProofLine, Search};
 use agoracle_syntax::data::{self, Scope};
 use agoracle_syntax::typol::{self, Program};
 use agoracle_syntax::{
     Diagnostic, Diagnostics, ErrorCode, Limits, NodeRef, Outcome, Question, Tree, Value,
 };
+use agoracle_translate::typol::{Form, to_prolog};
 use itertools::Itertools;
 use serde_json::json;
 

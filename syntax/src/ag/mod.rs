@@ -1,6 +1,7 @@
 //! The `.ag` notation: parameterised reference attribute grammars.
 
 pub mod ast;
+pub mod build;
 mod check;
 mod fields;
 mod grammar;
@@ -10,6 +11,7 @@ pub mod parser;
 mod precedence;
 mod primitive;
 pub mod print;
+mod unparse;
 
 #[cfg(test)]
 mod tests;
@@ -21,6 +23,7 @@ pub use helpers::helpers;
 pub use imports::resolve_imports;
 pub use parser::{parse, parse_expr};
 pub use primitive::Primitive;
+pub use unparse::Unparser;
 
 use crate::{Diagnostics, Source, Span};
 use std::path::Path;

@@ -1,8 +1,8 @@
 //! The attributes without a domain: that one equation fixes each occurrence, and what depends on what.
 
 use super::{AttrId, Holder, Relation, Side, System};
+use crate::ag::Unparser;
 use crate::classical::{Productions, Site};
-use crate::relational::Speller;
 use crate::{Diagnostic, Diagnostics, KindId};
 use itertools::Itertools;
 
@@ -82,14 +82,14 @@ fn misfit(system: &System, attr: AttrId, kind: KindId) -> Option<Diagnostic> {
 }
 
 fn classify(system: &mut System) {
-    let speller = Speller::new(&system.grammar);
+    let unparser = Unparser::new(&system.grammar);
     let mut passive = system.attributes.iter().map(|one| one.domain.is_none()).collect_vec();
     let mut dependencies = Vec::new();
     for relation in system.relations.iter().flatten() {
         let reads = relation.right.reads().into_iter().map(|read| read.attr);
         if let Some(fixed) = system.fixed_by(relation) {
             passive[fixed] &=
-                !matches!(relation.right, Side::Formula(id, _) if !speller.is_total(id));
+                !matches!(relation.right, Side::Formula(id, _) if !unparser.is_total(id));
             dependencies.extend(reads.map(|read| (fixed, read)));
         } else {
             reads

@@ -2,9 +2,10 @@
 
 use super::{Attribute, Holder, Input, Reference, Relation, Side, ast};
 use crate::ag::ast::{Expr, ExprKind, Ident, Operator};
+use crate::ag::build;
 use crate::ag::{self, Local};
 use crate::classical::Which;
-use crate::relational::{Binder, Functors, build, rewrite};
+use crate::relational::{Binder, Functors, rewrite};
 use crate::{Arity, Diagnostic, Diagnostics, Field, Kind, KindId, Symbol, Type};
 
 pub(super) struct RelationChecker<'a> {

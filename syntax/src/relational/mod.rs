@@ -1,14 +1,11 @@
 //! What `.typol` and `.aas` share: `.ag`'s declarations, and its expressions as partial functions.
 
-pub mod build;
 mod functors;
 mod layout;
-mod spell;
 
 pub use functors::{Binder, expressions_within, rewrite};
 pub(crate) use functors::{Functors, literal, shared_declaration, sort_named, with_imports};
 pub(crate) use layout::{Item, block, format, items, print};
-pub use spell::Speller;
 
 use crate::{NodeId, NodeRef, Slot, Value};
 

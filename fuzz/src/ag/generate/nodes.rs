@@ -145,7 +145,7 @@ impl Writer<'_, '_, '_> {
         }
         self.sharing(node, Type::Node, |me, node| {
             let top = member(node.clone(), "root", vec![]);
-            let inside = may_be_outside.then(|| is(top, &"Root".into()));
+            let inside = may_be_outside.then(|| is(top, "Root"));
             let tests = me.test_of(&node, known, domain).into_iter().chain(inside);
             let test = tests.reduce(|first, second| binary(first, Operator::And, second));
             when(test.unwrap_or(truth(true)), member(node, name, args), otherwise)

@@ -4,10 +4,11 @@ mod translations;
 
 use super::*;
 use agoracle_evaluator::assignment::{TwoPhase, explore};
-use agoracle_semantics::assignment::{from_grammar, solve, to_wgrammar};
+use agoracle_semantics::assignment::solve;
 use agoracle_syntax::assignment::{check, from_source};
 use agoracle_syntax::data::parse_term;
 use agoracle_syntax::{Source, Value, ag};
+use agoracle_translate::assignment::{from_grammar, to_wgrammar};
 use rstest::rstest;
 
 const LIMITS: Limits = Limits { steps: 5_000_000, ..Limits::SEARCH };

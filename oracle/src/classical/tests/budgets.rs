@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::least::least;
-use agoracle_semantics::classical::circularity;
+use agoracle_analysis::classical::circularity;
 use agoracle_syntax::Outcome;
 
 fn at_root(classical: &Classical, limits: Limits) -> Outcome {

@@ -3,12 +3,13 @@ mod translations;
 
 use super::*;
 use crate::{Engine, Reference, Verdict, agreement, indexical};
+use agoracle_analysis::classical::circularity::Circularity;
+use agoracle_analysis::classical::passes::Sweep;
 use agoracle_evaluator::treewalk::IoGraphs;
-use agoracle_semantics::classical::circularity::Circularity;
-use agoracle_semantics::classical::passes::Sweep;
-use agoracle_semantics::classical::{iag, knuth};
+use agoracle_semantics::classical::knuth;
 use agoracle_syntax::classical::{Classical, Instance, Productions};
 use agoracle_syntax::{Case, Limits, Source, Tree, ag, data};
+use agoracle_translate::classical::iag;
 use itertools::Itertools;
 use rstest::rstest;
 use std::sync::Arc;
@@ -219,7 +220,7 @@ fn the_obstacle_to_alternating_passes_is_two_dependencies_that_must_share_one() 
          inh i: Int { Back.l => r.s, Forth.r => l.s } syn s: Int { Leaf => i, _ => l.s + r.s }
          inh aside: Int { A.r => l.s }",
     ));
-    let passes = agoracle_semantics::classical::passes::Passes::of(&grammar).unwrap();
+    let passes = agoracle_analysis::classical::passes::Passes::of(&grammar).unwrap();
     let obstacle = passes.obstacle(&[Sweep::FromLeft, Sweep::FromRight]).unwrap();
     let slots = obstacle.iter().map(|one| (one.target.position, one.target.slot)).collect_vec();
     assert_eq!((slots[0].0, slots[1].0, slots[0].1), (1, 2, slots[1].1));

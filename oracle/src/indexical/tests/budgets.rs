@@ -5,8 +5,9 @@
 use super::*;
 use crate::indexical::Eductor;
 use crate::least::least;
-use agoracle_semantics::indexical::{ParseTree, construct};
+use agoracle_semantics::indexical::ParseTree;
 use agoracle_syntax::Budget;
+use agoracle_translate::indexical::construct;
 use rstest::rstest;
 
 const DEFINITIONS: &str = "where

@@ -3,8 +3,9 @@
 use super::*;
 use crate::Verdict;
 use crate::indexical::{Fault, Planted, Trial};
-use agoracle_semantics::indexical::dimensions::{self, Dimension};
-use agoracle_semantics::indexical::{Definitions, ParseTree, construct};
+use agoracle_analysis::dimensions::{self, Dimension};
+use agoracle_semantics::indexical::ParseTree;
+use agoracle_translate::indexical::{Definitions, construct};
 use rstest::rstest;
 
 fn fails(verdict: Verdict) -> bool {

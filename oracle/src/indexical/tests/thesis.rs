@@ -1,8 +1,9 @@
 //! The files of `papers/indexical`, on both engines.
 
 use super::*;
-use agoracle_semantics::indexical::{ParseTree, construct};
+use agoracle_semantics::indexical::ParseTree;
 use agoracle_syntax::indexical::print;
+use agoracle_translate::indexical::construct;
 use rstest::rstest;
 
 /// A program, or a grammar and its input: the file of that name, or else the text itself.

@@ -3,8 +3,10 @@ mod grammars;
 mod search;
 
 use super::*;
-use agoracle_semantics::typol::{Form, Property, classify, prove};
+use agoracle_analysis::typol::{Property, classify};
+use agoracle_semantics::typol::prove;
 use agoracle_syntax::data::parse_term;
+use agoracle_translate::typol::Form;
 use rstest::rstest;
 
 const NODES: &str = "start T; sort T = Leaf | Wrap | Fork;

@@ -3,12 +3,12 @@
 //! A domain is a metaproduction, a production is a hyperrule, and a relation is a notion that
 //! derives the empty string just where it holds. A tree is the sentence of its kinds in preorder.
 
-use super::Backtracking;
-use crate::relational::Interpretation;
+use agoracle_semantics::assignment::Backtracking;
+use agoracle_semantics::relational::Interpretation;
+use agoracle_syntax::ag::build::constant;
 use agoracle_syntax::assignment::*;
 use agoracle_syntax::classical::Site;
 use agoracle_syntax::data::Scope;
-use agoracle_syntax::relational::build::constant;
 use agoracle_syntax::{
     Arity, Diagnostic, Element, KindId, Limits, Outcome, Slot, Sort, Tree, Value, ag,
 };

@@ -1,15 +1,16 @@
 //! From a program to a standard attribute grammar, which runs without unification.
 
+use super::arms::{arms_by_kind, attribute};
 use super::attributed::Attributed;
-use super::classes::{Analysis, Breach};
-use super::conditional::{Formula, assemble, leaf_types, split};
 use super::relations::{self, Relations};
-use super::writer::{Guarded, Writer};
+use agoracle_analysis::typol::conditional::{Formula, assemble, leaf_types, split};
+use agoracle_analysis::typol::writer::{Guarded, Writer};
+use agoracle_analysis::typol::{Analysis, Breach};
+use agoracle_syntax::ag::Unparser;
 use agoracle_syntax::ag::ast::*;
-use agoracle_syntax::relational::Speller;
-use agoracle_syntax::relational::build::*;
+use agoracle_syntax::ag::build::*;
 use agoracle_syntax::typol::Program;
-use agoracle_syntax::{KindId, Shape, Span, Symbol, Type};
+use agoracle_syntax::{Symbol, Type};
 
 pub struct Construction {
     pub module: Module,
@@ -38,17 +39,18 @@ pub fn construct(program: &Program) -> Result<Construction, Breach> {
     if let Some(breach) = outside.or_else(|| analysis.endless_recursion()) {
         return Err(breach);
     }
-    let mut speller = Speller::new(&program.grammar);
-    let (answers, result) = (speller.fresh("answers"), speller.fresh("result"));
-    let relations = Relations::new(&analysis, &mut speller);
+    let mut unparser = Unparser::new(&program.grammar);
+    let (answers, result) = (unparser.fresh("answers"), unparser.fresh("result"));
+    let relations = Relations::new(&analysis, &mut unparser);
     let attributed = match classes.deterministic.breach() {
         Some(breach) => Err(breach.clone()),
-        None => Attributed::new(&analysis, &relations, &mut speller),
+        None => Attributed::new(&analysis, &relations, &mut unparser),
     };
     let goal = &program.judgements[program.goal];
     let given =
         split(&goal.inherited, program.goal_inherited.iter().map(Formula::of_value).collect());
-    let writer = Writer { grammar: &program.grammar, speller: &speller, input: &|_| null().into() };
+    let writer =
+        Writer { grammar: &program.grammar, unparser: &unparser, input: &|_| null().into() };
     let given = writer.values(&given, &mut Vec::new());
     let answer_of = |leaves: Vec<Expr>| {
         let input = |leaf: &Formula| match leaf {
@@ -59,10 +61,10 @@ pub fn construct(program: &Program) -> Result<Construction, Breach> {
         relations::packed(Writer { input: &input, ..writer }.values(&positions, &mut Vec::new()))
     };
 
-    let attributed = attributed.and_then(|one| Ok((one.declarations(&speller, &given)?, one)));
+    let attributed = attributed.and_then(|one| Ok((one.declarations(&unparser, &given)?, one)));
     let (mut decls, form, all_answers) = match (attributed, classes.noncircular.breach()) {
         (Ok(((mut decls, selector), attributed)), _) => {
-            decls.extend(relations.declarations(&speller, |id| !attributed.has(id)));
+            decls.extend(relations.declarations(&unparser, |id| !attributed.has(id)));
             let (holds, leaves) = attributed.results(program.goal);
             (decls, Form::Attributes(selector), choice(holds, list([answer_of(leaves)]), list([])))
         }
@@ -71,8 +73,8 @@ pub fn construct(program: &Program) -> Result<Construction, Breach> {
             let found = relations.call(program.goal, var("self"), given);
             let leaves =
                 (0..count).map(|leaf| relations::unpacked(var(&relations.answer), leaf, count));
-            let each = comprehension(answer_of(leaves.collect()), &relations.answer, found, None);
-            (relations.declarations(&speller, |_| true), Form::Answers(breach), each)
+            let each = each(answer_of(leaves.collect()), &relations.answer, found, None);
+            (relations.declarations(&unparser, |_| true), Form::Answers(breach), each)
         }
         (Err(mut breach), Some(circular)) => {
             breach.reason += &format!(", and rule `{}` is pseudo-circular", circular.rule);
@@ -92,39 +94,11 @@ pub fn construct(program: &Program) -> Result<Construction, Breach> {
         at_root(&all_answers),
     ));
     decls.push(attribute(AttrKeyword::Syn, &result, ty, at_root(&first)));
-    let shared = program.grammar.module.decls.iter().cloned().chain(speller.guard_functions());
+    let shared = program.grammar.module.decls.iter().cloned().chain(unparser.guard_functions());
     Ok(Construction {
         module: Module { decls: shared.chain(decls).collect() },
         form,
         answers,
         result,
     })
-}
-
-pub(super) fn attribute(keyword: AttrKeyword, name: &Symbol, ty: Type, arms: Vec<Arm>) -> Decl {
-    let (name, modifier) = (name.clone().into(), Modifier::None);
-    DeclKind::Attr(AttrDecl { keyword, name, params: Vec::new(), ty, modifier, arms }).into()
-}
-
-pub(super) fn arm(patterns: Vec<Pattern>, body: Expr) -> Arm {
-    Arm { patterns, body, span: Span::default() }
-}
-
-/// Those with the same body, together.
-pub(super) fn by_body<T>(bodies: impl IntoIterator<Item = (T, Expr)>) -> Vec<(Vec<T>, Expr)> {
-    let mut groups: Vec<(Vec<T>, Expr)> = Vec::new();
-    for (owner, body) in bodies {
-        match groups.iter_mut().find(|(_, other)| *other == body) {
-            Some((owners, _)) => owners.push(owner),
-            None => groups.push((vec![owner], body)),
-        }
-    }
-    groups
-}
-
-pub(super) fn arms_by_kind(
-    shape: &Shape,
-    bodies: impl IntoIterator<Item = (KindId, Expr)>,
-) -> Vec<Arm> {
-    by_body(bodies).into_iter().map(|(kinds, body)| arm(patterns(shape, &kinds), body)).collect()
 }

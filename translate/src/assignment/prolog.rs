@@ -1,6 +1,6 @@
 //! Section 4.2.1: a system as Prolog. A production is a clause, and its attributes are arguments.
 
-use crate::relational::prolog::{self, atom, clause, term, variable, when_known};
+use crate::prolog::{self, atom, clause, term, variable, when_known};
 use agoracle_syntax::assignment::{Holder, Input, Reference, Relation, Side, System};
 use agoracle_syntax::classical::Which;
 use agoracle_syntax::{KindId, Tree};

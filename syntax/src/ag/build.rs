@@ -3,18 +3,29 @@
 use crate::ag::ast::{Expr, ExprKind, Ident, Operator, Pattern};
 use crate::{KindId, Shape, Symbol, Type, Value};
 use dashu::base::{Signed, UnsignedAbs};
+use dashu::integer::IBig;
 use itertools::Itertools;
 
-pub fn var(name: &str) -> Expr {
-    ExprKind::Var(name.into()).into()
+pub fn var(name: impl AsRef<str>) -> Expr {
+    ExprKind::Var(name.as_ref().into()).into()
+}
+
+pub fn this() -> Expr {
+    var("self")
 }
 
 pub fn truth(truth: bool) -> Expr {
     ExprKind::Bool(truth).into()
 }
 
-pub fn int(number: usize) -> Expr {
-    ExprKind::Int(number.into()).into()
+pub fn int(number: impl Into<IBig>) -> Expr {
+    let number: IBig = number.into();
+    let size = Expr::from(ExprKind::Int((&number).unsigned_abs()));
+    if number.is_negative() { ExprKind::Negate(size.into()).into() } else { size }
+}
+
+pub fn text(value: &str) -> Expr {
+    ExprKind::Str(value.into()).into()
 }
 
 pub fn null() -> Expr {
@@ -25,16 +36,16 @@ pub fn list(items: impl IntoIterator<Item = Expr>) -> Expr {
     ExprKind::List(items.into_iter().collect()).into()
 }
 
-pub fn call(name: &str, args: impl IntoIterator<Item = Expr>) -> Expr {
-    ExprKind::Call(name.into(), args.into_iter().collect()).into()
+pub fn call(name: impl AsRef<str>, args: impl IntoIterator<Item = Expr>) -> Expr {
+    ExprKind::Call(name.as_ref().into(), args.into_iter().collect()).into()
 }
 
 /// `node.name(args)`, without `self.`
-pub fn member(node: Expr, name: &str, args: Vec<Expr>) -> Expr {
-    match node == var("self") {
+pub fn member(node: Expr, name: impl AsRef<str>, args: Vec<Expr>) -> Expr {
+    match node == this() {
         true if args.is_empty() => var(name),
         true => call(name, args),
-        false => ExprKind::Member(node.into(), name.into(), args).into(),
+        false => ExprKind::Member(node.into(), name.as_ref().into(), args).into(),
     }
 }
 
@@ -55,8 +66,13 @@ pub fn equal(left: Expr, right: Expr) -> Expr {
 }
 
 pub fn not(operand: Expr) -> Expr {
+    ExprKind::Not(operand.into()).into()
+}
+
+/// The negation, without `not` where it can be said otherwise.
+pub fn opposite(operand: Expr) -> Expr {
     use Operator::*;
-    let opposite = |operator| match operator {
+    let turned = |operator| match operator {
         Equal => Some(NotEqual),
         NotEqual => Some(Equal),
         Less => Some(GreaterOrEqual),
@@ -67,15 +83,15 @@ pub fn not(operand: Expr) -> Expr {
     };
     match operand.kind {
         ExprKind::Not(inner) => *inner,
-        ExprKind::Binary(operator, left, right) if opposite(operator).is_some() => {
-            binary(*left, opposite(operator).unwrap_or(operator), *right)
+        ExprKind::Binary(operator, left, right) if turned(operator).is_some() => {
+            binary(*left, turned(operator).unwrap_or(operator), *right)
         }
-        kind => ExprKind::Not(Box::new(kind.into())).into(),
+        kind => not(kind.into()),
     }
 }
 
 pub fn is_not_empty(items: Expr) -> Expr {
-    not(equal(items, list([])))
+    opposite(equal(items, list([])))
 }
 
 /// The conjunction, from left to right.
@@ -96,6 +112,11 @@ pub fn chain(operator: Operator, parts: impl IntoIterator<Item = Expr>) -> Optio
     runs.into_iter().filter_map(|run| run.reduce(join)).tree_reduce(join)
 }
 
+pub fn when(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
+    ExprKind::If(condition.into(), then.into(), otherwise.into()).into()
+}
+
+/// [`when`], as short as it can be said.
 pub fn choice(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
     if condition == truth(true) || then == otherwise {
         then
@@ -104,13 +125,17 @@ pub fn choice(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
     } else if then == truth(true) {
         binary(condition, Operator::Or, otherwise)
     } else {
-        ExprKind::If(condition.into(), then.into(), otherwise.into()).into()
+        when(condition, then, otherwise)
     }
 }
 
-pub fn comprehension(element: Expr, variable: &str, source: Expr, filter: Option<Expr>) -> Expr {
+pub fn bind(variable: impl AsRef<str>, bound: Expr, body: Expr) -> Expr {
+    ExprKind::Let(variable.as_ref().into(), bound.into(), body.into()).into()
+}
+
+pub fn each(element: Expr, variable: impl AsRef<str>, source: Expr, filter: Option<Expr>) -> Expr {
     let (element, source, filter) = (element.into(), source.into(), filter.map(Box::new));
-    ExprKind::Comprehension { element, variable: variable.into(), source, filter }.into()
+    ExprKind::Comprehension { element, variable: variable.as_ref().into(), source, filter }.into()
 }
 
 /// The name of a sort with just these kinds, or else their own.
@@ -129,9 +154,12 @@ pub fn patterns(shape: &Shape, kinds: &[KindId]) -> Vec<Pattern> {
     sort_names(shape, kinds).into_iter().map(Pattern::Named).collect()
 }
 
+pub fn is(node: Expr, sort: impl AsRef<str>) -> Expr {
+    ExprKind::Is(node.into(), sort.as_ref().into()).into()
+}
+
 pub fn is_one_of(shape: &Shape, node: &Expr, kinds: &[KindId]) -> Expr {
-    let test = |name| ExprKind::Is(node.clone().into(), name).into();
-    any(sort_names(shape, kinds).into_iter().map(test))
+    any(names_for(shape, kinds).into_iter().map(|name| is(node.clone(), name)))
 }
 
 /// A value without nodes, as an expression.
@@ -139,12 +167,10 @@ pub fn constant(value: &Value) -> Expr {
     match value {
         Value::Bool(value) => truth(*value),
         Value::Number(number) => {
-            let size = Expr::from(ExprKind::Int(number.numerator().unsigned_abs()));
-            let is_negative = number.numerator().is_negative();
-            let numerator = if is_negative { ExprKind::Negate(size.into()).into() } else { size };
+            let numerator = int(number.numerator().clone());
             match number.denominator() {
                 one if one.is_one() => numerator,
-                other => binary(numerator, Operator::Divide, ExprKind::Int(other.clone()).into()),
+                other => binary(numerator, Operator::Divide, int(other.clone())),
             }
         }
         Value::Text(text) => ExprKind::Str(text.clone()).into(),
@@ -158,16 +184,18 @@ pub fn constant(value: &Value) -> Expr {
     }
 }
 
-/// The simplest value of a type.
-pub fn default_of(ty: &Type) -> Expr {
+/// The simplest value of a type, with this for its strings.
+pub fn simplest(ty: &Type, string: &str) -> Expr {
     match ty {
         Type::Bool => truth(false),
         Type::Int | Type::Rat => int(0),
-        Type::Str | Type::Name | Type::Literal => ExprKind::Str("".into()).into(),
+        Type::Str | Type::Name | Type::Literal => text(string),
         Type::List(_) => list([]),
         Type::Set(_) => ExprKind::Set(vec![]).into(),
         Type::Map(..) => ExprKind::Map(vec![]).into(),
-        Type::Tuple(parts) => ExprKind::Tuple(parts.iter().map(default_of).collect()).into(),
+        Type::Tuple(parts) => {
+            ExprKind::Tuple(parts.iter().map(|part| simplest(part, string)).collect()).into()
+        }
         Type::Node | Type::Term | Type::Never => null(),
     }
 }

@@ -4,10 +4,9 @@
 //! it may depend on. Nothing is stored in the tree.
 
 mod print;
-mod unparse;
 
-use super::equation::{Evaluated, Setting, Stop};
-use super::graphs::{Graph, Pasted};
+use agoracle_analysis::classical::graphs::{Graph, Pasted};
+use agoracle_semantics::classical::equation::{Evaluated, Setting, Stop};
 use agoracle_syntax::ag::AttrId;
 use agoracle_syntax::classical::{Classical, Direction, Instance, Production, Productions};
 use agoracle_syntax::{Limits, NodeId, Outcome, Sort, Tree};

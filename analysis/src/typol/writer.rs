@@ -2,9 +2,9 @@
 
 use super::conditional::{Condition, Formula, Length, Selector};
 use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::ag::Unparser;
 use agoracle_syntax::ag::ast::{Expr, ExprKind, Operator};
-use agoracle_syntax::relational::Speller;
-use agoracle_syntax::relational::build::*;
+use agoracle_syntax::ag::build::*;
 use agoracle_syntax::{Type, Value};
 
 /// An expression that may be evaluated only if the needs hold, which are tried in order.
@@ -24,7 +24,7 @@ impl Guarded {
     /// The paper's fcond(condition, value, ⊥). Here ⊥ is the simplest value of the type: it never
     /// reaches an answer, since the production's conditions fail wherever it arises.
     pub fn or_bottom(self, ty: &Type) -> Expr {
-        choice(all(once_each(self.needs)), self.value, default_of(ty))
+        choice(all(once_each(self.needs)), self.value, simplest(ty, ""))
     }
 }
 
@@ -40,7 +40,7 @@ pub fn once_each(conditions: impl IntoIterator<Item = Expr>) -> Vec<Expr> {
 
 pub struct Writer<'a> {
     pub grammar: &'a Grammar,
-    pub speller: &'a Speller<'a>,
+    pub unparser: &'a Unparser<'a>,
     /// How the subject, the attributes and the definitions are read.
     pub input: &'a dyn Fn(&Formula) -> Guarded,
 }
@@ -71,8 +71,8 @@ impl Writer<'_> {
             Formula::Functor(functor, args) => {
                 let (body, args) =
                     (&self.grammar.functions[*functor as usize].body, self.values(args, needs));
-                needs.extend(self.speller.needs(body, &args));
-                self.speller.value(body, &args)
+                needs.extend(self.unparser.needs(body, &args));
+                self.unparser.value(body, &args)
             }
             Formula::Select(whole, selector) => {
                 let whole = self.value(whole, needs);
@@ -118,7 +118,7 @@ impl Writer<'_> {
             Condition::Kind(node, kinds) => is_one_of(&self.grammar.shape, &value(node), kinds),
             Condition::Length(items, length) => has_length(&value(items), *length),
             Condition::Equal(test, Formula::Constant(Value::Bool(true))) => value(test),
-            Condition::Equal(test, Formula::Constant(Value::Bool(false))) => not(value(test)),
+            Condition::Equal(test, Formula::Constant(Value::Bool(false))) => opposite(value(test)),
             Condition::Equal(left, right) => equal(value(left), value(right)),
             Condition::HasValue(formula) => (value(formula), truth(true)).1,
         };

@@ -3,16 +3,16 @@
 //! Each leaf of a judgement on trees is an attribute. One more attribute tells whether all the
 //! conditions in the subtree hold, and no other depends on it.
 
-use super::classes::{Analysis, Breach, calls};
-use super::conditional::{Formula, Production, Selector, Step, leaf_types};
-use super::exclusion::conflicts;
+use super::arms::{arm, arms_by_kind, attribute, by_body};
 use super::relations::{Relations, unpacked};
-use super::selectors::{self, Equation};
-use super::standard::{arm, arms_by_kind, attribute, by_body};
-use super::writer::{Guarded, Writer, once_each};
+use agoracle_analysis::typol::conditional::{Formula, Production, Selector, Step, leaf_types};
+use agoracle_analysis::typol::exclusion::conflicts;
+use agoracle_analysis::typol::selectors::{self, Equation};
+use agoracle_analysis::typol::writer::{Guarded, Writer, once_each};
+use agoracle_analysis::typol::{Analysis, Breach, calls};
+use agoracle_syntax::ag::Unparser;
 use agoracle_syntax::ag::ast::{AttrKeyword, Decl, Expr, Pattern};
-use agoracle_syntax::relational::Speller;
-use agoracle_syntax::relational::build::*;
+use agoracle_syntax::ag::build::*;
 use agoracle_syntax::typol::{Goal, JudgementId, Program, RuleId, Sequent, Term};
 use agoracle_syntax::{KindId, Symbol, Type};
 use itertools::Itertools;
@@ -40,7 +40,7 @@ impl<'a> Attributed<'a> {
     pub fn new(
         analysis: &'a Analysis<'a>,
         relations: &'a Relations<'a>,
-        speller: &mut Speller,
+        unparser: &mut Unparser,
     ) -> Result<Self, Breach> {
         let program = analysis.program;
         let mut attributes = BTreeMap::new();
@@ -56,11 +56,11 @@ impl<'a> Attributed<'a> {
                     _ => format!("{stem}_{fallback}{}", leaf + 1),
                 };
                 let leaves = leaf_types(types).into_iter().enumerate();
-                leaves.map(|(leaf, ty)| (speller.fresh(&name(leaf)), ty)).collect()
+                leaves.map(|(leaf, ty)| (unparser.fresh(&name(leaf)), ty)).collect()
             };
             let inherited = named(&judgement.inherited, |one| &one.inherited, "in");
             let synthesized = named(&judgement.synthesized, |one| &one.synthesized, "out");
-            let holds = speller.fresh(&format!("{stem}_holds"));
+            let holds = unparser.fresh(&format!("{stem}_holds"));
             attributes.insert(id, Attributes { inherited, synthesized, holds });
         }
         let mut attributed =
@@ -75,7 +75,7 @@ impl<'a> Attributed<'a> {
                 for (step, number) in
                     production.steps.iter().positions(is_local).zip(1..).collect_vec()
                 {
-                    let name = speller.fresh(&format!("{}_{number}", production.rule.name));
+                    let name = unparser.fresh(&format!("{}_{number}", production.rule.name));
                     attributed.locals.insert((rule, step), name);
                 }
             }
@@ -124,7 +124,7 @@ impl<'a> Attributed<'a> {
     }
 
     /// `given` are the inherited leaves of the goal.
-    pub fn declarations(&self, speller: &Speller, given: &[Expr]) -> Result<Declared, Breach> {
+    pub fn declarations(&self, unparser: &Unparser, given: &[Expr]) -> Result<Declared, Breach> {
         let program = self.analysis.program;
         let shape = &program.grammar.shape;
         let (mut decls, mut equations) = (Vec::new(), Vec::new());
@@ -133,7 +133,7 @@ impl<'a> Attributed<'a> {
             equations.extend(bodies.iter().map(equation));
             let is_partial = bodies.len() < shape.kinds.len();
             let mut arms = arms_by_kind(shape, bodies);
-            arms.extend(is_partial.then(|| arm(vec![Pattern::Any], default_of(ty))));
+            arms.extend(is_partial.then(|| arm(vec![Pattern::Any], simplest(ty, ""))));
             decls.push(attribute(AttrKeyword::Syn, name, ty.clone(), arms));
         };
         for (&id, attributes) in &self.attributes {
@@ -143,7 +143,7 @@ impl<'a> Attributed<'a> {
                 let value =
                     |&rule: &RuleId| (rule, &self.analysis.productions[rule].synthesized[leaf]);
                 let body = |rules: &[RuleId]| {
-                    self.merged(speller, &rules.iter().map(value).collect_vec(), ty)
+                    self.merged(unparser, &rules.iter().map(value).collect_vec(), ty)
                 };
                 synthesize(
                     name,
@@ -151,12 +151,13 @@ impl<'a> Attributed<'a> {
                     cases.iter().map(|(kind, rules)| (*kind, body(rules))).collect(),
                 );
             }
-            let holds = |rules: &[RuleId]| any(rules.iter().map(|&rule| self.holds(speller, rule)));
+            let holds =
+                |rules: &[RuleId]| any(rules.iter().map(|&rule| self.holds(unparser, rule)));
             let bodies = cases.iter().map(|(kind, rules)| (*kind, holds(rules)));
             synthesize(&attributes.holds, &Type::Bool, bodies.collect());
         }
         for (&(rule, step), name) in &self.locals {
-            let (body, ty) = self.local(speller, rule, step);
+            let (body, ty) = self.local(unparser, rule, step);
             let kinds = self.analysis.productions[rule].kinds.iter().flatten();
             synthesize(name, &ty, kinds.map(|&kind| (kind, body.clone())).collect());
         }
@@ -165,7 +166,7 @@ impl<'a> Attributed<'a> {
             for (leaf, (name, ty)) in attributes.inherited.iter().enumerate() {
                 let bodies =
                     self.definitions_of(id, leaf).into_iter().map(|((kind, field), cases)| {
-                        let body = self.merged(speller, &cases, ty);
+                        let body = self.merged(unparser, &cases, ty);
                         equations.push(Equation::new(kind, Some(field), name, &body));
                         let parent = shape.kind(kind).name.clone().into();
                         (
@@ -176,7 +177,7 @@ impl<'a> Attributed<'a> {
                 let mut arms =
                     by_body(bodies).into_iter().map(|(at, body)| arm(at, body)).collect_vec();
                 let elsewhere = (id == program.goal).then(|| given[leaf].clone());
-                let elsewhere = elsewhere.or(arms.is_empty().then(|| default_of(ty)));
+                let elsewhere = elsewhere.or(arms.is_empty().then(|| simplest(ty, "")));
                 let keyword =
                     if elsewhere.is_some() { AttrKeyword::Attr } else { AttrKeyword::Inh };
                 arms.extend(elsewhere.map(|body| arm(vec![Pattern::Any], body)));
@@ -229,9 +230,9 @@ impl<'a> Attributed<'a> {
 
     /// One definition from those of several rules. Each is chosen by the conditions that set its
     /// rule apart from the later ones, and by no others, which might close a cycle.
-    fn merged(&self, speller: &Speller, cases: &[(RuleId, &Formula)], ty: &Type) -> Expr {
-        let [(rule, formula), later @ ..] = cases else { return default_of(ty) };
-        self.with_writer(speller, *rule, |writer| {
+    fn merged(&self, unparser: &Unparser, cases: &[(RuleId, &Formula)], ty: &Type) -> Expr {
+        let [(rule, formula), later @ ..] = cases else { return simplest(ty, "") };
+        self.with_writer(unparser, *rule, |writer| {
             let value = writer.formula(formula).or_bottom(ty);
             if later.is_empty() {
                 return value;
@@ -246,13 +247,13 @@ impl<'a> Attributed<'a> {
                     _ => unreachable!("facts come from conditions"),
                 }
             });
-            choice(all(once_each(tests)), value, self.merged(speller, later, ty))
+            choice(all(once_each(tests)), value, self.merged(unparser, later, ty))
         })
     }
 
-    fn holds(&self, speller: &Speller, rule: RuleId) -> Expr {
+    fn holds(&self, unparser: &Unparser, rule: RuleId) -> Expr {
         let steps = self.analysis.productions[rule].steps.iter().enumerate();
-        self.with_writer(speller, rule, |writer| {
+        self.with_writer(unparser, rule, |writer| {
             all(once_each(steps.flat_map(|(index, step)| match step {
                 Step::Require(condition) => writer.condition(condition),
                 Step::Judge { judgement, subject, .. } => {
@@ -266,13 +267,13 @@ impl<'a> Attributed<'a> {
         })
     }
 
-    fn local(&self, speller: &Speller, rule: RuleId, step: usize) -> (Expr, Type) {
-        self.with_writer(speller, rule, |writer| {
+    fn local(&self, unparser: &Unparser, rule: RuleId, step: usize) -> (Expr, Type) {
+        self.with_writer(unparser, rule, |writer| {
             match &self.analysis.productions[rule].steps[step] {
                 Step::Judge { judgement, subject, inherited } => {
                     let Guarded { mut needs, value: subject } = writer.formula(subject);
                     if self.analysis.program.judgements[*judgement].tree_sort().is_some() {
-                        needs.push(not(equal(subject.clone(), null())));
+                        needs.push(opposite(equal(subject.clone(), null())));
                     }
                     let value = self.relations.call(
                         *judgement,
@@ -290,7 +291,7 @@ impl<'a> Attributed<'a> {
 
     fn with_writer<T>(
         &self,
-        speller: &Speller,
+        unparser: &Unparser,
         rule: RuleId,
         write: impl FnOnce(&Writer) -> T,
     ) -> T {
@@ -304,7 +305,7 @@ impl<'a> Attributed<'a> {
             Formula::Synthesized { step, leaf } => self.synthesized(production, rule, *step, *leaf),
             _ => var("self").into(),
         };
-        write(&Writer { grammar: &self.analysis.program.grammar, speller, input: &input })
+        write(&Writer { grammar: &self.analysis.program.grammar, unparser, input: &input })
     }
 
     fn synthesized(
@@ -330,7 +331,7 @@ impl<'a> Attributed<'a> {
         let is_optional = fields
             .filter(|one| one.name == *field)
             .any(|one| one.arity == agoracle_syntax::Arity::Optional);
-        let needs = is_optional.then(|| not(equal(var(field), null()))).into_iter().collect();
+        let needs = is_optional.then(|| opposite(equal(var(field), null()))).into_iter().collect();
         Guarded { needs, value: member(var(field), &attributes.synthesized[leaf].0, vec![]) }
     }
 }

@@ -3,10 +3,10 @@
 use super::conditional::{Condition, Formula, Length, Production, Selector, Step};
 use super::writer::{Guarded, Writer};
 use agoracle_syntax::KindId;
+use agoracle_syntax::ag::Unparser;
 use agoracle_syntax::ag::ast::{Expr, ExprKind, Operator};
+use agoracle_syntax::ag::build::*;
 use agoracle_syntax::ag::{Grammar, print};
-use agoracle_syntax::relational::Speller;
-use agoracle_syntax::relational::build::*;
 use itertools::Itertools;
 use std::collections::HashMap;
 
@@ -29,7 +29,7 @@ enum Claim {
 }
 
 /// The facts of each production.
-pub fn facts(grammar: &Grammar, speller: &Speller, productions: &[Production]) -> Vec<Vec<Fact>> {
+pub fn facts(grammar: &Grammar, unparser: &Unparser, productions: &[Production]) -> Vec<Vec<Fact>> {
     // Sequents with the same subject and inherited positions get one name. Where all rules
     // exclude each other, such sequents synthesize the same.
     let mut names: HashMap<String, usize> = HashMap::new();
@@ -37,17 +37,17 @@ pub fn facts(grammar: &Grammar, speller: &Speller, productions: &[Production]) -
         let (mut results, mut facts) = (HashMap::<usize, Expr>::new(), Vec::new());
         for (index, step) in production.steps.iter().enumerate() {
             let result = |step: &usize| {
-                results.get(step).cloned().unwrap_or(var(&format!("#later {number} {step}")))
+                results.get(step).cloned().unwrap_or(var(format!("#later {number} {step}")))
             };
             let input = |input: &Formula| {
                 Guarded::from(match input {
-                    Formula::Inherited(leaf) => var(&format!("#inherited {leaf}")),
+                    Formula::Inherited(leaf) => var(format!("#inherited {leaf}")),
                     Formula::Synthesized { step, leaf } => project(result(step), *leaf),
                     Formula::Defined(step) => result(step),
                     _ => var("#subject"),
                 })
             };
-            let writer = Writer { grammar, speller, input: &input };
+            let writer = Writer { grammar, unparser, input: &input };
             let spelt = match step {
                 Step::Require(condition) => {
                     let is_of_subject = is_of_subject(condition);
@@ -59,13 +59,13 @@ pub fn facts(grammar: &Grammar, speller: &Speller, productions: &[Production]) -
                 Step::Judge { judgement, subject, inherited } => {
                     let given =
                         writer.values(std::iter::once(subject).chain(inherited), &mut Vec::new());
-                    call(&format!("#{judgement}"), given)
+                    call(format!("#{judgement}"), given)
                 }
             };
             let next = names.len();
             results.insert(
                 index,
-                var(&format!("#{}", names.entry(print::expr(&spelt)).or_insert(next))),
+                var(format!("#{}", names.entry(print::expr(&spelt)).or_insert(next))),
             );
         }
         facts
@@ -107,7 +107,7 @@ fn assume(test: Expr, holds: bool, claims: &mut Vec<(Expr, Claim)>) {
         _ => return claims.push((test, Claim::Is(truth(holds)))),
     };
     match (operator, holds) {
-        (NotEqual | Greater | GreaterOrEqual, _) => return assume(not(test), !holds, claims),
+        (NotEqual | Greater | GreaterOrEqual, _) => return assume(opposite(test), !holds, claims),
         (And, true) | (Or, false) => {
             [a, b].into_iter().for_each(|part| assume(part, holds, claims))
         }

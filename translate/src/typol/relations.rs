@@ -5,13 +5,13 @@
 //! one subject are merged by joining their lists. A condition is tested as soon as both of its
 //! sides are known, which is the orientation of Construction 2.
 
-use super::classes::Analysis;
-use super::conditional::{Formula, Production, Step, leaf_types};
-use super::standard::arms_by_kind;
-use super::writer::{Guarded, Writer, once_each};
+use super::arms::arms_by_kind;
+use agoracle_analysis::typol::Analysis;
+use agoracle_analysis::typol::conditional::{Formula, Production, Step, leaf_types};
+use agoracle_analysis::typol::writer::{Guarded, Writer, once_each};
+use agoracle_syntax::ag::Unparser;
 use agoracle_syntax::ag::ast::*;
-use agoracle_syntax::relational::Speller;
-use agoracle_syntax::relational::build::*;
+use agoracle_syntax::ag::build::*;
 use agoracle_syntax::typol::JudgementId;
 use agoracle_syntax::{Symbol, Type};
 use itertools::Itertools;
@@ -42,23 +42,23 @@ pub fn unpacked(answer: Expr, leaf: usize, leaves: usize) -> Expr {
 }
 
 impl<'a> Relations<'a> {
-    pub fn new(analysis: &'a Analysis<'a>, speller: &mut Speller) -> Self {
+    pub fn new(analysis: &'a Analysis<'a>, unparser: &mut Unparser) -> Self {
         let judgements = &analysis.program.judgements;
         let mut numbered = |stem: &str, count: Option<usize>| {
             (1..=count.unwrap_or(0))
-                .map(|number| speller.fresh(&format!("{stem}{number}")))
+                .map(|number| unparser.fresh(&format!("{stem}{number}")))
                 .collect()
         };
         let inherited =
             numbered("in", judgements.iter().map(|one| leaf_types(&one.inherited).len()).max());
         let results = numbered("p", analysis.productions.iter().map(|one| one.steps.len()).max());
-        let mut name = |stem: String, role: &str| speller.fresh(&format!("{stem}_{role}"));
+        let mut name = |stem: String, role: &str| unparser.fresh(&format!("{stem}_{role}"));
         let names = judgements
             .iter()
             .map(|one| (name(one.stem(), "answers"), name(one.stem(), "distinct")));
         let names = names.collect();
         let [subject, answer, items] =
-            ["subject", "answer", "items"].map(|name| speller.fresh(name));
+            ["subject", "answer", "items"].map(|name| unparser.fresh(name));
         Relations { analysis, names, subject, inherited, results, answer, items }
     }
 
@@ -85,14 +85,14 @@ impl<'a> Relations<'a> {
 
     pub fn declarations(
         &self,
-        speller: &Speller,
+        unparser: &Unparser,
         wanted: impl Fn(JudgementId) -> bool,
     ) -> Vec<Decl> {
         let ids = (0..self.names.len()).filter(|&id| wanted(id));
-        ids.flat_map(|id| [self.relation(speller, id), self.distinct(id)]).collect()
+        ids.flat_map(|id| [self.relation(unparser, id), self.distinct(id)]).collect()
     }
 
-    fn relation(&self, speller: &Speller, id: JudgementId) -> Decl {
+    fn relation(&self, unparser: &Unparser, id: JudgementId) -> Decl {
         let program = self.analysis.program;
         let judgement = &program.judgements[id];
         let param = |(name, ty): (&Symbol, Type)| Param { name: name.clone().into(), ty };
@@ -102,7 +102,7 @@ impl<'a> Relations<'a> {
         let merged = |applies: &dyn Fn(&Production) -> bool| {
             let productions = judgement.rules.iter().map(|&rule| &self.analysis.productions[rule]);
             let lists =
-                productions.filter(|one| applies(one)).map(|one| self.answers(speller, one));
+                productions.filter(|one| applies(one)).map(|one| self.answers(unparser, one));
             chain(Operator::Append, lists).map_or(list([]), |all| call(&self.names[id].1, [all]))
         };
         if judgement.tree_sort().is_none() {
@@ -122,9 +122,8 @@ impl<'a> Relations<'a> {
     fn distinct(&self, id: JudgementId) -> Decl {
         let (name, ty, items) = (&self.names[id].1, self.list_type(id), var(&self.items));
         let (first, item) = (call("head", [items.clone()]), var(&self.answer));
-        let is_other = not(equal(item.clone(), first.clone()));
-        let others =
-            comprehension(item, &self.answer, call("tail", [items.clone()]), Some(is_other));
+        let is_other = opposite(equal(item.clone(), first.clone()));
+        let others = each(item, &self.answer, call("tail", [items.clone()]), Some(is_other));
         let is_short = binary(call("len", [items.clone()]), Operator::Less, int(2));
         let body =
             choice(is_short, items, binary(list([first]), Operator::Append, call(name, [others])));
@@ -133,7 +132,7 @@ impl<'a> Relations<'a> {
     }
 
     /// The answers by one rule.
-    fn answers(&self, speller: &Speller, production: &Production) -> Expr {
+    fn answers(&self, unparser: &Unparser, production: &Production) -> Expr {
         let result = |step: usize| {
             let is_named = |step: &&Step| !matches!(step, Step::Require(_));
             &self.results[production.steps[..step].iter().filter(is_named).count()]
@@ -152,7 +151,7 @@ impl<'a> Relations<'a> {
                 _ => var(&self.subject),
             })
         };
-        let writer = Writer { grammar: &self.analysis.program.grammar, speller, input: &input };
+        let writer = Writer { grammar: &self.analysis.program.grammar, unparser, input: &input };
         // What a formula needs has been required by an earlier step.
         let values = |formulas: &[Formula]| writer.values(formulas, &mut Vec::new());
 
@@ -175,7 +174,7 @@ impl<'a> Relations<'a> {
                     Step::Judge { judgement, subject, inherited } => {
                         let found =
                             self.call(*judgement, writer.formula(subject).value, values(inherited));
-                        call("concat", [comprehension(rest, result(index), found, None)])
+                        call("concat", [each(rest, result(index), found, None)])
                     }
                     Step::Define(formula, _) => {
                         let value = writer.formula(formula).value;

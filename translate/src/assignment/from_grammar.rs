@@ -1,11 +1,12 @@
 //! Section 4.2.3: an attribute grammar is a system whose relations are functions.
 
+use agoracle_syntax::ag::Unparser;
 use agoracle_syntax::ag::ast::{DeclKind, Expr, ExprKind, Operator};
+use agoracle_syntax::ag::build::*;
 use agoracle_syntax::ag::{self, AttrId, Grammar};
 use agoracle_syntax::assignment::ast::{Attribute, File, Item, Relation};
 use agoracle_syntax::classical::{ChildField, Classical, Direction, Place, Site, Target};
-use agoracle_syntax::relational::build::*;
-use agoracle_syntax::relational::{Speller, expressions_within, rewrite};
+use agoracle_syntax::relational::{expressions_within, rewrite};
 use agoracle_syntax::{Diagnostic, KindId, Span, Symbol};
 use itertools::Itertools;
 use std::collections::BTreeSet;
@@ -28,8 +29,8 @@ pub fn from_grammar(classical: &Classical) -> Result<File, Diagnostic> {
     });
     let mut items = shared.cloned().map(Item::Shared).collect_vec();
 
-    let mut speller = Speller::new(grammar);
-    let index = speller.fresh("i");
+    let mut unparser = Unparser::new(grammar);
+    let index = unparser.fresh("i");
     let owners = classical.attributes().map(|attr| owners(classical, attr)).collect_vec();
     for (attribute, kinds) in
         grammar.attributes.iter().zip(&owners).filter(|(_, kinds)| !kinds.is_empty())
@@ -44,7 +45,7 @@ pub fn from_grammar(classical: &Classical) -> Result<File, Diagnostic> {
             span: Span::default(),
         }));
     }
-    let mut writer = Writer { classical, speller, index, owners, readers };
+    let mut writer = Writer { classical, unparser, index, owners, readers };
     for &site in &classical.sites {
         let relations = writer.relations(site)?;
         let owners =
@@ -108,7 +109,7 @@ fn owners(classical: &Classical, attr: AttrId) -> Vec<KindId> {
 
 struct Writer<'c> {
     classical: &'c Classical,
-    speller: Speller<'c>,
+    unparser: Unparser<'c>,
     index: Symbol,
     /// For each attribute.
     owners: Vec<Vec<KindId>>,
@@ -165,10 +166,10 @@ impl<'c> Writer<'c> {
                     .with_help("pass it their values"));
             }
             let is_moved = field.is_some() && !arm.is_positional();
-            self.speller.this = var(if is_moved { DEFINED } else { "self" });
+            self.unparser.this = var(if is_moved { DEFINED } else { "self" });
             let position = if list_field.is_some() { var(&self.index) } else { int(0) };
             let mut value = self
-                .speller
+                .unparser
                 .value(&arm.body, &arm.index.iter().map(|_| position.clone()).collect_vec());
             move_to_parent(&mut value, &node, site == Site::Start);
             body = Some(match body {
@@ -200,7 +201,7 @@ impl<'c> Writer<'c> {
         let grammar = &self.classical.grammar;
         let failure =
             call("fail", [ExprKind::Str("the grammar has no equation for this".into()).into()]);
-        let any_value = default_of(&grammar.attribute(attr).ty);
+        let any_value = simplest(&grammar.attribute(attr).ty, "");
         let is_read_above = field.is_none_or(|field| {
             reads(site, &|place| matches!(place, Place::Child(index, _) if index == field.index))
         });
@@ -221,7 +222,7 @@ fn move_to_parent(body: &mut Expr, child: &Expr, is_root: bool) {
     let decide = |test: &Expr| {
         let known = tests_root
             .iter()
-            .flat_map(|one| [(one.clone(), is_root), (not(one.clone()), !is_root)]);
+            .flat_map(|one| [(one.clone(), is_root), (opposite(one.clone()), !is_root)]);
         known.into_iter().find(|(one, _)| one == test).map(|(_, truth)| truth)
     };
     let simpler = |expr: &Expr| match &expr.kind {

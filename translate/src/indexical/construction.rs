@@ -1,6 +1,6 @@
 //! Section 5.3: the IFADL program of one parse tree.
 
-use super::ParseTree;
+use agoracle_semantics::indexical::ParseTree;
 use agoracle_syntax::indexical::{Arm, Definition, Expr, ExprKind, Op, Program, check_program};
 use agoracle_syntax::{Budget, Limits, Symbol, Value};
 

@@ -1,12 +1,13 @@
 //! The schemes as equations between functions.
 
 use super::Schemes;
-use super::unparse::{Unparser, call, member, variable};
-use agoracle_syntax::ag::AttrId;
-use agoracle_syntax::ag::ast::{Expr, ExprKind};
+use agoracle_syntax::ag::ast::Expr;
+use agoracle_syntax::ag::build::{call, index, is, member, this, var, when};
 use agoracle_syntax::ag::print::{self, Doc, Printer, concat, text};
+use agoracle_syntax::ag::{self, AttrId, ExprKind, Intrinsic, Unparser};
 use agoracle_syntax::classical::{ChildField, Direction, Form, Place, Site, Target};
 use itertools::Itertools;
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A longer expression is named under `where`, since substitution can double the size each time.
@@ -56,15 +57,15 @@ impl<'a> Writer<'a> {
     fn scheme(mut self, attr: AttrId, arguments: &[&str]) -> String {
         let shape = &self.schemes.classical.grammar.shape;
         let Site::Kind(kind) = self.site else { unreachable!("the start has no attributes") };
-        let fields = shape.kind(kind).fields.iter().map(|field| variable(&field.name));
-        let pattern = call(self.site.name(shape), fields.collect());
-        let arguments = arguments.iter().map(|name| variable(name));
-        let left = call(self.name(attr), [pattern].into_iter().chain(arguments).collect());
+        let fields = shape.kind(kind).fields.iter().map(|field| var(&field.name));
+        let pattern = call(self.site.name(shape), fields);
+        let arguments = arguments.iter().map(var);
+        let left = call(self.name(attr), [pattern].into_iter().chain(arguments));
         let mut lines = vec![equation(&left, &self.definition((Target::Own, attr)))];
         let mut written = BTreeSet::new();
         while let Some(&occurrence) = self.named.iter().find(|one| !written.contains(*one)) {
             written.insert(occurrence);
-            let left = member(self.node(occurrence.0), self.name(occurrence.1));
+            let left = member(self.node(occurrence.0), self.name(occurrence.1), vec![]);
             let line = equation(&left, &self.definition(occurrence));
             lines.push(concat([Doc::hardline(), text("where "), line]).nest(2));
         }
@@ -86,11 +87,9 @@ impl<'a> Writer<'a> {
     /// `#` is the index of any element of a list, and can clash with no name.
     fn node(&self, target: Target) -> Expr {
         match self.field(target) {
-            None => variable("self"),
-            Some(field) if field.arity.is_list() => {
-                ExprKind::Index(variable(field.name).into(), variable("#").into()).into()
-            }
-            Some(field) => variable(field.name),
+            None => this(),
+            Some(field) if field.arity.is_list() => index(var(field.name), var("#")),
+            Some(field) => var(field.name),
         }
     }
 
@@ -106,7 +105,7 @@ impl<'a> Writer<'a> {
             }
             return call(self.name(attr), args);
         }
-        let mut choice = variable("undefined");
+        let mut choice = var("undefined");
         let Some(equation) = classical.equation(self.site, target, attr) else { return choice };
         let covered: usize = equation.arms.iter().map(|(_, kinds)| kinds.len()).sum();
         let is_total = self.field(target).is_none_or(|field| field.sort.kinds.len() == covered);
@@ -115,20 +114,28 @@ impl<'a> Writer<'a> {
             let (arm, node) = (&classical.arms(attr)[*arm], self.node(target));
             let child = (target != Target::Own && !arm.is_positional()).then(|| node.clone());
             let mut indirect = BTreeSet::new();
-            let mut attribute = |node: Expr, attr| match self.target_of(&node) {
+            let attribute = RefCell::new(|node: Expr, attr| match self.target_of(&node) {
                 Some(target) => {
                     substituted.insert((target, attr));
                     self.substitute((target, attr))
                 }
                 None => {
                     indirect.insert(attr);
-                    member(node, self.name(attr))
+                    member(node, self.name(attr), vec![])
                 }
+            });
+            let read = |read: &ag::Expr, node: Expr, name: &str, args| match read.kind {
+                ExprKind::Attribute(_, attr, _) => attribute.borrow_mut()(node, attr),
+                // A child's parent is the scheme's subtree.
+                ExprKind::Intrinsic(_, Intrinsic::Parent) if Some(&node) == child.as_ref() => {
+                    this()
+                }
+                _ => member(node, name, args),
             };
-            let (grammar, locals) =
-                (&*classical.grammar, arm.index.iter().map(|_| "#".into()).collect());
-            let body =
-                Unparser { grammar, child, locals, attribute: &mut attribute }.expr(&arm.body);
+            let mut unparser = Unparser::new(&classical.grammar);
+            unparser.this = child.clone().unwrap_or_else(this);
+            let locals = arm.index.iter().map(|_| var("#")).collect_vec();
+            let body = unparser.value_with(&arm.body, &locals, &read);
             // What is read through a variable, an index or a function is defined under `where`.
             for &(place, read) in &equation.reads {
                 let read = (
@@ -145,11 +152,11 @@ impl<'a> Writer<'a> {
                     self.named.insert(read);
                 }
             }
-            let names = kinds.iter().map(|&kind| &grammar.shape.kind(kind).name).join(" | ");
-            let test = Expr::from(ExprKind::Is(node.into(), names.into()));
+            let names =
+                kinds.iter().map(|&kind| &classical.grammar.shape.kind(kind).name).join(" | ");
             choice = match from_end == 0 && is_total {
                 true => body,
-                false => ExprKind::If(test.into(), body.into(), choice.into()).into(),
+                false => when(is(node, names), body, choice),
             };
         }
         choice
@@ -169,7 +176,7 @@ impl<'a> Writer<'a> {
         if let Some(known) = self.names.get(&occurrence) {
             return known.clone();
         }
-        let mut expr = member(self.node(occurrence.0), self.name(occurrence.1));
+        let mut expr = member(self.node(occurrence.0), self.name(occurrence.1), vec![]);
         if !self.is_argument(occurrence) {
             let definition = self.definition(occurrence);
             if print::expr(&definition).len() <= LONGEST_SUBSTITUTED {

@@ -1,6 +1,6 @@
 //! A program as Prolog: a predicate for each judgement, and a clause for each rule.
 
-use crate::relational::prolog::{self, atom, clause, term, when_known};
+use crate::prolog::{self, atom, clause, term, when_known};
 use agoracle_syntax::Tree;
 use agoracle_syntax::typol::{Goal, JudgementId, Program, Rule, Sequent, Term, VarId};
 use itertools::Itertools;

@@ -2,7 +2,7 @@
 
 use super::conditional::{Formula, Production, Step, production};
 use super::exclusion::{self, Fact};
-use agoracle_syntax::relational::Speller;
+use agoracle_syntax::ag::Unparser;
 use agoracle_syntax::typol::{Goal, JudgementId, Program, Rule, variables_of};
 use agoracle_syntax::{Span, Symbol};
 use itertools::Itertools;
@@ -36,7 +36,7 @@ pub struct Classes {
 }
 
 impl Breach {
-    pub(super) fn new(rule: &Rule, reason: impl Into<String>) -> Breach {
+    pub fn new(rule: &Rule, reason: impl Into<String>) -> Breach {
         Breach { rule: rule.name.clone(), span: rule.span.clone(), reason: reason.into() }
     }
 }
@@ -65,7 +65,7 @@ pub fn classify(program: &Program) -> Classes {
 }
 
 /// A program with its conditional grammar. Productions and facts are numbered as the rules are.
-pub(super) struct Analysis<'p> {
+pub struct Analysis<'p> {
     pub program: &'p Program,
     pub productions: Vec<Production<'p>>,
     pub facts: Vec<Vec<Fact>>,
@@ -75,7 +75,7 @@ impl<'p> Analysis<'p> {
     pub fn new(program: &'p Program) -> Self {
         let productions = program.rules.iter().map(|rule| production(program, rule)).collect_vec();
         let facts =
-            exclusion::facts(&program.grammar, &Speller::new(&program.grammar), &productions);
+            exclusion::facts(&program.grammar, &Unparser::new(&program.grammar), &productions);
         Analysis { program, productions, facts }
     }
 
@@ -209,7 +209,7 @@ impl<'p> Analysis<'p> {
 }
 
 /// Each sequent among the premises: its judgement, then its subject and inherited leaves.
-pub(super) fn calls<'a>(
+pub fn calls<'a>(
     production: &'a Production,
 ) -> impl Iterator<Item = (JudgementId, Vec<&'a Formula>)> {
     production.steps.iter().filter_map(|step| match step {

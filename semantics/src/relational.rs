@@ -1,7 +1,4 @@
-//! What TYPOL programs and assignment systems share: the meaning of their functors, here and in
-//! Prolog.
-
-pub(crate) mod prolog;
+//! What TYPOL programs and assignment systems share: the meaning of their functors.
 
 use crate::saiga::{Driver, Setting};
 use agoracle_syntax::ag::{FunId, Grammar};
@@ -10,7 +7,7 @@ use agoracle_syntax::{Budget, KindId, Limits, NodeRef, Outcome, Tree, Value};
 use std::sync::Arc;
 
 /// Functors as partial functions, evaluated by Saiga's rules, within one budget for a whole search.
-pub(crate) struct Interpretation<'a> {
+pub struct Interpretation<'a> {
     grammar: &'a Grammar,
     tree: &'a Tree,
     driver: Driver,

@@ -1,0 +1,7 @@
+//! What holds of a grammar on all trees: circularity, classes and dimensions.
+//!
+//! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
+
+pub mod classical;
+pub mod dimensions;
+pub mod typol;

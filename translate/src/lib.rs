@@ -1,0 +1,9 @@
+//! One notation as another: the papers' constructions, Prolog and W-grammars.
+//!
+//! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
+
+pub mod assignment;
+pub mod classical;
+pub mod indexical;
+mod prolog;
+pub mod typol;
