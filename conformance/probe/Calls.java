@@ -15,7 +15,8 @@ import java.util.spi.ToolProvider;
 /** Which of a project's methods call which, by name alone. It tells a cause from its effects. */
 final class Calls {
   private static final Pattern METHOD = Pattern.compile("^  \\S.*?([\\w$]+)\\(.*");
-  private static final Pattern CALL = Pattern.compile("// (?:Interface)?Method (?:([\\w$/]+)\\.)?([\\w$]+):");
+  private static final Pattern CALL =
+      Pattern.compile("// (?:Interface)?Method (?:([\\w$/]+)\\.)?([\\w$]+):");
 
   private Calls() {}
 
@@ -25,7 +26,8 @@ final class Calls {
     model.classNames.stream().filter(name -> name.startsWith(prefix)).forEach(args::add);
     StringWriter listing = new StringWriter();
     PrintWriter out = new PrintWriter(listing);
-    ToolProvider.findFirst("javap").ifPresent(javap -> javap.run(out, out, args.toArray(new String[0])));
+    ToolProvider.findFirst("javap")
+        .ifPresent(javap -> javap.run(out, out, args.toArray(new String[0])));
     Map<String, Set<String>> graph = new TreeMap<>();
     Set<String> callees = new TreeSet<>();
     for (String line : (Iterable<String>) listing.toString().lines()::iterator) {

@@ -23,7 +23,11 @@ final class Failures {
       Map<StackTraceElement, Integer> counts = new HashMap<>();
       frames.forEach(frame -> counts.merge(frame, 1, Integer::sum));
       int most = counts.values().stream().max(Integer::compare).orElse(0);
-      frames = frames.stream().filter(frame -> counts.get(frame) >= Math.min(most, 4)).distinct().toList();
+      frames =
+          frames.stream()
+              .filter(frame -> counts.get(frame) >= Math.min(most, 4))
+              .distinct()
+              .toList();
     }
     return json(thrown.getClass().getName(), thrown.getMessage(), frames);
   }
@@ -35,7 +39,8 @@ final class Failures {
       List<StackTraceElement> other = own(stack);
       int shared = 0;
       while (shared < Math.min(common.size(), other.size())
-          && name(common.get(common.size() - 1 - shared)).equals(name(other.get(other.size() - 1 - shared)))) {
+          && name(common.get(common.size() - 1 - shared))
+              .equals(name(other.get(other.size() - 1 - shared)))) {
         shared++;
       }
       common = common.subList(common.size() - shared, common.size());
@@ -48,7 +53,9 @@ final class Failures {
   }
 
   private static List<StackTraceElement> own(StackTraceElement[] stack) {
-    return Arrays.stream(stack).filter(frame -> Model.LOADER.equals(frame.getClassLoaderName())).toList();
+    return Arrays.stream(stack)
+        .filter(frame -> Model.LOADER.equals(frame.getClassLoaderName()))
+        .toList();
   }
 
   private static String json(String type, String message, List<StackTraceElement> frames) {

@@ -69,18 +69,20 @@ final class Input {
     if (type == String.class) {
       return text;
     }
-    return type.isEnum() ? type.getField(text).get(null) : switch (type.getSimpleName()) {
-      case "int", "Integer" -> Integer.valueOf(text);
-      case "long", "Long" -> Long.valueOf(text);
-      case "short", "Short" -> Short.valueOf(text);
-      case "byte", "Byte" -> Byte.valueOf(text);
-      case "float", "Float" -> Float.valueOf(text);
-      case "double", "Double" -> Double.valueOf(text);
-      case "boolean", "Boolean" -> Boolean.valueOf(text);
-      case "char", "Character" -> Character.valueOf(text.charAt(0));
-      case "BigInteger" -> new BigInteger(text);
-      case "BigDecimal" -> new BigDecimal(text);
-      default -> text;
-    };
+    return type.isEnum()
+        ? type.getField(text).get(null)
+        : switch (type.getSimpleName()) {
+          case "int", "Integer" -> Integer.valueOf(text);
+          case "long", "Long" -> Long.valueOf(text);
+          case "short", "Short" -> Short.valueOf(text);
+          case "byte", "Byte" -> Byte.valueOf(text);
+          case "float", "Float" -> Float.valueOf(text);
+          case "double", "Double" -> Double.valueOf(text);
+          case "boolean", "Boolean" -> Boolean.valueOf(text);
+          case "char", "Character" -> Character.valueOf(text.charAt(0));
+          case "BigInteger" -> new BigInteger(text);
+          case "BigDecimal" -> new BigDecimal(text);
+          default -> text;
+        };
   }
 }

@@ -29,6 +29,7 @@ final class Kind {
 
   final Class<?> type;
   final String name;
+
   /** Whether it is JastAdd's List or Opt. */
   final boolean isContainer;
 
@@ -84,10 +85,12 @@ final class Kind {
     }
     for (int i = 0; declared != null && i < declared.size(); i += 2) {
       String form = declared.get(i + 1);
-      String getter = "get" + declared.get(i) + (form.equals("List") || form.equals("Opt") ? form : "");
+      String getter =
+          "get" + declared.get(i) + (form.equals("List") || form.equals("Opt") ? form : "");
       Method raw = type.getMethod(form.equals("Token") ? getter : getter + "NoTransform");
       boolean isContained = form.equals("List") || form.equals("Opt");
-      Constructor<?> container = isContained ? Model.open(raw.getReturnType().getConstructor()) : null;
+      Constructor<?> container =
+          isContained ? Model.open(raw.getReturnType().getConstructor()) : null;
       Method plain = Model.open(type.getMethod(getter));
       components.add(new Component(declared.get(i), form, plain, Model.open(raw), container));
     }
@@ -108,9 +111,16 @@ final class Kind {
       sought.set(number);
       List<String> wanted = model.signatures.get(number);
       all = all != null ? all : type.getMethods();
-      methods[number] = Stream.of(all)
-          .filter(one -> one.getName().equals(wanted.get(0)) && !one.isBridge() && signature(one).equals(wanted))
-          .findAny().map(Model::open).orElse(null);
+      methods[number] =
+          Stream.of(all)
+              .filter(
+                  one ->
+                      one.getName().equals(wanted.get(0))
+                          && !one.isBridge()
+                          && signature(one).equals(wanted))
+              .findAny()
+              .map(Model::open)
+              .orElse(null);
     }
     return methods[number];
   }
@@ -121,7 +131,8 @@ final class Kind {
       caches = new LinkedHashMap<>();
       for (int number = 0; number < model.signatures.size(); number++) {
         Method method = model.signatures.get(number).size() > 1 ? attribute(number) : null;
-        for (Field field : method == null ? new Field[0] : method.getDeclaringClass().getDeclaredFields()) {
+        for (Field field :
+            method == null ? new Field[0] : method.getDeclaringClass().getDeclaredFields()) {
           if (field.getName().equals(stem(method) + "_values")) {
             field.setAccessible(true);
             caches.put(number, field);
@@ -133,13 +144,17 @@ final class Kind {
   }
 
   private static List<String> signature(Method method) {
-    return Stream.concat(Stream.of(method.getName()), Stream.of(method.getParameterTypes()).map(Class::getTypeName)).toList();
+    return Stream.concat(
+            Stream.of(method.getName()),
+            Stream.of(method.getParameterTypes()).map(Class::getTypeName))
+        .toList();
   }
 
   /** How JastAdd names the fields of an attribute: `lookup_String` for lookup(String). */
   static String stem(Method method) {
     StringBuilder stem = new StringBuilder(method.getName());
-    Stream.of(method.getParameterTypes()).forEach(one -> stem.append('_').append(one.getSimpleName()));
+    Stream.of(method.getParameterTypes())
+        .forEach(one -> stem.append('_').append(one.getSimpleName()));
     return stem.toString();
   }
 
@@ -147,42 +162,65 @@ final class Kind {
     Map<String, Object> kind = new LinkedHashMap<>();
     kind.put("name", name);
     kind.put("parent", type == model.base ? null : type.getSuperclass().getSimpleName());
-    kind.put("is_concrete", type != model.base && !isContainer && !Modifier.isAbstract(type.getModifiers()));
-    kind.put("interfaces", Stream.of(type.getInterfaces()).flatMap(Kind::withParents).map(Class::getTypeName).toList());
+    kind.put(
+        "is_concrete",
+        type != model.base && !isContainer && !Modifier.isAbstract(type.getModifiers()));
+    kind.put(
+        "interfaces",
+        Stream.of(type.getInterfaces())
+            .flatMap(Kind::withParents)
+            .map(Class::getTypeName)
+            .toList());
     kind.put("components", components().stream().map(this::describe).toList());
     kind.put("problem", problem);
     List<Object> attributes = new ArrayList<>();
     Stream.of(type.getDeclaredMethods())
-        .filter(one -> Modifier.isPublic(one.getModifiers()) && !Modifier.isStatic(one.getModifiers()) && !one.isBridge())
+        .filter(
+            one ->
+                Modifier.isPublic(one.getModifiers())
+                    && !Modifier.isStatic(one.getModifiers())
+                    && !one.isBridge())
         .filter(this::isAttribute)
         .sorted(Comparator.comparing(Kind::stem))
-        .forEach(method -> {
-          Annotation note = annotation(method.getAnnotations(), "Attribute");
-          Map<String, Object> attribute = new LinkedHashMap<>();
-          attribute.put("number", numbers.computeIfAbsent(signature(method), added -> {
-            model.signatures.add(added);
-            return model.signatures.size() - 1;
-          }));
-          attribute.put("mode", member(note, "kind") instanceof Enum<?> mode ? mode.name() : "");
-          attribute.put("declared_at", member(annotation(method.getAnnotations(), "Source"), "declaredAt"));
-          attributes.add(attribute);
-        });
+        .forEach(
+            method -> {
+              Annotation note = annotation(method.getAnnotations(), "Attribute");
+              Map<String, Object> attribute = new LinkedHashMap<>();
+              attribute.put(
+                  "number",
+                  numbers.computeIfAbsent(
+                      signature(method),
+                      added -> {
+                        model.signatures.add(added);
+                        return model.signatures.size() - 1;
+                      }));
+              attribute.put(
+                  "mode", member(note, "kind") instanceof Enum<?> mode ? mode.name() : "");
+              attribute.put(
+                  "declared_at",
+                  member(annotation(method.getAnnotations(), "Source"), "declaredAt"));
+              attributes.add(attribute);
+            });
     kind.put("attributes", attributes);
     return kind;
   }
 
   private static Stream<Class<?>> withParents(Class<?> face) {
-    return Stream.concat(Stream.of(face), Stream.of(face.getInterfaces()).flatMap(Kind::withParents));
+    return Stream.concat(
+        Stream.of(face), Stream.of(face.getInterfaces()).flatMap(Kind::withParents));
   }
 
   private boolean isAttribute(Method method) {
-    if (annotation(method.getAnnotations(), "Attribute") != null || model.hints.methods.contains(method.getName())) {
+    if (annotation(method.getAnnotations(), "Attribute") != null
+        || model.hints.methods.contains(method.getName())) {
       return true;
     }
     // Classes without annotations still have the fields that JastAdd gives to attributes.
     String stem = stem(method);
     for (Field field : type.getDeclaredFields()) {
-      if (field.getName().startsWith(stem) && List.of("_visited", "_computed", "_values").contains(field.getName().substring(stem.length()))) {
+      if (field.getName().startsWith(stem)
+          && List.of("_visited", "_computed", "_values")
+              .contains(field.getName().substring(stem.length()))) {
         return true;
       }
     }
@@ -192,23 +230,39 @@ final class Kind {
   private Map<String, Object> describe(Component component) {
     Class<?> held = component.getter.getReturnType();
     if (!component.isToken() && !component.isChild()) {
-      held = component.getter.getGenericReturnType() instanceof ParameterizedType generic
-          && generic.getActualTypeArguments()[0] instanceof Class<?> element ? element : element(component);
+      held =
+          component.getter.getGenericReturnType() instanceof ParameterizedType generic
+                  && generic.getActualTypeArguments()[0] instanceof Class<?> element
+              ? element
+              : element(component);
     }
     Object[] constants = held.isEnum() ? held.getEnumConstants() : new Object[0];
-    return Map.of("name", component.name, "form", component.form, "class", held.getTypeName(),
-        "constants", Stream.of(constants).map(one -> ((Enum<?>) one).name()).toList());
+    return Map.of(
+        "name",
+        component.name,
+        "form",
+        component.form,
+        "class",
+        held.getTypeName(),
+        "constants",
+        Stream.of(constants).map(one -> ((Enum<?>) one).name()).toList());
   }
 
   /** What a List or Opt holds, where its getter has no type argument. */
   private Class<?> element(Component component) {
-    return Stream.of(type.getMethods()).filter(one -> one.getName().equals("get" + component.name))
-        .<Class<?>>map(Method::getReturnType).findAny().orElse(model.base);
+    return Stream.of(type.getMethods())
+        .filter(one -> one.getName().equals("get" + component.name))
+        .<Class<?>>map(Method::getReturnType)
+        .findAny()
+        .orElse(model.base);
   }
 
   /** Each project has its own copy of JastAdd's annotations, so they are known by name. */
   private static Annotation annotation(Annotation[] all, String name) {
-    return Stream.of(all).filter(one -> one.annotationType().getSimpleName().equals(name)).findAny().orElse(null);
+    return Stream.of(all)
+        .filter(one -> one.annotationType().getSimpleName().equals(name))
+        .findAny()
+        .orElse(null);
   }
 
   private static Object member(Annotation note, String name) {

@@ -39,9 +39,12 @@ final class Model {
   static final class Hints {
     /** Empty, or the name of the package followed by a dot. */
     final List<String> prefix;
+
     final String helper;
+
     /** Methods to treat as attributes, though they have no annotation. */
     final List<String> methods;
+
     /** From the .ast files: each kind's components, as names and forms in turn. */
     final Map<String, List<String>> components = new HashMap<>();
 
@@ -57,13 +60,18 @@ final class Model {
 
   final Hints hints;
   final List<Kind> kinds = new ArrayList<>();
+
   /** Each attribute's name and the names of its parameters' types. */
   final List<List<String>> signatures;
+
   /** The jar or folder of the nodes' classes, and all classes in it. */
   String home;
+
   Set<String> classNames;
+
   /** ASTNode, whatever it is called. */
   Class<?> base;
+
   final boolean hasRewrites;
   final Method getParent;
   final Method getChild;
@@ -71,6 +79,7 @@ final class Model {
   final Method getNumChild;
   final Method getNumChildNoTransform;
   final Method setChild;
+
   /** Null if the classes were generated without it. */
   final Method flush;
 
@@ -91,7 +100,9 @@ final class Model {
       for (String entry : classPath) {
         urls.add(new File(entry).toURI().toURL());
       }
-      loader = new URLClassLoader(LOADER, urls.toArray(new URL[0]), ClassLoader.getPlatformClassLoader());
+      loader =
+          new URLClassLoader(
+              LOADER, urls.toArray(new URL[0]), ClassLoader.getPlatformClassLoader());
       for (Class<?> type : first == null ? discover(classPath) : same(first)) {
         kinds.add(new Kind(this, type));
         byClass.put(type, kinds.get(kinds.size() - 1));
@@ -120,14 +131,19 @@ final class Model {
   private static Unusable unloadable(Throwable error) {
     if (error instanceof NoClassDefFoundError || error instanceof ClassNotFoundException) {
       String name = error.getMessage().replace('/', '.');
-      return new Unusable("the class " + name + " is not on the class path; see `classpath` in agoracle.toml");
+      return new Unusable(
+          "the class " + name + " is not on the class path; see `classpath` in agoracle.toml");
     }
     return new Unusable("cannot load the project's classes: " + error);
   }
 
   private Method named(String name) {
     Stream<Method> methods = Stream.of(base.getDeclaredMethods());
-    return methods.filter(one -> one.getName().equals(name)).findAny().map(Model::open).orElse(null);
+    return methods
+        .filter(one -> one.getName().equals(name))
+        .findAny()
+        .map(Model::open)
+        .orElse(null);
   }
 
   private List<Class<?>> same(Model first) throws ClassNotFoundException {
@@ -139,26 +155,33 @@ final class Model {
     return types;
   }
 
-  private List<Class<?>> discover(List<String> classPath) throws IOException, ClassNotFoundException {
+  private List<Class<?>> discover(List<String> classPath)
+      throws IOException, ClassNotFoundException {
     for (String entry : classPath) {
       home = entry;
       classNames = classesIn(Path.of(entry));
       Set<String> prefixes = new TreeSet<>();
       for (String name : classNames) {
         String prefix = name.substring(0, name.lastIndexOf('.') + 1);
-        if (List.of("ASTNode", "ASTNodeAnnotation", "ASTState").contains(name.substring(prefix.length()))
+        if (List.of("ASTNode", "ASTNodeAnnotation", "ASTState")
+                .contains(name.substring(prefix.length()))
             && (hints.prefix.isEmpty() || hints.prefix.contains(prefix))) {
           prefixes.add(prefix);
         }
       }
       if (prefixes.size() > 1) {
-        throw new Unusable(entry + " has several abstract grammars, under " + prefixes + "; choose one with `package` in agoracle.toml");
+        throw new Unusable(
+            entry
+                + " has several abstract grammars, under "
+                + prefixes
+                + "; choose one with `package` in agoracle.toml");
       }
       for (String prefix : prefixes) {
         return nodeClasses(prefix);
       }
     }
-    throw new Unusable("there are no classes that JastAdd generated in " + String.join(", ", classPath));
+    throw new Unusable(
+        "there are no classes that JastAdd generated in " + String.join(", ", classPath));
   }
 
   private List<Class<?>> nodeClasses(String prefix) throws ClassNotFoundException {
@@ -178,7 +201,8 @@ final class Model {
     for (Class<?> type : types) {
       if (base == null && Cloneable.class.isAssignableFrom(type)) {
         for (Method method : type.getMethods()) {
-          base = method.getName().equals("getNumChildNoTransform") ? method.getDeclaringClass() : base;
+          base =
+              method.getName().equals("getNumChildNoTransform") ? method.getDeclaringClass() : base;
         }
       }
     }
@@ -218,8 +242,10 @@ final class Model {
       }
     }
     for (Field field : base.getDeclaredFields()) {
-      if (field.getName().equals("state") && field.getType().getName().contains("State")
-          && Modifier.isStatic(field.getModifiers()) && !Modifier.isFinal(field.getModifiers())) {
+      if (field.getName().equals("state")
+          && field.getType().getName().contains("State")
+          && Modifier.isStatic(field.getModifiers())
+          && !Modifier.isFinal(field.getModifiers())) {
         state = open(field);
         newState = open(field.getType().getDeclaredConstructor());
       }
@@ -241,7 +267,8 @@ final class Model {
     }
     Class<?> type = Class.forName(hints.helper, false, loader);
     for (Method method : type.getMethods()) {
-      if (List.of("parse", "print", "install").contains(method.getName()) && method.getParameterCount() == 1) {
+      if (List.of("parse", "print", "install").contains(method.getName())
+          && method.getParameterCount() == 1) {
         helps.put(method.getName(), open(method));
         if (helper == null && !Modifier.isStatic(method.getModifiers())) {
           helper = type.getConstructor().newInstance();
@@ -250,7 +277,8 @@ final class Model {
     }
     Method parse = helps.get("parse");
     if (helps.isEmpty() || parse != null && parse.getParameterTypes()[0] != String.class) {
-      throw new Unusable(hints.helper + " needs a public method parse(String), print(root) or install(root)");
+      throw new Unusable(
+          hints.helper + " needs a public method parse(String), print(root) or install(root)");
     }
   }
 
@@ -283,7 +311,9 @@ final class Model {
     model.put("package", base.getPackageName());
     model.put("helps", new TreeSet<>(helps.keySet()));
     model.put("helper_is_static", helper == null);
-    model.put("parses", helps.containsKey("parse") ? helps.get("parse").getReturnType().getSimpleName() : null);
+    model.put(
+        "parses",
+        helps.containsKey("parse") ? helps.get("parse").getReturnType().getSimpleName() : null);
     model.put("rewrites", hasRewrites);
     model.put("flushes", flush != null);
     return Json.of(model);

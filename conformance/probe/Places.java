@@ -7,6 +7,7 @@ final class Places {
 
   /** The fields with the values of a class's nonterminal attributes, by the attributes' names. */
   final java.util.Map<java.lang.reflect.Field, String> grafts = new java.util.LinkedHashMap<>();
+
   private final java.lang.reflect.Method parent;
   private final java.lang.reflect.Method count;
   private final java.lang.reflect.Method child;
@@ -76,8 +77,9 @@ final class Places {
         if (places.parent.getDeclaringClass().isInstance(node)) {
           Object above = places.parent.invoke(node);
           // The value of an attribute with parameters hangs under a hidden node.
-          boolean isAtHome = above == holder
-              || i >= direct && above != null && places.parent.invoke(above) == holder;
+          boolean isAtHome =
+              above == holder
+                  || i >= direct && above != null && places.parent.invoke(above) == holder;
           Object rival = holders.put(node, holder);
           if (rival != null || !isAtHome) {
             return java.util.Arrays.asList(node, holder, rival != null ? rival : above);

@@ -37,14 +37,15 @@ public final class Probe {
     System.setOut(new PrintStream(OutputStream.nullOutputStream()));
     PrintStream errors = System.err;
     System.setErr(System.out);
-    Runnable serve = () -> {
-      try {
-        new Probe(reply).serve(requests);
-      } catch (IOException | RuntimeException | Error error) {
-        error.printStackTrace(errors);
-      }
-      Runtime.getRuntime().halt(0);
-    };
+    Runnable serve =
+        () -> {
+          try {
+            new Probe(reply).serve(requests);
+          } catch (IOException | RuntimeException | Error error) {
+            error.printStackTrace(errors);
+          }
+          Runtime.getRuntime().halt(0);
+        };
     Thread worker = new Thread(null, serve, "attributes", Long.parseLong(args[0]));
     worker.start();
     reply.watch(worker);
@@ -89,19 +90,23 @@ public final class Probe {
   private void read(Request request, boolean settles) {
     reply.patience = request.number();
     Input input = new Input(request, builds[0]);
-    reply.add(guarded(() -> {
-      Object root = settles ? new Tree(builds[0], input).root() : input.make(builds[0]);
-      return "=" + Values.term(builds[0], root, settles);
-    }));
+    reply.add(
+        guarded(
+            () -> {
+              Object root = settles ? new Tree(builds[0], input).root() : input.make(builds[0]);
+              return "=" + Values.term(builds[0], root, settles);
+            }));
   }
 
   private void print(Request request) {
     reply.patience = request.number();
     Input input = new Input(request, builds[0]);
-    reply.add(guarded(() -> {
-      Object text = builds[0].help("print", new Tree(builds[0], input).root());
-      return "=" + Json.quote(String.valueOf(text));
-    }));
+    reply.add(
+        guarded(
+            () -> {
+              Object text = builds[0].help("print", new Tree(builds[0], input).root());
+              return "=" + Json.quote(String.valueOf(text));
+            }));
   }
 
   private record Question(int node, int attribute, List<String> args) {}
@@ -161,11 +166,14 @@ public final class Probe {
         tree = new Tree(model, input);
       }
       if (question == null) {
-        return Values.answer(tree, detail, switch (step) {
-          case 'f' -> tree.flush();
-          case 'p' -> Places.shared(tree.root());
-          default -> tree.calls();
-        });
+        return Values.answer(
+            tree,
+            detail,
+            switch (step) {
+              case 'f' -> tree.flush();
+              case 'p' -> Places.shared(tree.root());
+              default -> tree.calls();
+            });
       }
       Object value = tree.ask(question.node, question.attribute, question.args);
       if (value == Tree.ABSENT) {

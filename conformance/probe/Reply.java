@@ -10,13 +10,16 @@ import java.util.List;
 /** The reply being written, which is finished from outside if the project never returns. */
 final class Reply {
   private static final int POLL_MILLIS = 50;
+
   /** A question that waits uses no processor time, and gets so many times its patience. */
   private static final int WAITING = 10;
 
   private final OutputStream out;
   private final StringBuilder line = new StringBuilder();
+
   /** Milliseconds of processor time for one step. */
   volatile int patience;
+
   /** Counts beginnings and ends of steps, so it is odd during one. */
   private volatile long steps;
 
@@ -43,7 +46,9 @@ final class Reply {
 
   /** Ends the JVM when a step takes too long. Processor time does not grow on a busy machine. */
   void watch(Thread worker) throws InterruptedException {
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> last("q", List.<StackTraceElement[]>of(worker.getStackTrace()))));
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(() -> last("q", List.<StackTraceElement[]>of(worker.getStackTrace()))));
     while (true) {
       long step = steps;
       Thread.sleep(2 * POLL_MILLIS);

@@ -11,6 +11,7 @@ import java.util.Map;
 final class Tree {
   /** The answer where a rewrite has taken away the node or its attribute. */
   static final Object ABSENT = new Object();
+
   /** In a smaller tree, searching is quicker than hashing. */
   private static final int FEW = 32;
 
@@ -35,7 +36,9 @@ final class Tree {
         enter(new Entry(component.raw().invoke(entry.node), number, component, -1));
       } else if (!component.isToken()) {
         Object container = component.raw().invoke(entry.node);
-        for (int i = 0, count = (Integer) model.getNumChildNoTransform.invoke(container); i < count; i++) {
+        for (int i = 0, count = (Integer) model.getNumChildNoTransform.invoke(container);
+            i < count;
+            i++) {
           enter(new Entry(model.getChildNoTransform.invoke(container, i), number, component, i));
         }
       }
@@ -46,7 +49,9 @@ final class Tree {
     return entries.get(0).node;
   }
 
-  /** What is at the place of this node. The getters rewrite on the way, as they do for a compiler. */
+  /**
+   * What is at the place of this node. The getters rewrite on the way, as they do for a compiler.
+   */
   private Object node(int number) throws ReflectiveOperationException {
     Entry entry = entries.get(number);
     if (!model.hasRewrites || number == 0) {
@@ -60,7 +65,9 @@ final class Tree {
     if (entry.index < 0) {
       return held;
     }
-    return entry.index < (Integer) model.getNumChild.invoke(held) ? model.getChild.invoke(held, entry.index) : null;
+    return entry.index < (Integer) model.getNumChild.invoke(held)
+        ? model.getChild.invoke(held, entry.index)
+        : null;
   }
 
   /** The number of a node that no rewrite can have moved or replaced, or else -1. */
@@ -81,9 +88,13 @@ final class Tree {
 
   /** The number of the input's node of this class at this place, or -1. */
   int numberAt(int parent, String component, int index, Class<?> type) {
-    for (int number = parent + 1; model.hasRewrites && number < entries.size() && entries.get(number).parent >= parent; number++) {
+    for (int number = parent + 1;
+        model.hasRewrites && number < entries.size() && entries.get(number).parent >= parent;
+        number++) {
       Entry entry = entries.get(number);
-      if (entry.parent == parent && entry.index == index && entry.component.name().equals(component)) {
+      if (entry.parent == parent
+          && entry.index == index
+          && entry.component.name().equals(component)) {
         return entry.node.getClass() == type ? number : -1;
       }
     }
@@ -132,8 +143,11 @@ final class Tree {
       }
       for (Map.Entry<Integer, Field> cache : model.kindOf(node.getClass()).caches().entrySet()) {
         boolean hasOne = model.signatures.get(cache.getKey()).size() == 2;
-        for (Object key : cache.getValue().get(node) instanceof Map<?, ?> values ? values.keySet() : List.of()) {
-          calls.add(List.of(number, cache.getKey(), hasOne ? java.util.Collections.singletonList(key) : key));
+        for (Object key :
+            cache.getValue().get(node) instanceof Map<?, ?> values ? values.keySet() : List.of()) {
+          calls.add(
+              List.of(
+                  number, cache.getKey(), hasOne ? java.util.Collections.singletonList(key) : key));
         }
       }
     }

@@ -29,14 +29,20 @@ final class Values {
 
   private final Model model;
   private final Tree tree;
-  /** How many nodes of one built tree are written. Values may have a hundred times as many parts. */
+
+  /**
+   * How many nodes of one built tree are written. Values may have a hundred times as many parts.
+   */
   private final int detail;
+
   private final List<Object> open = new ArrayList<>();
   private long parts;
   private int nodesLeft;
   private boolean isPartial;
+
   /** Whether children are read without rewriting them. */
   private boolean isRaw;
+
   private boolean settles;
 
   private Values(Model model, Tree tree, int detail) {
@@ -50,7 +56,8 @@ final class Values {
    * A tree as it was built, as a term. A node with no components that is then rewritten keeps what
    * the parser told it in plain fields. With `settles`, what it becomes stands in its place.
    */
-  static String term(Model model, Object root, boolean settles) throws ReflectiveOperationException {
+  static String term(Model model, Object root, boolean settles)
+      throws ReflectiveOperationException {
     Values values = new Values(model, null, Integer.MAX_VALUE);
     values.settles = settles;
     return Json.quote(values.term(root));
@@ -81,7 +88,10 @@ final class Values {
     if (value == null || value instanceof Boolean) {
       return String.valueOf(value);
     }
-    if (value instanceof Integer || value instanceof Long || value instanceof Short || value instanceof Byte) {
+    if (value instanceof Integer
+        || value instanceof Long
+        || value instanceof Short
+        || value instanceof Byte) {
       return value.toString();
     }
     if (value instanceof CharSequence || value instanceof Character || value instanceof Enum<?>) {
@@ -116,7 +126,9 @@ final class Values {
         items.add(json(item));
       }
       boolean isOrdered = value instanceof List<?> || value instanceof java.util.Deque<?>;
-      return isOrdered ? list(items) : unordered(value instanceof java.util.Set<?> ? "set" : "bag", items);
+      return isOrdered
+          ? list(items)
+          : unordered(value instanceof java.util.Set<?> ? "set" : "bag", items);
     }
     if (value instanceof Map<?, ?> map) {
       for (Map.Entry<?, ?> entry : map.entrySet()) {
@@ -136,7 +148,9 @@ final class Values {
     if (value instanceof Map.Entry<?, ?> entry) {
       return list(List.of(json(entry.getKey()), json(entry.getValue())));
     }
-    if (value instanceof java.util.BitSet || value instanceof java.io.File || value instanceof java.nio.file.Path) {
+    if (value instanceof java.util.BitSet
+        || value instanceof java.io.File
+        || value instanceof java.nio.file.Path) {
       return Json.quote(value.toString());
     }
     if (type.isSynthetic() || type.getModule().isNamed()) {
@@ -152,14 +166,17 @@ final class Values {
   }
 
   private static boolean inheritsClosedFields(Class<?> type) {
-    return type.getModule().isNamed() ? type != Object.class && type != Record.class : inheritsClosedFields(type.getSuperclass());
+    return type.getModule().isNamed()
+        ? type != Object.class && type != Record.class
+        : inheritsClosedFields(type.getSuperclass());
   }
 
   private static List<Field> fields(Class<?> type) {
     List<Field> fields = new ArrayList<>();
     for (; !type.getModule().isNamed(); type = type.getSuperclass()) {
       for (Field field : type.getDeclaredFields()) {
-        if (!Modifier.isStatic(field.getModifiers()) && !Modifier.isTransient(field.getModifiers())) {
+        if (!Modifier.isStatic(field.getModifiers())
+            && !Modifier.isTransient(field.getModifiers())) {
           field.setAccessible(true);
           fields.add(field);
         }
@@ -182,7 +199,9 @@ final class Values {
     return "{\"" + what + "\":" + list(items) + "}";
   }
 
-  /** A List or an Opt is its children. Any other node is its place, with its tree if it was built. */
+  /**
+   * A List or an Opt is its children. Any other node is its place, with its tree if it was built.
+   */
   private String node(Object node) throws ReflectiveOperationException {
     if (model.kindOf(node.getClass()).isContainer) {
       return compound(children(node));
@@ -198,7 +217,8 @@ final class Values {
 
   private List<Object> children(Object container) throws ReflectiveOperationException {
     List<Object> children = new ArrayList<>();
-    int count = (Integer) (isRaw ? model.getNumChildNoTransform : model.getNumChild).invoke(container);
+    int count =
+        (Integer) (isRaw ? model.getNumChildNoTransform : model.getNumChild).invoke(container);
     for (int i = 0; i < count; i++) {
       children.add((isRaw ? model.getChildNoTransform : model.getChild).invoke(container, i));
     }
@@ -206,7 +226,8 @@ final class Values {
   }
 
   /** The input's node that this one hangs under, or -1, and the steps down from there. */
-  private int place(Object node, List<String> steps, int depth) throws ReflectiveOperationException {
+  private int place(Object node, List<String> steps, int depth)
+      throws ReflectiveOperationException {
     int number = tree.numberOf(node);
     if (number >= 0 || depth > 100 * MOST_NESTED) {
       return number;
@@ -214,7 +235,8 @@ final class Values {
     // The node, and the lists and hidden nodes between it and its holder.
     List<Object> line = new ArrayList<>(List.of(node));
     Object holder = model.getParent.invoke(node);
-    while (holder != null && line.size() < MOST_NESTED
+    while (holder != null
+        && line.size() < MOST_NESTED
         && (holder.getClass() == model.base || model.kindOf(holder.getClass()).isContainer)) {
       line.add(holder);
       holder = model.getParent.invoke(holder);
@@ -242,15 +264,20 @@ final class Values {
   }
 
   /** Adds the step for the attribute whose value is one of the line, and tells which one. */
-  private int graft(Object holder, List<Object> line, List<String> steps) throws ReflectiveOperationException {
+  private int graft(Object holder, List<Object> line, List<String> steps)
+      throws ReflectiveOperationException {
     for (Map.Entry<Field, String> graft : Places.of(holder).grafts.entrySet()) {
       Object value = graft.getKey().get(holder);
-      Map<?, ?> byArguments = value instanceof Map<?, ?> all ? all : Collections.singletonMap(List.of(), value);
+      Map<?, ?> byArguments =
+          value instanceof Map<?, ?> all ? all : Collections.singletonMap(List.of(), value);
       for (Map.Entry<?, ?> entry : byArguments.entrySet()) {
         int level = indexOf(entry.getValue(), line);
         if (level >= 0) {
           Object key = entry.getKey();
-          steps.add(step(graft.getValue(), json(key instanceof List<?> ? key : Collections.singletonList(key))));
+          steps.add(
+              step(
+                  graft.getValue(),
+                  json(key instanceof List<?> ? key : Collections.singletonList(key))));
           return level;
         }
       }
@@ -286,7 +313,8 @@ final class Values {
       return;
     }
     Kind kind = model.kindOf(node.getClass());
-    Object parent = settles && isRaw && kind.components().isEmpty() ? model.getParent.invoke(node) : null;
+    Object parent =
+        settles && isRaw && kind.components().isEmpty() ? model.getParent.invoke(node) : null;
     if (parent != null) {
       int index = indexOf(node, children(parent));
       isRaw = false;
@@ -319,8 +347,13 @@ final class Values {
   }
 
   private void token(StringBuilder out, Object token) throws ReflectiveOperationException {
-    if (token == null || token instanceof Boolean || token instanceof BigInteger
-        || token instanceof Integer || token instanceof Long || token instanceof Short || token instanceof Byte) {
+    if (token == null
+        || token instanceof Boolean
+        || token instanceof BigInteger
+        || token instanceof Integer
+        || token instanceof Long
+        || token instanceof Short
+        || token instanceof Byte) {
       out.append(token);
     } else if (token instanceof Enum<?> constant) {
       Json.quote(out, constant.name(), true);

@@ -8,6 +8,7 @@ pub mod cache;
 mod junit;
 pub mod jvm;
 mod known;
+mod listing;
 mod needs;
 mod process;
 pub mod project;

@@ -123,6 +123,14 @@ fn a_signal_keeps_the_findings(#[case] before: &str, #[case] signal: &str, #[cas
     let line =
         format!("{before} exec \"$0\" fuzz g.ag --deny error {bound} --json --adapter \"$1\"");
     let mut shell = std::process::Command::new("sh");
+    // Under `nohup` the child would inherit an ignored hangup, and search for the whole hour.
+    let heed_hangups = || {
+        // SAFETY: restoring the default runs no code of ours.
+        unsafe { libc::signal(libc::SIGHUP, libc::SIG_DFL) };
+        Ok(())
+    };
+    // SAFETY: `signal` may be called between `fork` and `exec`.
+    unsafe { std::os::unix::process::CommandExt::pre_exec(&mut shell, heed_hangups) };
     let report = Ran::of(shell.current_dir(&folder).args(["-c", &line, program, &adapter]));
     let report = report.exits(1).json();
     assert_eq!(report["interrupted"], stops);

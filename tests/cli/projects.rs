@@ -183,7 +183,8 @@ fn known_findings_hide_only_themselves() {
     desk.run("fuzz faulty --cases 60 --attr slot --known-findings known").exits(0);
     let others = desk
         .run("fuzz faulty --cases 60 --attr slot --attr localNames --known-findings known --json");
-    assert_eq!(findings(&others.exits(1).json()), ["order localNames 2".into()].into());
+    let expected = ["order localNames 2".into(), "one-place reset 4".into()];
+    assert_eq!(findings(&others.exits(1).json()), expected.into());
 }
 
 #[test]

@@ -7,22 +7,18 @@
 
 use super::fault::Fault;
 use super::laws::{CACHE, DETERMINISM, NO_CYCLE, NO_ERROR, ONE_PLACE, ORDER};
+use crate::listing::{self, entry, error_at};
 use agoracle_syntax::read::read;
-use agoracle_syntax::{Diagnostic, Diagnostics, Source, Span};
+use agoracle_syntax::{Diagnostics, Source};
 use std::path::Path;
 use std::sync::Arc;
 
-const MAGIC: &str = "agoracle known-findings ";
-const VERSION: u32 = 1;
+const FORMAT: &str = "known-findings";
 const LAWS: [&str; 6] = [ORDER, DETERMINISM, CACHE, ONE_PLACE, NO_CYCLE, NO_ERROR];
 
 /// The lines after the first.
 #[derive(Clone, Debug, Default)]
 pub struct KnownFindings(Vec<String>);
-
-fn entry(line: &str) -> &str {
-    line.split('#').next().unwrap_or_default().trim()
-}
 
 fn parts(line: &str) -> Option<(&str, &str)> {
     entry(line).split_once(':').map(|(law, symptom)| (law.trim(), symptom.trim()))
@@ -34,30 +30,16 @@ impl KnownFindings {
     }
 
     fn parse(source: &Arc<Source>) -> Result<KnownFindings, Diagnostics> {
-        let error = |part: &str, message: String| {
-            let start = part.as_ptr() as usize - source.text.as_ptr() as usize;
-            Diagnostic::new(&Span::new(source, start..start + part.len()), message)
-        };
-        let mut lines = source.text.lines().skip_while(|line| line.trim().is_empty());
-        let first = lines.next().unwrap_or(&source.text);
-        match first.trim().strip_prefix(MAGIC).and_then(|version| version.trim().parse().ok()) {
-            Some(VERSION) => {}
-            Some(other) => {
-                let message =
-                    format!("this file has version {other}, and this agoracle reads {VERSION}");
-                return Err(error(first, message).into());
-            }
-            None => return Err(error(first, format!("expected `{MAGIC}{VERSION}`")).into()),
-        }
+        let lines = listing::lines(source, FORMAT)?.into_iter();
         for line in lines.clone().filter(|line| !entry(line).is_empty()) {
             match parts(line).filter(|(_, symptom)| !symptom.is_empty()) {
                 Some((law, _)) if LAWS.contains(&law) => {}
                 Some((law, _)) => {
-                    return Err(error(law, format!("there is no law `{law}`"))
+                    return Err(error_at(source, law, format!("there is no law `{law}`"))
                         .suggesting(law, LAWS)
                         .into());
                 }
-                None => return Err(error(line, "expected `law: symptom`".into()).into()),
+                None => return Err(error_at(source, line, "expected `law: symptom`").into()),
             }
         }
         Ok(KnownFindings(lines.map(String::from).collect()))
@@ -89,7 +71,7 @@ impl KnownFindings {
     }
 
     pub fn text(&self) -> String {
-        self.0.iter().fold(format!("{MAGIC}{VERSION}\n"), |text, line| text + line + "\n")
+        listing::text(FORMAT, &self.0)
     }
 }
 
