@@ -1,7 +1,7 @@
 //! The family of the trees of one grammar: every other case is the next tree in order of size,
 //! and the rest are random.
 
-use super::generate::{Dice, script};
+use super::generate::script;
 use super::grafts::Grafts;
 use super::judge::{Judge, LARGE_TREE, Rigour};
 use super::{cases, file, outcomes, shrink};
@@ -146,7 +146,7 @@ impl Given {
     }
 
     /// Each attribute at each node that defines it, in a random order.
-    fn questions(&self, dice: &mut Dice, tree: &Tree) -> Vec<Action> {
+    fn questions(&self, dice: &mut Unstructured, tree: &Tree) -> Vec<Action> {
         let trees = self.grammar.trees.iter();
         let named =
             trees.flat_map(|one| one.tree.nodes().map(|id| NodeRef::Named(one.name.clone(), id)));
@@ -160,7 +160,7 @@ impl Given {
             for node in nodes {
                 let all = match &arguments {
                     Some(arguments) => {
-                        (0..tuples).map(|_| arguments.drawn(dice.0)).unique().collect()
+                        (0..tuples).map(|_| arguments.drawn(dice)).unique().collect()
                     }
                     None => vec![given.clone().unwrap_or_default()],
                 };
@@ -224,15 +224,14 @@ impl Family for Given {
         subject
     }
 
-    fn generate(&self, u: &mut Unstructured) -> arbitrary::Result<Case> {
-        let dice = &mut Dice(u);
+    fn generate(&self, dice: &mut Unstructured) -> arbitrary::Result<Case> {
         let spare = *dice.pick(&[4, 8, 8, 16, 32]);
         let size = self.space.least_size().unwrap_or(1) + dice.between(2, spare);
-        let mut tree = self.space.random(dice.0, size).ok_or(arbitrary::Error::EmptyChoose)?;
-        while self.space.is_sampled() && dice.0.one_in(3) {
-            tree = self.space.redrawn(&tree, dice.0).unwrap_or(tree);
+        let mut tree = self.space.random(dice, size).ok_or(arbitrary::Error::EmptyChoose)?;
+        while self.space.is_sampled() && dice.one_in(3) {
+            tree = self.space.redrawn(&tree, dice).unwrap_or(tree);
         }
-        let tree = self.space.stretched(&tree, dice.0).unwrap_or(tree);
+        let tree = self.space.stretched(&tree, dice).unwrap_or(tree);
         let mut actions = self.questions(dice, &tree);
         actions.truncate(MOST_QUESTIONS);
         if self.edits && self.calls.is_empty() && self.deny == Deny::default() && dice.percent(25) {
@@ -249,7 +248,7 @@ impl Family for Given {
         let listed =
             number.count_ones().is_multiple_of(2).then(|| self.space.nth(u128::from(number / 2)));
         match listed.flatten() {
-            Some(tree) => self.case(tree.clone(), self.questions(&mut Dice(u), &tree)),
+            Some(tree) => self.case(tree.clone(), self.questions(u, &tree)),
             None => self.generate(u).ok(),
         }
     }
@@ -300,7 +299,7 @@ impl Family for Given {
     fn smaller<'a>(&'a self, case: &'a Case) -> Candidates<'a, Case> {
         // The same cycle may show at another node of a smaller tree, so all are asked again.
         let asked_anew = self.space.smaller(&case.tree).filter_map(|tree| {
-            let questions = self.questions(&mut Dice(&mut Unstructured::new(&[])), &tree);
+            let questions = self.questions(&mut Unstructured::new(&[]), &tree);
             self.case(tree, questions)
         });
         let renamed = (!case.has_edits())

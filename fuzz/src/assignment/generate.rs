@@ -139,7 +139,7 @@ fn relations(u: &mut Unstructured, kind: Kind, attributes: &[Attribute]) -> Stri
                 .filter(|_| is_for_each)
                 .map(|read| (read.to_string(), Ty::Int)),
         );
-        let Some((left, ty)) = u.pick(&scope).cloned() else { continue };
+        let Some((left, ty)) = u.try_pick(&scope).cloned() else { continue };
         scope.retain(|(other, _)| *other != left);
         let operators: &[&str] =
             if ty == Ty::Int { &["==", "<=", "!=", ">=", "=="] } else { &["==", "!="] };

@@ -69,7 +69,7 @@ impl<'c, C: Choices> Writer<'c, C> {
     }
 
     fn any<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len())]
+        *self.choices.pick(items)
     }
 
     pub fn ty(&mut self) -> Ty {

@@ -82,7 +82,7 @@ impl Given {
     fn generate(&self, u: &mut Unstructured) -> Option<Case> {
         let mut case = self.case.clone();
         // Most random programs only use what they never define. Some of those are kept.
-        let wanted = u.pick(&self.attrs)?;
+        let wanted = u.try_pick(&self.attrs)?;
         for _ in 0..if u.one_in(6) { 1 } else { TREES_TRIED } {
             let (Subject::Tree(grammar, tree), Some(space)) = (&mut case.subject, &self.space)
             else {

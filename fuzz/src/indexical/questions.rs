@@ -104,7 +104,8 @@ impl<'s> Asker<'s> {
             match (rng.below(3), self.subject) {
                 (0, _) => context.ident = self.idents[rng.below(self.idents.len())].clone(),
                 (1, _) => {
-                    let late = rng.one_in(5).then(|| rng.pick(&self.late_times).copied()).flatten();
+                    let late =
+                        rng.one_in(5).then(|| rng.try_pick(&self.late_times).copied()).flatten();
                     context.time.resize(3, 0);
                     context.time[[0, 0, 1, 1, 2][rng.below(5)]] = late.unwrap_or(rng.u32(..4));
                 }

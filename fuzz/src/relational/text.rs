@@ -152,7 +152,7 @@ pub fn expression(
 ) -> String {
     if depth == 0 || u.below(3) == 0 {
         let readable = scope.iter().filter(|(_, other)| *other == ty).collect_vec();
-        return match u.pick(&readable).filter(|_| !u.one_in(6)) {
+        return match u.try_pick(&readable).filter(|_| !u.one_in(6)) {
             Some((text, _)) => text.clone(),
             // The empty list has no type of its own.
             None => literal(u, ty).replace("[]", "tail([0])").replace("-1", "(-1)"),

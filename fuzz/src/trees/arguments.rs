@@ -195,12 +195,12 @@ impl Arguments<'_> {
         if matches!(ty, Type::List(_) | Type::Set(_) | Type::Map(..) | Type::Tuple(_)) {
             let spelt = scalars.mentions.compounds.iter().filter(|(its, _)| its.fits(ty));
             if let Some((_, value)) =
-                choices.pick(&spelt.collect_vec()).filter(|_| choices.one_in(8))
+                choices.try_pick(&spelt.collect_vec()).filter(|_| choices.one_in(8))
             {
                 return value.clone();
             }
             length = match copies <= 4 && choices.one_in(4) {
-                true => choices.pick(&scalars.mentions.lengths()).copied().unwrap_or(0),
+                true => choices.try_pick(&scalars.mentions.lengths()).copied().unwrap_or(0),
                 false => choices.below(4),
             };
         }
@@ -214,15 +214,13 @@ impl Arguments<'_> {
             Type::Rat => match (scalar(Element::Int), choices.below(4)) {
                 (Value::Number(n), 1) => Value::number(&*n / RBig::from(2 + choices.below(9))),
                 (whole, 2) => {
-                    choices.pick(&self.fractions().collect_vec()).cloned().unwrap_or(whole)
+                    choices.try_pick(&self.fractions().collect_vec()).cloned().unwrap_or(whole)
                 }
                 (whole, _) => whole,
             },
             Type::Bool => Value::Bool(choices.one_in(2)),
-            Type::Name => {
-                choices.pick(&self.values(ty, true)).expect("there is a new name").clone()
-            }
-            Type::Node => choices.pick(&self.nodes).expect("there is a root").clone(),
+            Type::Name => choices.pick(&self.values(ty, true)).clone(),
+            Type::Node => choices.pick(&self.nodes).clone(),
             _ => {
                 let mut inner = |ty| self.draw(ty, copies * length.max(1), choices);
                 match ty {

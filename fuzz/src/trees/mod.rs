@@ -6,6 +6,7 @@
 mod arguments;
 mod census;
 mod change;
+mod choices;
 mod crossed;
 pub(crate) mod draft;
 mod enumerate;
@@ -23,8 +24,8 @@ mod tests;
 pub(crate) use arguments::{is_few, simpler_arguments};
 pub(crate) use census::{Counts, namings};
 pub(crate) use change::{name_sites, with_names};
+pub use choices::Choices;
 pub use mentions::Mentions;
-pub use random::Choices;
 pub use scalars::{Pool, Scalars};
 pub use shrink::stretches;
 

@@ -39,7 +39,7 @@ impl Space {
                 };
                 self.put_instead(
                     tree,
-                    *choices.pick(&tree.nodes().filter(fits).collect_vec())?,
+                    *choices.try_pick(&tree.nodes().filter(fits).collect_vec())?,
                     &twin,
                 )
             }
@@ -59,8 +59,8 @@ impl Space {
     /// Mostly a name that is in use.
     fn some_name(&self, used: &[Value], choices: &mut impl Choices) -> Value {
         let chosen = match choices.below(8) {
-            0..=5 => choices.pick(used),
-            6 => choices.pick(self.scalars.literal_names()),
+            0..=5 => choices.try_pick(used),
+            6 => choices.try_pick(self.scalars.literal_names()),
             _ => None,
         };
         chosen.cloned().or_else(|| self.unused_names(used).next()).expect("names do not end")
@@ -86,16 +86,16 @@ impl Space {
     /// Changes a lone scalar, or adds to, changes or shortens a list of them.
     fn change_scalar(&self, tree: &Tree, choices: &mut impl Choices) -> Option<Tree> {
         let fields = self.fields(tree).filter(|(_, _, field)| field.sort().is_none()).collect_vec();
-        let &(node, index, field) = choices.pick(&fields)?;
+        let &(node, index, field) = choices.try_pick(&fields)?;
         let mut items = scalars_in(&tree.slots(node)[index as usize]).to_vec();
         let at = choices.below(items.len().max(1));
         let new = match (&field.element, items.get(at).and_then(Value::as_integer)) {
             (Element::Name, _) => self.some_name(&self.names(tree), choices),
             _ if let Some(own) = self.scalars.token(tree.kind(node), index as usize) => {
-                choices.pick(&own.values)?.clone()
+                choices.try_pick(&own.values)?.clone()
             }
             (_, Some(old)) if choices.one_in(3) => Value::number(old + choices.below(7) - 3),
-            (element, _) => choices.pick(&self.scalars.pool(element).values)?.clone(),
+            (element, _) => choices.try_pick(&self.scalars.pool(element).values)?.clone(),
         };
         let mut change = Change::of(&self.shape, tree);
         *change.slot(node, index) = Slot::Value(if field.arity.is_list() {
@@ -120,7 +120,7 @@ impl Space {
     ) -> Option<Tree> {
         let source = if choices.one_in(3) { donor } else { tree };
         let fitting = source.nodes().filter(|&node| sort.contains(source.kind(node))).collect_vec();
-        let (piece, is_new) = match choices.pick(&fitting).filter(|_| choices.one_in(2)) {
+        let (piece, is_new) = match choices.try_pick(&fitting).filter(|_| choices.one_in(2)) {
             Some(&node) => (source.subtree(node), false),
             None => {
                 let size = 1 + choices.below(5);
@@ -146,7 +146,7 @@ impl Space {
     fn vacancy(&self, tree: &Tree, piece: &Tree, choices: &mut impl Choices) -> Option<Vacancy> {
         let fitting =
             self.vacancies(tree).filter(|(.., sort)| sort.contains(piece.kind(Tree::ROOT)));
-        let &(node, field, _) = choices.pick(&fitting.collect_vec())?;
+        let &(node, field, _) = choices.try_pick(&fitting.collect_vec())?;
         Some(Vacancy::within(tree, node, field, choices))
     }
 
@@ -165,7 +165,7 @@ impl Space {
     }
 
     fn insert(&self, tree: &Tree, donor: &Tree, choices: &mut impl Choices) -> Option<Tree> {
-        let &(node, field, sort) = choices.pick(&self.vacancies(tree).collect_vec())?;
+        let &(node, field, sort) = choices.try_pick(&self.vacancies(tree).collect_vec())?;
         let piece = self.material(sort, [tree, donor], choices)?;
         self.put(tree, Vacancy::within(tree, node, field, choices), &piece)
     }
@@ -184,7 +184,7 @@ impl Space {
             tree.position(node)
                 .is_some_and(|at| self.field(tree, at.parent, at.field).arity.is_list())
         });
-        choices.pick(&in_lists.collect_vec()).copied()
+        choices.try_pick(&in_lists.collect_vec()).copied()
     }
 
     /// Follows an element of a list with up to three copies of it.
@@ -201,7 +201,7 @@ impl Space {
     fn interpose(&self, tree: &Tree, donor: &Tree, choices: &mut impl Choices) -> Option<Tree> {
         let used = self.names(tree);
         let (site, new) = (choices.below(used.len().max(1)), self.unused_names(&used).next()?);
-        let &(node, field, sort) = choices.pick(&self.vacancies(tree).collect_vec())?;
+        let &(node, field, sort) = choices.try_pick(&self.vacancies(tree).collect_vec())?;
         let mut piece = self.material(sort, [tree, donor], choices)?;
         let sites = name_sites(&self.shape, &piece).count().max(1);
         for name in [used.get(site)?, &new] {
@@ -235,7 +235,7 @@ impl Space {
         let holders = self
             .fields(&outer)
             .filter(|(.., field)| field.sort().is_some_and(|sort| sort.contains(tree.kind(node))));
-        let &(holder, field, _) = choices.pick(&holders.collect_vec())?;
+        let &(holder, field, _) = choices.try_pick(&holders.collect_vec())?;
         let held = outer.slots(holder)[field as usize].children().len();
         let mut change = Change::of(&self.shape, tree);
         let new = change.builder.copy(&outer, Tree::ROOT);
@@ -249,7 +249,7 @@ impl Space {
             let at = tree.position(node);
             at.is_some_and(|at| self.field(tree, at.parent, at.field).arity != Arity::One)
         });
-        choices.pick(&removable.collect_vec()).copied()
+        choices.try_pick(&removable.collect_vec()).copied()
     }
 
     fn without(&self, tree: &Tree, node: NodeId) -> Option<Tree> {

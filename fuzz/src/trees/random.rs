@@ -1,36 +1,10 @@
 //! Random trees: bushy, wide or deep, with few names and with subtrees that look alike.
 
-use super::Space;
 use super::draft::Cell;
 use super::sizes::least_length;
+use super::{Choices, Space};
 use agoracle_syntax::{Element, Field, KindId, Sort, Tree};
 use itertools::Itertools;
-
-/// A source of decisions. Any answers, all zeros too, lead to a valid tree.
-pub trait Choices {
-    /// A number below `bound`, which is at least 1.
-    fn below(&mut self, bound: usize) -> usize;
-
-    fn one_in(&mut self, times: usize) -> bool {
-        self.below(times) == times - 1
-    }
-
-    fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
-        items.get(self.below(items.len().max(1)))
-    }
-}
-
-impl Choices for fastrand::Rng {
-    fn below(&mut self, bound: usize) -> usize {
-        self.u32(..bound as u32) as usize
-    }
-}
-
-impl Choices for arbitrary::Unstructured<'_> {
-    fn below(&mut self, bound: usize) -> usize {
-        self.choose_index(bound).unwrap_or(0)
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
@@ -124,7 +98,7 @@ impl<'a, C: Choices> Grower<'a, C> {
         let reach = |kind: KindId| sizes.most(kind).min(size);
         let best = fitting.iter().copied().max_set_by_key(|&&kind| reach(kind));
         let kinds = if size < 8 && self.choices.one_in(4) { &fitting } else { &best };
-        **self.choices.pick(kinds).expect("the size is at least the least")
+        **self.choices.pick(kinds)
     }
 
     fn length(&mut self, field: &Field, size: usize) -> usize {

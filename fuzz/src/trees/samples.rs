@@ -38,7 +38,7 @@ impl Scalars {
                 1 if !known.is_empty() => known,
                 _ => &pool.values,
             };
-            choices.pick(among).expect("no pool is empty").clone()
+            choices.pick(among).clone()
         };
         let pieces = [piece(), piece(), piece()];
         match (way, &pieces) {
@@ -155,12 +155,12 @@ impl Space {
         if present.is_empty() {
             return None;
         }
-        let (held, element) = choices.pick(&present)?;
+        let (held, element) = choices.try_pick(&present)?;
         let known = held.iter().map(|(_, value)| value.clone()).collect_vec();
         let new = self.scalars.draw(element, &known, choices);
-        let ((chosen, old), is_everywhere) = (choices.pick(held)?, choices.one_in(3));
+        let ((chosen, old), is_everywhere) = (choices.try_pick(held)?, choices.one_in(3));
         let own = self.scalars.token(tree.kind(chosen.0), chosen.1 as usize);
-        let new = own.and_then(|own| choices.pick(&own.values)).cloned().unwrap_or(new);
+        let new = own.and_then(|own| choices.try_pick(&own.values)).cloned().unwrap_or(new);
         let places =
             held.iter().filter(|(at, value)| at == chosen || is_everywhere && value == old);
         Some(self.with_scalar(tree, &places.map(|(at, _)| *at).collect_vec(), &new))
@@ -174,7 +174,7 @@ impl Space {
             return None;
         }
         let lists = self.fields(tree).filter(|(.., field)| field.arity.is_list()).collect_vec();
-        let (&(node, field, _), &length) = (choices.pick(&lists)?, choices.pick(&lengths)?);
+        let (&(node, field, _), &length) = (choices.try_pick(&lists)?, choices.try_pick(&lengths)?);
         let mut change = Change::of(&self.shape, tree);
         *change.slot(node, field) = match &tree.slots(node)[field as usize] {
             Slot::Children(children) => {

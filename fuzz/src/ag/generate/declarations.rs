@@ -1,16 +1,17 @@
 //! Attributes, collections, functions and named trees, written out from an outline.
 
-use super::dice::Dice;
 use super::outline::{Form, Outline};
 use super::schema::{Class, Field, Kinds};
 use super::writer::{Known, Local, Whereabouts, Writer};
 use super::{NAMES, STRINGS};
 use crate::ag::build::*;
+use crate::trees::Choices;
 use agoracle_syntax::ag::ast::*;
 use agoracle_syntax::features::Feature;
 use agoracle_syntax::{Arity, Span, Type};
+use arbitrary::Unstructured;
 
-pub fn module(dice: &mut Dice, outline: &Outline) -> Module {
+pub fn module(dice: &mut Unstructured, outline: &Outline) -> Module {
     let mut decls = outline.schema.declarations();
     for (name, kind) in &outline.trees {
         let term = ground_term(dice, outline, *kind, 1);
@@ -30,7 +31,7 @@ pub fn module(dice: &mut Dice, outline: &Outline) -> Module {
     Module { decls }
 }
 
-fn ground_term(dice: &mut Dice, outline: &Outline, kind: usize, depth: usize) -> Expr {
+fn ground_term(dice: &mut Unstructured, outline: &Outline, kind: usize, depth: usize) -> Expr {
     let schema = &outline.schema;
     let mut argument = |field: &Field| {
         let required = matches!(field.arity, Arity::One | Arity::AtLeastOne);
@@ -51,7 +52,7 @@ fn ground_term(dice: &mut Dice, outline: &Outline, kind: usize, depth: usize) ->
     call(schema.classes[kind].name.clone(), schema.kinds[kind].iter().map(&mut argument))
 }
 
-impl Writer<'_, '_, '_> {
+impl Writer<'_, '_> {
     fn declaration(&mut self) -> DeclKind {
         let own = self.signature();
         let (name, ty) = (own.name.clone().into(), own.ty.clone());

@@ -3,12 +3,13 @@
 use super::writer::{Known, Writer};
 use super::{NAMES, STRINGS};
 use crate::ag::build::*;
+use crate::trees::Choices;
 use agoracle_syntax::Type;
 use agoracle_syntax::ag::ast::{Expr, ExprKind, Operator};
 use agoracle_syntax::features::Feature;
 use dashu::integer::UBig;
 
-impl Writer<'_, '_, '_> {
+impl Writer<'_, '_> {
     pub fn expr(&mut self, ty: &Type, depth: usize) -> Expr {
         let Some(inner) = depth.checked_sub(1) else { return self.leaf(ty) };
         if *ty == Type::Term {

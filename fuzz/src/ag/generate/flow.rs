@@ -3,11 +3,12 @@
 use super::outline::Form;
 use super::writer::{Whereabouts, Writer};
 use crate::ag::build::*;
+use crate::trees::Choices;
 use agoracle_syntax::Type;
 use agoracle_syntax::ag::ast::Operator::*;
 use agoracle_syntax::ag::ast::{Expr, ExprKind};
 
-impl Writer<'_, '_, '_> {
+impl Writer<'_, '_> {
     /// An expression that reads the attribute itself further along, or an earlier definition.
     pub fn flow(&mut self, ty: &Type, depth: usize) -> Expr {
         let signatures = &self.outline.signatures;

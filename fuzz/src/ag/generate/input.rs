@@ -1,10 +1,11 @@
 //! The tree of a generated case.
 
-use super::dice::Dice;
+use crate::trees::Choices;
 use crate::trees::{Scalars, Space};
 use agoracle_syntax::ag::{Grammar, Mode};
 use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{KindId, NodeId, Shape, Slot, Sort, Tree, TreeBuilder};
+use arbitrary::Unstructured;
 
 thread_local!(static SCALARS: Scalars = Scalars::default());
 
@@ -16,7 +17,12 @@ pub fn space(shape: &Shape, features: &Features) -> Space {
     Space::new(shape, scalars)
 }
 
-pub fn tree(dice: &mut Dice, space: &Space, features: &Features, grammar: &Grammar) -> Tree {
+pub fn tree(
+    dice: &mut Unstructured,
+    space: &Space,
+    features: &Features,
+    grammar: &Grammar,
+) -> Tree {
     let is_circular = grammar.attributes.iter().any(|one| matches!(one.mode, Mode::Circular(_)));
     // Nested fixed points cost the oracle exponential time, so most such trees are small.
     let (small, large) =
@@ -27,11 +33,11 @@ pub fn tree(dice: &mut Dice, space: &Space, features: &Features, grammar: &Gramm
         false => dice.percent(15).then_some(size),
     };
     let chain = height.and_then(|height| chain(dice, space, height));
-    chain.or_else(|| space.random(dice.0, size)).expect("a generated grammar has inputs")
+    chain.or_else(|| space.random(dice, size)).expect("a generated grammar has inputs")
 }
 
 /// A tree of about this height in which the same two links alternate.
-fn chain(dice: &mut Dice, space: &Space, height: usize) -> Option<Tree> {
+fn chain(dice: &mut Unstructured, space: &Space, height: usize) -> Option<Tree> {
     let shape = &space.shape;
     let spine = |owner: KindId, child: KindId| {
         shape
@@ -44,7 +50,7 @@ fn chain(dice: &mut Dice, space: &Space, height: usize) -> Option<Tree> {
     let top =
         dice.any(shape.start.kinds.iter().copied().filter(|&top| spine(top, kind).is_some()))?;
     let mut smallest =
-        |kind| space.random_of(&Sort { name: "".into(), kinds: vec![kind] }, dice.0, 1);
+        |kind| space.random_of(&Sort { name: "".into(), kinds: vec![kind] }, dice, 1);
     let (links, cap) = ([smallest(kind)?, smallest(kind)?], smallest(top)?);
 
     let mut builder = TreeBuilder::default();

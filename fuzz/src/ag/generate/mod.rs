@@ -1,7 +1,6 @@
 //! Whole cases from bytes. Types direct every choice, so each grammar passes the checker.
 
 mod declarations;
-mod dice;
 mod expr;
 mod flow;
 mod input;
@@ -13,9 +12,9 @@ mod schema;
 mod script;
 mod writer;
 
-pub(crate) use dice::Dice;
 pub(crate) use script::script;
 
+use crate::trees::Choices;
 use agoracle_syntax::Case;
 use agoracle_syntax::ag::{self, Grammar};
 use agoracle_syntax::features::{self, Feature, Features};
@@ -56,8 +55,7 @@ impl Subject {
         }
     }
 
-    fn attempt(u: &mut Unstructured, allowed: &Features) -> Subject {
-        let dice = &mut Dice(u);
+    fn attempt(dice: &mut Unstructured, allowed: &Features) -> Subject {
         let is_deep =
             allowed.contains(&Feature::DeepTrees) && dice.below(DEEP_ONE_IN) == DEEP_ONE_IN - 1;
         let chance = |feature: Feature| match feature {
@@ -82,8 +80,7 @@ impl Subject {
     }
 
     /// A tree and a script for this grammar.
-    pub fn case(&self, u: &mut Unstructured) -> Case {
-        let dice = &mut Dice(u);
+    pub fn case(&self, dice: &mut Unstructured) -> Case {
         let space = input::space(&self.grammar.shape, &self.features);
         let tree = input::tree(dice, &space, &self.features, &self.grammar);
         let script = script::script(dice, &space, &self.features, &self.grammar, &tree);

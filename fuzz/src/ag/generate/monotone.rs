@@ -4,11 +4,12 @@
 use super::outline::Group;
 use super::writer::{Known, Writer};
 use crate::ag::build::*;
+use crate::trees::Choices;
 use agoracle_syntax::Type;
 use agoracle_syntax::ag::ast::Operator::*;
 use agoracle_syntax::ag::ast::{Expr, ExprKind};
 
-impl Writer<'_, '_, '_> {
+impl Writer<'_, '_> {
     /// Mostly with a value to start from, without which all would stay at the bottom.
     pub fn circular_body(&mut self, group: Group, ty: &Type, depth: usize) -> Expr {
         let body = match !group.local && self.dice.percent(25) {

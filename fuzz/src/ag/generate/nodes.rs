@@ -4,6 +4,7 @@ use super::outline::Form;
 use super::schema::Kinds;
 use super::writer::{Known, Whereabouts, Writer};
 use crate::ag::build::*;
+use crate::trees::Choices;
 use agoracle_syntax::ag::ast::{AttrKeyword, Expr, Operator};
 use agoracle_syntax::features::Feature;
 use agoracle_syntax::{Arity, Symbol, Type};
@@ -16,7 +17,7 @@ pub struct Reading {
     pub inherited: bool,
 }
 
-impl Writer<'_, '_, '_> {
+impl Writer<'_, '_> {
     /// `self`, or in a function some variable that holds a node.
     pub fn origin(&mut self) -> Option<(Expr, Known)> {
         let local = self.local_of(&Type::Node).map(|local| (var(local.name), local.known));

@@ -2,12 +2,13 @@
 
 use super::writer::{Known, Writer};
 use crate::ag::build::*;
+use crate::trees::Choices;
 use agoracle_syntax::Type;
 use agoracle_syntax::ag::ast::Operator::{self, *};
 use agoracle_syntax::ag::ast::{Expr, ExprKind};
 use agoracle_syntax::features::Feature;
 
-impl Writer<'_, '_, '_> {
+impl Writer<'_, '_> {
     /// An operation whose operands are of the given depth.
     pub fn operation(&mut self, ty: &Type, depth: usize) -> Option<Expr> {
         match ty {

@@ -3,11 +3,12 @@
 //! A definition reads earlier ones anywhere, and itself only in one direction through the tree.
 //! So evaluation ends, except where a circular group or a reckless read says otherwise.
 
-use super::dice::Dice;
 use super::schema::{Kinds, Schema};
+use crate::trees::Choices;
 use agoracle_syntax::ag::ast::AttrKeyword;
 use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{Symbol, Type};
+use arbitrary::Unstructured;
 
 pub struct Outline {
     pub features: Features,
@@ -60,7 +61,7 @@ pub struct Group {
 }
 
 impl Outline {
-    pub fn generate(dice: &mut Dice, features: Features, most: usize) -> Outline {
+    pub fn generate(dice: &mut Unstructured, features: Features, most: usize) -> Outline {
         let has = |feature| features.contains(&feature);
         let rooted = dice.percent(if has(Feature::Inherited) { 65 } else { 15 });
         let recursive = has(Feature::DeepTrees) || dice.percent(70);
@@ -95,11 +96,11 @@ impl Outline {
         if self.has(feature) { weight } else { 0 }
     }
 
-    pub fn some_type(&self, dice: &mut Dice) -> Type {
+    pub fn some_type(&self, dice: &mut Unstructured) -> Type {
         if dice.percent(15) { self.fresh_type(dice, 1) } else { dice.pick(&self.palette).clone() }
     }
 
-    fn fresh_type(&self, dice: &mut Dice, depth: usize) -> Type {
+    fn fresh_type(&self, dice: &mut Unstructured, depth: usize) -> Type {
         let nested = usize::from(depth > 0);
         let [strings, rationals] =
             [Feature::Strings, Feature::Rationals].map(|f| self.weight(f, 6));
@@ -121,7 +122,7 @@ impl Outline {
         }
     }
 
-    fn add(&mut self, dice: &mut Dice) {
+    fn add(&mut self, dice: &mut Unstructured) {
         let groups = self.signatures.iter().filter(|one| one.circular).count();
         let weights = [
             12,
@@ -144,7 +145,7 @@ impl Outline {
         }
     }
 
-    fn blank(&self, dice: &mut Dice, form: Form, ty: Type) -> Signature {
+    fn blank(&self, dice: &mut Unstructured, form: Form, ty: Type) -> Signature {
         let may_fail = self.has(Feature::Errors) || self.has(Feature::Cycles);
         let name = ["a", "b", "c", "d", "e", "f", "g", "h", "j", "k"][self.signatures.len()];
         Signature {
@@ -161,7 +162,7 @@ impl Outline {
         }
     }
 
-    fn params(&self, dice: &mut Dice) -> Vec<Type> {
+    fn params(&self, dice: &mut Unstructured) -> Vec<Type> {
         let count = if self.has(Feature::Parameters) { dice.weighted(&[4, 4, 1]) } else { 0 };
         let param = |_| match dice.below(6) {
             0 => Type::Int,
@@ -173,7 +174,7 @@ impl Outline {
         (0..count).map(param).collect()
     }
 
-    fn add_attribute(&mut self, dice: &mut Dice) {
+    fn add_attribute(&mut self, dice: &mut Unstructured) {
         let can_inherit = self.schema.root != 0 || self.has(Feature::Errors) && dice.percent(20);
         let inherited = self.weight(Feature::Inherited, 4 * usize::from(can_inherit));
         let keywords = [AttrKeyword::Syn, AttrKeyword::Attr, AttrKeyword::Inh];
@@ -196,7 +197,7 @@ impl Outline {
         });
     }
 
-    fn add_function(&mut self, dice: &mut Dice) {
+    fn add_function(&mut self, dice: &mut Unstructured) {
         let builds = self.has(Feature::Grafts) && dice.percent(30);
         let ty = if builds { Type::Term } else { self.some_type(dice) };
         let first = dice.pick(&[Type::list(Type::Node), Type::Node, Type::Int]).clone();
@@ -205,14 +206,14 @@ impl Outline {
         self.signatures.push(Signature { params, ..self.blank(dice, Form::Function, ty) });
     }
 
-    fn add_graft(&mut self, dice: &mut Dice) {
+    fn add_graft(&mut self, dice: &mut Unstructured) {
         let blank = self.blank(dice, Form::Graft, Type::Node);
         // Nothing is grafted on `Root`, whose children alone start each inherited attribute.
         let domain = self.schema.all().kinds;
         self.signatures.push(Signature { params: self.params(dice), domain, ..blank });
     }
 
-    fn add_collection(&mut self, dice: &mut Dice) {
+    fn add_collection(&mut self, dice: &mut Unstructured) {
         let element = if dice.percent(50) { Type::Node } else { self.some_type(dice) };
         let as_set = self.has(Feature::Sets) && dice.percent(50);
         let ty = match as_set || !self.has(Feature::CollectionOrder) {
@@ -224,7 +225,7 @@ impl Outline {
         self.signatures.push(Signature { uncached, ..self.blank(dice, Form::Collection, ty) });
     }
 
-    fn add_group(&mut self, dice: &mut Dice) {
+    fn add_group(&mut self, dice: &mut Unstructured) {
         let failing = self.has(Feature::Errors) && dice.percent(45);
         let group = Group {
             first: self.signatures.len(),

@@ -1,8 +1,9 @@
 //! The kinds, fields and sorts of a generated grammar.
 
-use super::dice::Dice;
+use crate::trees::Choices;
 use agoracle_syntax::ag::ast::{Decl, DeclKind, FieldDecl, NodeDecl};
 use agoracle_syntax::{Arity, Symbol, Type};
+use arbitrary::Unstructured;
 
 /// A set of kinds: a bit for each index into [`Schema::kinds`].
 pub type Kinds = u8;
@@ -36,7 +37,12 @@ pub struct Schema {
 
 impl Schema {
     /// With `recursive`, some kind can hold a child of its own kind.
-    pub fn generate(dice: &mut Dice, rooted: bool, recursive: bool, strings: bool) -> Schema {
+    pub fn generate(
+        dice: &mut Unstructured,
+        rooted: bool,
+        recursive: bool,
+        strings: bool,
+    ) -> Schema {
         let count = dice.between(2, 4);
         let names = ["A", "B", "C", "D"][..count].iter().chain(rooted.then_some(&"Root"));
         let kind = |(i, name): (usize, &&str)| Class {
@@ -147,7 +153,7 @@ fn sort<'a>(name: &str, candidates: impl Iterator<Item = &'a Class>) -> Class {
     sort
 }
 
-fn scalar_fields(dice: &mut Dice, strings: bool) -> Vec<Field> {
+fn scalar_fields(dice: &mut Unstructured, strings: bool) -> Vec<Field> {
     let options = [
         ("n", Type::Int, Arity::One, 50),
         ("id", Type::Name, Arity::One, 35),

@@ -1,19 +1,19 @@
 //! Scripts: questions in any order, repeated, and asked again after edits.
 
-use super::dice::Dice;
 use super::{NAMES, STRINGS};
 use crate::ag::renumber::{Renumbering, origins};
-use crate::trees::Space;
+use crate::trees::{Choices, Space};
 use agoracle_syntax::ag::{AttrId, Grammar};
 use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{
     Action, Edit, Field, NodeId, NodeRef, Place, Question, Slot, Tree, Type, Value,
 };
+use arbitrary::Unstructured;
 use dashu::rational::RBig;
 use std::borrow::Cow;
 
-struct Author<'a, 'd, 'data> {
-    dice: &'a mut Dice<'d, 'data>,
+struct Author<'a, 'data> {
+    dice: &'a mut Unstructured<'data>,
     space: &'a Space,
     grammar: &'a Grammar,
     may_fail: bool,
@@ -22,7 +22,7 @@ struct Author<'a, 'd, 'data> {
 }
 
 pub fn script(
-    dice: &mut Dice,
+    dice: &mut Unstructured,
     space: &Space,
     features: &Features,
     grammar: &Grammar,
@@ -56,7 +56,7 @@ pub fn script(
     script
 }
 
-impl Author<'_, '_, '_> {
+impl Author<'_, '_> {
     fn questions(&mut self) -> Vec<Question> {
         let mut questions: Vec<Question> = vec![];
         let count = self.dice.between(2, 6);
@@ -146,15 +146,12 @@ impl Author<'_, '_, '_> {
                 let same = self.dice.percent(15).then(|| self.tree.subtree(node));
                 Edit::Replace {
                     node,
-                    with: same.or_else(|| self.space.random_of(sort, self.dice.0, size))?,
+                    with: same.or_else(|| self.space.random_of(sort, self.dice, size))?,
                 }
             }
             2 => {
                 let ((place, field), size) = (self.gap()?, self.dice.between(1, 2));
-                Edit::Insert {
-                    place,
-                    tree: self.space.random_of(field.sort()?, self.dice.0, size)?,
-                }
+                Edit::Insert { place, tree: self.space.random_of(field.sort()?, self.dice, size)? }
             }
             3 => Edit::Remove { node },
             _ => Edit::Move { node, place: self.gap()?.0 },
@@ -175,7 +172,7 @@ impl Author<'_, '_, '_> {
         let edit = match self.dice.below(if siblings.len() > 1 { 3 } else { 1 }) {
             0 => Edit::Insert {
                 place,
-                tree: self.space.random_of(field(&at).sort()?, self.dice.0, 1)?,
+                tree: self.space.random_of(field(&at).sort()?, self.dice, 1)?,
             },
             1 => Edit::Remove { node: *self.dice.pick(siblings) },
             _ => Edit::Move { node: *self.dice.pick(siblings), place },
@@ -204,7 +201,7 @@ impl Author<'_, '_, '_> {
     }
 }
 
-fn node(dice: &mut Dice, grammar: &Grammar, tree: &Tree) -> NodeRef {
+fn node(dice: &mut Unstructured, grammar: &Grammar, tree: &Tree) -> NodeRef {
     match dice.any(&grammar.trees).filter(|_| dice.percent(20)) {
         Some(named) => {
             NodeRef::Named(named.name.clone(), dice.below(named.tree.nodes().len()) as NodeId)
@@ -214,7 +211,7 @@ fn node(dice: &mut Dice, grammar: &Grammar, tree: &Tree) -> NodeRef {
 }
 
 /// A small value of a type, for an argument or a field.
-pub fn value(dice: &mut Dice, grammar: &Grammar, tree: &Tree, ty: &Type) -> Value {
+pub fn value(dice: &mut Unstructured, grammar: &Grammar, tree: &Tree, ty: &Type) -> Value {
     let count =
         if matches!(ty, Type::List(_) | Type::Set(_) | Type::Map(..)) { dice.below(3) } else { 0 };
     let mut inner = |ty| value(dice, grammar, tree, ty);

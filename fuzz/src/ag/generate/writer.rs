@@ -1,12 +1,13 @@
 //! The state in which one equation is written, and what is known about the nodes in it.
 
-use super::dice::Dice;
 use super::outline::{Outline, Signature};
 use super::schema::Kinds;
 use crate::ag::build::*;
+use crate::trees::Choices;
 use agoracle_syntax::ag::ast::{Expr, ExprKind, Operator};
 use agoracle_syntax::features::Feature;
 use agoracle_syntax::{Symbol, Type};
+use arbitrary::Unstructured;
 
 /// Where a node lies, seen from the one whose attribute is being defined.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,8 +38,8 @@ pub struct Local {
     pub known: Known,
 }
 
-pub struct Writer<'a, 'd, 'data> {
-    pub dice: &'a mut Dice<'d, 'data>,
+pub struct Writer<'a, 'data> {
+    pub dice: &'a mut Unstructured<'data>,
     pub outline: &'a Outline,
     /// The index of the definition.
     pub rank: usize,
@@ -53,7 +54,7 @@ pub struct Writer<'a, 'd, 'data> {
     pub recursions: usize,
 }
 
-impl<'a> Writer<'a, '_, '_> {
+impl<'a> Writer<'a, '_> {
     pub fn signature(&self) -> &'a Signature {
         &self.outline.signatures[self.rank]
     }

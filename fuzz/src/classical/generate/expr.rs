@@ -1,7 +1,7 @@
 //! Well-typed expressions over what an equation may read.
 
-use super::Dice;
-
+use crate::trees::Choices;
+use arbitrary::Unstructured;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ty {
     Int,
@@ -121,17 +121,17 @@ impl Ty {
 const HOLES: &str = "IRBTLSMP";
 
 /// An expression of this type. Its first leaf is mostly the latest read, so that dependencies chain.
-pub fn any(dice: &mut Dice, ty: Ty, reads: &[Read]) -> String {
-    let depth = dice.pick(&[0, 1, 1, 1, 2]);
+pub fn any(dice: &mut Unstructured, ty: Ty, reads: &[Read]) -> String {
+    let depth = *dice.pick(&[0, 1, 1, 1, 2]);
     let mut latest = reads.last().filter(|_| !dice.one_in(5));
     expr(dice, ty, depth, &mut |dice, ty| match latest.take() {
         Some(read) => converted(read, ty),
         None if reads.is_empty() || dice.one_in(3) => constant(dice, ty),
-        None => converted(&dice.pick(reads), ty),
+        None => converted(dice.pick(reads), ty),
     })
 }
 
-fn constant(dice: &mut Dice, ty: Ty) -> String {
+fn constant(dice: &mut Unstructured, ty: Ty) -> String {
     match dice.one_in(2) {
         true => converted(&Read::new(Ty::Int, dice.below(5).to_string()), ty),
         false => ty.plainest().into(),
@@ -148,10 +148,10 @@ fn converted(read: &Read, ty: Ty) -> String {
 }
 
 fn expr(
-    dice: &mut Dice,
+    dice: &mut Unstructured,
     ty: Ty,
     depth: usize,
-    leaf: &mut dyn FnMut(&mut Dice, Ty) -> String,
+    leaf: &mut dyn FnMut(&mut Unstructured, Ty) -> String,
 ) -> String {
     if depth == 0 {
         return leaf(dice, ty);
@@ -167,18 +167,23 @@ fn expr(
 
 /// A set that grows with the sets in `growing`, and may depend on `settled` in any way.
 /// A lean one reads just one of them.
-pub fn monotone(dice: &mut Dice, growing: &[Read], settled: &[Read], is_lean: bool) -> String {
+pub fn monotone(
+    dice: &mut Unstructured,
+    growing: &[Read],
+    settled: &[Read],
+    is_lean: bool,
+) -> String {
     let mut parts = vec![format!("{{{}}}", dice.below(4))];
     for _ in 0..if is_lean { 1 } else { 1 + dice.below(2) } {
         let fixed = match settled.is_empty() || dice.one_in(3) {
             true => format!("{{{}}}", dice.below(4)),
             false => {
-                converted(&Read::new(Ty::Int, converted(&dice.pick(settled), Ty::Int)), Ty::Set)
+                converted(&Read::new(Ty::Int, converted(dice.pick(settled), Ty::Int)), Ty::Set)
             }
         };
-        let (a, b) = (dice.pick(growing).text, dice.pick(growing).text);
+        let (a, b) = (&dice.pick(growing).text, &dice.pick(growing).text);
         parts.push(match dice.below(if is_lean { 2 } else { 5 }) {
-            0 => a,
+            0 => a.clone(),
             1 => format!("({a} - {fixed})"),
             2 => format!("({a} & {b})"),
             3 => format!("set([(v + 1) mod 6 for v in sorted({a})])"),

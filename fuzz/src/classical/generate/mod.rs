@@ -7,6 +7,7 @@ mod expr;
 mod nodes;
 mod timeline;
 
+use crate::trees::Choices;
 use arbitrary::Unstructured;
 use expr::Ty;
 use itertools::Itertools;
@@ -28,23 +29,6 @@ enum Style {
     Wild,
     /// Monotone equations over sets, which read anything of their own visit.
     Circular,
-}
-
-/// Random choices. Once the bytes run out, each is the plainest.
-struct Dice<'a, 'b>(&'a mut Unstructured<'b>);
-
-impl Dice<'_, '_> {
-    fn below(&mut self, count: usize) -> usize {
-        self.0.choose_index(count).unwrap_or(0)
-    }
-
-    fn one_in(&mut self, count: usize) -> bool {
-        self.below(count) == count - 1
-    }
-
-    fn pick<T: Clone>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len())].clone()
-    }
 }
 
 /// Each visit `v` has the inherited attribute `i<v>` and the synthesized attribute `s<v>`.
@@ -85,9 +69,8 @@ pub enum Fixpoints {
     Never,
 }
 
-pub fn grammar(u: &mut Unstructured, fixpoints: Fixpoints) -> String {
+pub fn grammar(dice: &mut Unstructured, fixpoints: Fixpoints) -> String {
     use Style::*;
-    let dice = &mut Dice(u);
     let styles = [
         Upward,
         Passes,
@@ -104,7 +87,7 @@ pub fn grammar(u: &mut Unstructured, fixpoints: Fixpoints) -> String {
     let is_wanted = |style: &Style| {
         fixpoints == Fixpoints::Sometimes || (fixpoints == Fixpoints::Never) != (*style == Circular)
     };
-    let style = dice.pick(&styles.into_iter().filter(is_wanted).collect_vec());
+    let style = *dice.pick(&styles.into_iter().filter(is_wanted).collect_vec());
     let is_lean = fixpoints == Fixpoints::Lean;
     let visits = match style {
         _ if is_lean => 1,
@@ -116,7 +99,7 @@ pub fn grammar(u: &mut Unstructured, fixpoints: Fixpoints) -> String {
         let attribute = |visit| {
             let ty = match style {
                 Circular => Ty::Set,
-                _ if style != Crossed && dice.one_in(4) => dice.pick(&Ty::ALL),
+                _ if style != Crossed && dice.one_in(4) => *dice.pick(&Ty::ALL),
                 _ => Ty::Int,
             };
             Attribute { name: format!("{letter}{visit}"), ty, arms: Vec::new() }

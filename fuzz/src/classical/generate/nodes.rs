@@ -1,7 +1,8 @@
 //! Node declarations, and their templates.
 
-use super::Dice;
+use crate::trees::Choices;
 use agoracle_syntax::Arity;
+use arbitrary::Unstructured;
 use itertools::Itertools;
 
 pub struct Nodes {
@@ -31,7 +32,7 @@ const SCALARS: [(&str, &str); 5] =
     [("n", "Int"), ("flag", "Bool"), ("word", "Str"), ("id", "Name"), ("ns", "[Int]")];
 
 impl Nodes {
-    pub fn generate(dice: &mut Dice, is_crossed: bool) -> Nodes {
+    pub fn generate(dice: &mut Unstructured, is_crossed: bool) -> Nodes {
         let names = &["A", "B"][..1 + dice.below(2)];
         let mut kinds = vec![Kind::generate(dice, "Top".into(), names, true)];
         let mut sorts: Vec<(&str, Vec<String>)> = Vec::new();
@@ -44,12 +45,12 @@ impl Nodes {
                 kinds.push(Kind::generate(dice, members[number].clone(), below, false));
             }
             if !sorts.is_empty() && dice.one_in(3) {
-                members.push(dice.pick(&["K1", "A"]).into());
+                members.push(dice.word(&["K1", "A"]).into());
             }
             sorts.push((sort, members));
         }
         if is_crossed {
-            let host = dice.pick(&[0, 2]);
+            let host = *dice.pick(&[0, 2]);
             kinds[host].children.push(Child { name: "x", sort: CROSSED, arity: Arity::One });
             let leaves = ["X0", "X1"].map(String::from);
             kinds.extend(leaves.clone().map(|name| Kind {
@@ -63,7 +64,7 @@ impl Nodes {
     }
 
     /// One grammar in four has no templates, and its inputs are terms.
-    pub fn text(&self, dice: &mut Dice) -> String {
+    pub fn text(&self, dice: &mut Unstructured) -> String {
         let has_templates = !dice.one_in(4);
         let start = if dice.one_in(8) { "A" } else { "Top" };
         let mut lines = vec![format!("start {start};")];
@@ -80,7 +81,7 @@ impl Nodes {
                     if kind.scalars.is_empty()
                         && [left, right].iter().all(|one| one.arity == Arity::One) =>
                 {
-                    levels.push(format!("{} {}", dice.pick(&["left", "right"]), kind.name));
+                    levels.push(format!("{} {}", *dice.pick(&["left", "right"]), kind.name));
                     format!(" = {} \"op{}\" {}", left.name, kind.name, right.name)
                 }
                 _ => format!(" = {}", kind.template(dice)),
@@ -100,20 +101,25 @@ impl Nodes {
 }
 
 impl Kind {
-    fn generate(dice: &mut Dice, name: String, sorts: &[&'static str], is_top: bool) -> Kind {
+    fn generate(
+        dice: &mut Unstructured,
+        name: String,
+        sorts: &[&'static str],
+        is_top: bool,
+    ) -> Kind {
         use Arity::*;
         let count = if sorts.is_empty() {
             0
         } else {
-            dice.pick(if is_top { &[1, 1, 2] } else { &[1, 2, 2, 3][..] })
+            *dice.pick(if is_top { &[1, 1, 2] } else { &[1, 2, 2, 3][..] })
         };
         let children = [("left", "lefts"), ("right", "rights"), ("extra", "extras")][..count]
             .iter()
             .map(|names| {
-                let arity = dice.pick(&[One, One, One, One, One, Optional, Many, AtLeastOne]);
+                let arity = *dice.pick(&[One, One, One, One, One, Optional, Many, AtLeastOne]);
                 Child {
                     name: if arity.is_list() { names.1 } else { names.0 },
-                    sort: dice.pick(sorts),
+                    sort: dice.word(sorts),
                     arity,
                 }
             });
@@ -131,7 +137,7 @@ impl Kind {
         self.scalars.iter().map(|(name, ty)| format!("{name}: {ty}")).chain(children).join(", ")
     }
 
-    fn template(&self, dice: &mut Dice) -> String {
+    fn template(&self, dice: &mut Unstructured) -> String {
         let children =
             self.children.iter().map(|&Child { name, arity, .. }| match (arity, dice.one_in(2)) {
                 (Arity::Optional | Arity::Many, true) => format!("(\"with\" {name})?"),

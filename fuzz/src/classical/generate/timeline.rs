@@ -2,20 +2,22 @@
 
 use super::expr::{self, Read, Ty};
 use super::nodes::{CROSSED, Child, Kind};
-use super::{Attribute, Dice, Outline, Style};
+use super::{Attribute, Outline, Style};
+use crate::trees::Choices;
 use agoracle_syntax::Arity;
+use arbitrary::Unstructured;
 use itertools::Itertools;
 
-pub struct Timeline<'a, 'b, 'c> {
-    dice: &'a mut Dice<'b, 'c>,
+pub struct Timeline<'a, 'b> {
+    dice: &'a mut Unstructured<'b>,
     outline: &'a mut Outline,
     kind: &'a Kind,
     /// The latest last.
     available: Vec<Read>,
 }
 
-impl<'a, 'b, 'c> Timeline<'a, 'b, 'c> {
-    pub fn new(dice: &'a mut Dice<'b, 'c>, outline: &'a mut Outline, kind: &'a Kind) -> Self {
+impl<'a, 'b> Timeline<'a, 'b> {
+    pub fn new(dice: &'a mut Unstructured<'b>, outline: &'a mut Outline, kind: &'a Kind) -> Self {
         let scalars = kind.scalars.iter().map(|&(name, _)| match name {
             "flag" => Read::new(Ty::Bool, name),
             "word" => Read::new(Ty::Str, name),
@@ -93,7 +95,7 @@ impl<'a, 'b, 'c> Timeline<'a, 'b, 'c> {
             let mut near = Vec::from_iter(is_list.then(|| Read::new(Ty::Int, "i")));
             let mut wild = Vec::new();
             if is_list {
-                let far = self.dice.pick(&[0, 2, -2]);
+                let far = *self.dice.pick(&[0, 2, -2]);
                 near.extend(
                     synthesized[..visit].iter().map(|earlier| neighbour(name, far, earlier)),
                 );
@@ -102,7 +104,7 @@ impl<'a, 'b, 'c> Timeline<'a, 'b, 'c> {
                 } else {
                     &synthesized[visit]
                 };
-                near.push(neighbour(name, towards * self.dice.pick(&[1, 1, 2]), attribute));
+                near.push(neighbour(name, towards * *self.dice.pick(&[1, 1, 2]), attribute));
                 wild.extend([away, 0].map(|by| neighbour(name, by, &synthesized[visit])));
             }
             let body = match child.sort {
@@ -146,7 +148,7 @@ impl<'a, 'b, 'c> Timeline<'a, 'b, 'c> {
             return expr::monotone(self.dice, &wild, &reads, self.outline.is_lean);
         }
         if style == Style::Wild && self.dice.one_in(5) {
-            reads.push(self.dice.pick(&wild));
+            reads.push(self.dice.pick(&wild).clone());
         }
         expr::any(self.dice, ty, &reads)
     }
@@ -171,7 +173,7 @@ fn neighbour(list: &str, by: i32, attribute: &Attribute) -> Read {
 
 /// A few reads go unguarded, and fail where the child is absent.
 fn of_child(
-    dice: &mut Dice,
+    dice: &mut Unstructured,
     Child { name: child, arity, .. }: Child,
     attribute: &Attribute,
 ) -> Read {

@@ -69,7 +69,7 @@ impl Corpus {
 
     /// Mostly a small tree with a feature that has seldom been seen.
     pub fn pick(&self, rng: &mut Rng) -> Option<&Tree> {
-        let mut draw = |among: &[usize]| rng.pick(among).map(|&entry| &self.entries[entry]);
+        let mut draw = |among: &[usize]| rng.try_pick(among).map(|&entry| &self.entries[entry]);
         let rivals = [draw(&self.singles)?, draw(&self.singles)?];
         let single = rivals.into_iter().min_by_key(|entry| entry.company.len())?;
         let others = [draw(&single.company), draw(&single.company)];

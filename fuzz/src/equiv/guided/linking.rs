@@ -107,6 +107,6 @@ fn linked(space: &Space, tree: &Tree, unequal: &[[Value; 2]], rng: &mut Rng) -> 
             && !literals.contains(gone)
             && (used.contains(kept) || literals.contains(kept))
     });
-    let &(gone, kept) = rng.pick(&pairs.collect_vec())?;
+    let &(gone, kept) = rng.try_pick(&pairs.collect_vec())?;
     Some(with_names(&space.shape, tree, |_, name| if name == gone { kept } else { name }.clone()))
 }

@@ -152,13 +152,13 @@ impl Guide<'_> {
     fn draw(&self, rng: &mut Rng) -> Option<Tree> {
         let least = self.space.least_size()?;
         let most = self.best.as_ref().map(|best| best.size() + SLACK);
-        if let Some(parent) = rng.pick(&self.kept).filter(|_| !rng.one_in(3)) {
+        if let Some(parent) = rng.try_pick(&self.kept).filter(|_| !rng.one_in(3)) {
             let donor = self.corpus.pick(rng).unwrap_or(parent);
             let mut tree = self.changed(parent, donor, most? + 2 * SLACK, rng);
             let size = most?.saturating_sub(rng.below(2 * SLACK + 1));
             while tree.size() > size {
                 let smaller = self.space.smaller(&tree).take(MOST_KEPT).collect_vec();
-                let gentlest = [(); 3].map(|()| rng.pick(&smaller)).into_iter().flatten();
+                let gentlest = [(); 3].map(|()| rng.try_pick(&smaller)).into_iter().flatten();
                 let Some(next) = gentlest.max_by_key(|tree| tree.size()) else { break };
                 tree = next.clone();
             }
@@ -166,7 +166,7 @@ impl Guide<'_> {
         }
         let samples = Some(self.pair.samples()).filter(|all| !all.is_empty() && most.is_none());
         if let Some(samples) = samples.filter(|_| !rng.one_in(4)) {
-            let (sample, donor) = (rng.pick(samples)?, rng.pick(samples)?);
+            let (sample, donor) = (rng.try_pick(samples)?, rng.try_pick(samples)?);
             let changed = self.changed(sample, donor, sample.size() + MOST_GROWN, rng);
             return Some(if rng.one_in(4) { sample.clone() } else { changed });
         }
