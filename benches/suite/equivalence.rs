@@ -1,10 +1,10 @@
 //! Lazy against plain enumeration, and the search against mutants.
 
 use crate::measure::{seconds, sized};
-use agoracle_fuzz::equiv::mutants::{Mutant, mutants};
-use agoracle_fuzz::equiv::{
-    Control, Enumeration, Findings, Grammars, Plan, Report, Request, Subject, Verdict, search,
-};
+use agoracle_equivalence::mutants::{Mutant, mutants};
+use agoracle_equivalence::pairs::Grammars;
+use agoracle_equivalence::{Compared, Enumeration, Findings, Report, Request, Verdict, compare_by};
+use agoracle_fuzz::campaign::{Control, Plan};
 use agoracle_syntax::Limits;
 use agoracle_syntax::ag::{self, Grammar};
 use std::path::Path;
@@ -27,8 +27,8 @@ fn pair(grammars: [Arc<Grammar>; 2], assume: Option<&str>) -> Grammars {
     Grammars::new(grammars, &request).unwrap()
 }
 
-fn timed(pair: &Grammars, plan: &Plan) -> (Findings, f64) {
-    seconds(|| search(pair, Subject::default(), plan, &Control::default()).unwrap().0)
+fn timed(how: Enumeration, pair: &Grammars, plan: &Plan) -> (Findings, f64) {
+    seconds(|| compare_by(how, pair, Compared::default(), plan, &Control::default()).unwrap().0)
 }
 
 fn enumeration() {
@@ -43,8 +43,8 @@ fn enumeration() {
         let pair =
             pair(["env", "lookup"].map(|name| paper(&format!("{folder}/{name}.ag"))), assume);
         let cover = |enumeration| {
-            let plan = Plan { max_nodes: Some(sized(nodes, 4)), enumeration, ..Plan::default() };
-            let (mut findings, time) = timed(&pair, &plan);
+            let plan = Plan { jobs: 0, ..Plan::up_to(sized(nodes, 4)) };
+            let (mut findings, time) = timed(enumeration, &pair, &plan);
             assert!(findings.counterexample.is_none());
             (findings.levels.pop().unwrap(), time)
         };
@@ -82,8 +82,7 @@ fn search_mutants(name: &str, assume: Option<&str>) -> Vec<String> {
     let (mut found, mut largest, mut slowest, mut hard) = ([0, 0], 0, 0f64, Vec::new());
     for Mutant { span, description, grammar, .. } in all {
         let pair = pair([original.clone(), Arc::new(grammar)], assume);
-        let (findings, time) =
-            timed(&pair, &Plan { cases: Some(sized(CASES, 20)), jobs: 1, ..Plan::default() });
+        let (findings, time) = timed(Enumeration::Lazy, &pair, &Plan::cases(0, sized(CASES, 20)));
         let report = Report::of(&findings);
         let result = match &report.counterexample {
             Some(witness) => {

@@ -1,4 +1,4 @@
-//! Enumeration, generation, shrinking and equivalence checking for attribute grammars.
+//! Enumeration, generation and shrinking for attribute grammars.
 //!
 //! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
 
@@ -6,9 +6,9 @@ pub mod ag;
 pub mod assignment;
 pub mod campaign;
 pub mod classical;
-pub mod equiv;
 pub mod indexical;
 pub mod planted;
 pub mod relational;
+pub mod shrink;
 pub mod trees;
 pub mod typol;

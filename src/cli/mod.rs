@@ -11,6 +11,7 @@ mod html;
 mod indexical;
 mod interrupt;
 pub mod output;
+mod progress;
 mod project;
 mod relational;
 mod tools;

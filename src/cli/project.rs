@@ -1,13 +1,12 @@
 //! `check` and `eval` for a JastAdd project, and opening one for any command.
 
 use super::ag::print_answer;
-use super::args::{CheckArgs, EvalArgs, LimitArgs, Notation};
+use super::args::{CheckArgs, EvalArgs, LimitArgs};
 use super::output::{Done, Exit, note, say, usage};
-use agoracle_conformance::project::{Options, Project, Side, Sides, Summary, is_project};
+use agoracle_conformance::project::{Options, Project, Summary};
 use agoracle_fuzz::campaign::counted;
-use agoracle_fuzz::equiv::Request;
 use agoracle_syntax::data::Scope;
-use agoracle_syntax::{Diagnostics, Limits, ag};
+use agoracle_syntax::{Diagnostics, Limits};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -31,28 +30,6 @@ pub fn refuse_limits(limits: LimitArgs) -> Result<(), Diagnostics> {
             "a project has no such limits; see `timeout` and `java-flags` in agoracle.toml",
         )),
     }
-}
-
-/// The sides of `equiv`, with a text for each that changes when it does.
-pub fn sides(paths: [&Path; 2], request: &Request) -> Result<(Sides, [String; 2]), Diagnostics> {
-    let side = |index: usize| -> Result<(Side, String), Diagnostics> {
-        if is_project(paths[index]) {
-            let methods = request.attr.iter().map(|both| &both[index]).chain(&request.assume);
-            let project = open(paths[index], methods.cloned().collect(), false)?;
-            let content = project.fingerprint();
-            return Ok((Side::Project(Box::new(project)), content));
-        }
-        if Notation::of(paths[index])? != Notation::Ag {
-            return Err(usage(
-                "a JastAdd project is compared with another, or with an .ag grammar",
-            ));
-        }
-        let grammar = ag::load(paths[index])?;
-        let content = ag::print::module(&grammar.module);
-        Ok((Side::Grammar(grammar.into()), content))
-    };
-    let (left, right) = (side(0)?, side(1)?);
-    Ok((Sides::new([left.0, right.0], request)?, [left.1, right.1]))
 }
 
 pub fn eval(args: &EvalArgs, json: bool) -> Done {

@@ -2,7 +2,8 @@
 
 use super::sides::Side;
 use super::{Project, tokens};
-use agoracle_fuzz::equiv::{Sampled, renumbered};
+use agoracle_equivalence::Sampled;
+use agoracle_equivalence::pairs::renumbered;
 use agoracle_fuzz::trees::{Scalars, Space};
 use agoracle_syntax::{Arity, Diagnostic, Element, Field, KindId, Shape, Sort, Tree};
 use itertools::Itertools;

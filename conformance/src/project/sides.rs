@@ -6,9 +6,11 @@ use super::model::{AttributeId, Param};
 use super::probe::Bounds;
 use super::questions::{Question, name_in};
 use super::{Project, plain, shapes, tokens};
-use agoracle_fuzz::equiv::{
-    Answer, Answers, Built, Engine, Obstacle, Pair, Request, Revealer, Sampled, for_the_oracle,
+use agoracle_equivalence::pairs::{for_the_oracle, renumbered};
+use agoracle_equivalence::{
+    Answer, Answers, Asking, Built, Obstacle, Pair, Request, Sampled, Using,
 };
+use agoracle_fuzz::ag::reveal::Revealer;
 use agoracle_fuzz::trees::Space;
 use agoracle_oracle::Reference;
 use agoracle_oracle::fast::Fast;
@@ -243,7 +245,7 @@ impl Sides {
 
     /// The tree as a side takes it, unless its constructors or its parser cannot give that tree.
     fn input(&self, index: usize, tree: &Tree) -> Result<Option<Input>, String> {
-        let own = agoracle_fuzz::equiv::renumbered(tree, &self.kinds[index]);
+        let own = renumbered(tree, &self.kinds[index]);
         let Some(project) = self.sides[index].project() else {
             return Ok(Some(Input::of_tree(own)));
         };
@@ -309,23 +311,23 @@ impl Sides {
         index: usize,
         input: &Input,
         questions: &[Question],
-        engine: Engine,
+        using: Using,
     ) -> Result<Vec<(Outcome, Option<Obstacle>)>, String> {
         let project = match &self.sides[index] {
             Side::Project(project) => project,
             Side::Grammar(grammar) => {
-                return self.ask_grammar(grammar, &input.tree, questions, engine);
+                return self.ask_grammar(grammar, &input.tree, questions, using);
             }
         };
         let bounds = Bounds { detail: DETAIL, ..project.bounds() };
-        let mut probe = match engine {
-            Engine::Fast => project.launcher.probe(bounds),
-            Engine::Oracle => project.launcher.fresh_probe(bounds.times(3)),
+        let mut probe = match using {
+            Using::Fast => project.launcher.probe(bounds),
+            Using::Oracle => project.launcher.fresh_probe(bounds.times(3)),
         };
         let outcome = |said: &Said| {
             let outcome = match said.value(self.terms(), !self.has_grammar()) {
                 Some(value) => Outcome::Value(value),
-                None => project.outcome(said, engine == Engine::Oracle),
+                None => project.outcome(said, using == Using::Oracle),
             };
             let obstacle = match () {
                 () if said.is_partial() => {
@@ -351,11 +353,11 @@ impl Sides {
         grammar: &Arc<Grammar>,
         tree: &Tree,
         questions: &[Question],
-        engine: Engine,
+        using: Using,
     ) -> Result<Vec<(Outcome, Option<Obstacle>)>, String> {
-        let mut engine: Box<dyn agoracle_oracle::Engine> = match engine {
-            Engine::Fast => Box::new(Fast::new(self.limits)),
-            Engine::Oracle => Box::new(Reference::new(for_the_oracle(self.limits))),
+        let mut engine: Box<dyn agoracle_oracle::Engine> = match using {
+            Using::Fast => Box::new(Fast::new(self.limits)),
+            Using::Oracle => Box::new(Reference::new(for_the_oracle(self.limits))),
         };
         let ask = |one: &Question| {
             let attr = grammar.attributes[one.attribute].name.clone();
@@ -429,14 +431,14 @@ impl Pair for Sides {
         &self.space
     }
 
-    fn answers(&self, tree: &Tree, engine: Engine) -> Result<Answers, String> {
+    fn answers(&self, tree: &Tree, using: Using, _: Asking) -> Result<Answers, String> {
         let [Some(left), Some(right)] = [self.input(0, tree)?, self.input(1, tree)?] else {
             return Ok(Answers::Given(Vec::new()));
         };
         let inputs = [left, right];
         if let Some((index, attribute)) = self.assumption {
             let question = Question { node: Tree::ROOT, attribute, args: Vec::new() };
-            match self.ask(index, &inputs[index], &[question], engine)?.remove(0).0 {
+            match self.ask(index, &inputs[index], &[question], using)?.remove(0).0 {
                 Outcome::Value(Value::Bool(true)) => {}
                 Outcome::Value(Value::Bool(false)) => {
                     return Ok(Answers::NotAssumed(Outcome::Value(Value::Bool(false))));
@@ -453,7 +455,7 @@ impl Pair for Sides {
         let questions = self.questions(&inputs, tree);
         let of_side = |index: usize| {
             let own = questions.iter().map(|both| both[index].clone()).collect_vec();
-            self.ask(index, &inputs[index], &own, engine)
+            self.ask(index, &inputs[index], &own, using)
         };
         let scope = Scope::of_tree(self.terms(), tree);
         let answers =

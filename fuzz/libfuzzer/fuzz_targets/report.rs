@@ -3,7 +3,8 @@
 #![no_main]
 
 use agoracle_conformance::KnownFailures;
-use agoracle_fuzz::{campaign, equiv};
+use agoracle_equivalence as equiv;
+use agoracle_fuzz::campaign;
 use agoracle_libfuzzer::{shown, source};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

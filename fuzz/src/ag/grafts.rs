@@ -1,7 +1,7 @@
 //! An answer only names a grafted node, so the engine is held to the oracle's trees as well.
 
 use super::judge::{AGREEMENT, Judge, LARGE_TREE};
-use crate::equiv::reveal::{Revealer, is_grafted, roots};
+use super::reveal::{Revealer, is_grafted, roots};
 use agoracle_oracle::{Check, Failure, Reference, Verdict};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::Scope;

@@ -10,6 +10,7 @@ mod judge;
 mod outcomes;
 mod property;
 pub(crate) mod renumber;
+pub mod reveal;
 mod shrink;
 
 pub use cases::Cases;

@@ -1,11 +1,9 @@
 //! What a notation provides in order to be fuzzed.
 
-use super::doubts::is_about;
-use super::{CaseFile, Counters, Questions, Report};
-use agoracle_oracle::{Check, Law, Verdict};
+use super::{CaseFile, Counters, Judgement, Report, Shown, Sighting, Size};
+use agoracle_oracle::Law;
 use agoracle_syntax::{Diagnostics, Span};
 use arbitrary::Unstructured;
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
 /// Cases to try in place of a failing one, the boldest first.
@@ -60,7 +58,7 @@ pub trait Family: Sync {
         // Over half are aimed, since a limit may still leave one open.
         let attempts = if self.aims() && number % 7 < 4 { ATTEMPTS } else { 0 };
         let aimed = |attempt: u64| {
-            let bytes = super::bytes_of_case(
+            let bytes = bytes_of_case(
                 !seed,
                 number.wrapping_mul(ATTEMPTS).wrapping_add(attempt),
                 self.entropy(),
@@ -68,7 +66,7 @@ pub trait Family: Sync {
             self.aimed(&mut Unstructured::new(&bytes))
         };
         self.enumerated(number).or_else(|| (0..attempts).find_map(aimed)).or_else(|| {
-            let bytes = super::bytes_of_case(seed, number, self.entropy());
+            let bytes = bytes_of_case(seed, number, self.entropy());
             self.generate(&mut Unstructured::new(&bytes)).ok()
         })
     }
@@ -141,81 +139,16 @@ pub struct Confirmed {
     pub causes: BTreeSet<String>,
 }
 
-/// What became of one case.
-#[derive(Clone, Debug, Default)]
-pub struct Judgement {
-    /// A law may occur more than once.
-    pub checks: Vec<Check>,
-    pub sightings: Vec<Sighting>,
-    /// Limits left most of the case open.
-    pub limited: bool,
-    /// A replay in which none was compared is open.
-    pub questions: Questions,
+/// The random bytes from which a campaign builds the case with this number.
+pub fn bytes_of_case(seed: u64, number: u64, length: usize) -> Vec<u8> {
+    // The generator's state is a counter, so seeds are scrambled to keep the streams apart.
+    let scramble = |seed: u64| fastrand::Rng::with_seed(seed).u64(..);
+    let mut bytes = vec![0; length];
+    fastrand::Rng::with_seed(scramble(scramble(seed) ^ number)).fill(&mut bytes);
+    bytes
 }
 
-/// Something in a case whose smallest example is worth showing, such as a cycle.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Sighting {
-    /// `cycle`, `error`, `limit`, or the law that failed.
-    pub law: Law,
-    /// Tells it from others under the same law. Shrinking keeps it.
-    pub symptom: String,
-    pub detail: String,
-    /// Whether it is a finding.
-    pub denied: bool,
-}
-
-impl Sighting {
-    /// The first question that ran out, where cycles are denied: it may be one that never ends.
-    pub fn of_limit(detail: String) -> Sighting {
-        Sighting { law: "limit", symptom: String::new(), detail, denied: false }
-    }
-}
-
-impl From<Vec<Check>> for Judgement {
-    fn from(checks: Vec<Check>) -> Self {
-        Judgement { checks, ..Judgement::default() }
-    }
-}
-
-impl Judgement {
-    /// The sightings, and one for each failed law that has none. Each occurs once.
-    pub fn all_sightings(&self) -> Vec<Sighting> {
-        let is_sighted = |law| self.sightings.iter().any(|one| is_about(law, one.law));
-        let failures = self.checks.iter().filter_map(|check| match &check.verdict {
-            Verdict::Fails(detail) if !is_sighted(check.law) => {
-                let (symptom, detail) = (String::new(), detail.clone());
-                Some(Sighting { law: check.law, symptom, detail, denied: true })
-            }
-            _ => None,
-        });
-        let mut all: Vec<Sighting> = failures.chain(self.sightings.iter().cloned()).collect();
-        all.sort_by(|a, b| (a.law, &a.symptom).cmp(&(b.law, &b.symptom)));
-        all.dedup_by(|a, b| (a.law, &a.symptom) == (b.law, &b.symptom));
-        all
-    }
-
-    /// The sightings that are findings.
-    pub fn failures(&self) -> Vec<Sighting> {
-        self.all_sightings().into_iter().filter(|sighting| sighting.denied).collect()
-    }
-}
-
-/// Compared field by field, from the first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Size {
-    /// Attributes, functions or rules.
-    pub definitions: usize,
-    pub nodes: usize,
-    pub questions: usize,
-    /// Anything else that a simpler case has less of, such as the length of its text.
-    pub rest: usize,
-}
-
-/// A case's tree, for a report.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Shown {
-    pub term: String,
-    /// As source text, where the grammar has a concrete syntax.
-    pub source: Option<String>,
+/// The case that a campaign with this seed tries under this number, unless it is discarded.
+pub fn nth_case<F: Family>(family: &F, seed: u64, number: u64) -> Option<F::Case> {
+    family.nth(seed, number)
 }

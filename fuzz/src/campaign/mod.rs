@@ -7,8 +7,8 @@
 mod case_file;
 mod cite;
 mod counters;
-mod doubts;
 mod family;
+mod judgement;
 mod merge;
 pub mod panics;
 mod plan;
@@ -16,16 +16,19 @@ mod questions;
 mod report;
 mod search;
 mod shrink;
+mod verdict;
+mod workers;
 
 pub use case_file::CaseFile;
 pub use counters::Counters;
-pub use family::{Candidates, Confirmed, Family, Judgement, Shown, Sighting, Size};
+pub use family::{Candidates, Confirmed, Family, bytes_of_case, nth_case};
+pub use judgement::{Judgement, Shown, Sighting, Size};
 pub use merge::merge;
-pub use plan::{Control, Plan, Shard};
+pub use plan::{Plan, Shard};
 pub use questions::{Questions, counted, grouped};
-pub use report::{Finding, LawCount, Report, TEST_CLASS, VALUES};
-pub use search::{bytes_of_case, nth_case};
+pub use report::{Finding, LawCount, Report, TEST_CLASS, VALUES, fingerprint};
 pub use shrink::{judge_guarded, shrink};
+pub use workers::{Control, Dealer, Workers};
 
 use agoracle_syntax::Diagnostics;
 
@@ -48,10 +51,4 @@ impl<F: Family> Campaign for F {
         judgement.sightings.iter_mut().for_each(|one| cite::cite(self, &case, one));
         Ok(judgement)
     }
-}
-
-/// A hash that is the same on every platform and in every release (FNV-1a).
-pub fn fingerprint(text: &str) -> String {
-    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    format!("{:016x}", text.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
 }

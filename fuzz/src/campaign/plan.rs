@@ -1,9 +1,8 @@
-//! What a campaign is asked to do, and how it is watched and stopped.
+//! What a search is asked to do.
 
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::str::FromStr;
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 #[derive(Clone, Debug)]
@@ -13,6 +12,9 @@ pub struct Plan {
     pub cases: Option<u64>,
     /// For the search. Shrinking comes after it.
     pub time: Option<Duration>,
+    /// Trees of up to this size are enumerated, and larger ones tried only if `cases` asks for them.
+    pub max_nodes: Option<usize>,
+    /// 0 for every core.
     pub jobs: usize,
     pub shard: Option<Shard>,
     /// Ends the search at the first finding.
@@ -28,11 +30,17 @@ impl Plan {
             seed,
             cases: Some(cases),
             time: None,
+            max_nodes: None,
             jobs: 1,
             shard: None,
             fail_fast: false,
             shrink_attempts: 20_000,
         }
+    }
+
+    /// Every tree of up to this size, on one thread.
+    pub fn up_to(nodes: usize) -> Plan {
+        Plan { cases: None, max_nodes: Some(nodes), ..Plan::cases(0, 0) }
     }
 }
 
@@ -116,42 +124,5 @@ impl TryFrom<String> for Shard {
 impl From<Shard> for String {
     fn from(shard: Shard) -> String {
         shard.to_string()
-    }
-}
-
-/// Shared between a campaign and whoever watches it from another thread.
-#[derive(Debug, Default)]
-pub struct Control {
-    interrupts: AtomicU8,
-    pub(super) cases: AtomicU64,
-    pub(super) failing: AtomicU64,
-    pub(super) to_shrink: AtomicU64,
-}
-
-impl Control {
-    /// The first call ends the search, and the second ends shrinking. Returns how many there were.
-    pub fn interrupt(&self) -> u8 {
-        self.interrupts.fetch_add(1, Relaxed).saturating_add(1)
-    }
-
-    pub fn cases(&self) -> u64 {
-        self.cases.load(Relaxed)
-    }
-
-    pub fn failing_cases(&self) -> u64 {
-        self.failing.load(Relaxed)
-    }
-
-    /// How many cases are waiting to be shrunk. It is 0 during the search.
-    pub fn to_shrink(&self) -> u64 {
-        self.to_shrink.load(Relaxed)
-    }
-
-    pub(super) fn search_is_stopped(&self) -> bool {
-        self.interrupts.load(Relaxed) >= 1
-    }
-
-    pub(super) fn shrinking_is_stopped(&self) -> bool {
-        self.interrupts.load(Relaxed) >= 2
     }
 }

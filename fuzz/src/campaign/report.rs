@@ -1,7 +1,7 @@
 //! What a campaign covered and found. Its JSON form is the output of `fuzz --json`.
 
 use super::counters::Table;
-use super::{Plan, Questions, Shard, Shown, Size, counted, fingerprint, grouped};
+use super::{Plan, Questions, Shard, Shown, Size, counted, grouped};
 use agoracle_syntax::{Diagnostic, Diagnostics, Source};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -230,78 +230,6 @@ impl Report {
         count.checked = count.checked.saturating_add(more.checked);
         count.failed = count.failed.saturating_add(more.failed);
     }
-
-    /// Draws the verdict, findings and sightings from the symptoms.
-    pub(super) fn conclude(mut self) -> Report {
-        let of = |denied: bool| {
-            let symptoms = self.symptoms.iter().filter(|symptom| symptom.denied == denied);
-            let mut kept: Vec<(Finding, &BTreeSet<String>)> = Vec::new();
-            let all = symptoms.flat_map(Symptom::causes);
-            for (finding, causes) in all.sorted_by_key(|(one, _)| one.nodes) {
-                let same = kept
-                    .iter_mut()
-                    .find(|(one, its)| one.law == finding.law && !its.is_disjoint(causes));
-                match same {
-                    Some((one, _)) if one.symptom != finding.symptom => {
-                        one.also.push(finding.symptom)
-                    }
-                    Some(_) => {}
-                    None => kept.push((finding, causes)),
-                }
-            }
-            kept.into_iter().map(|(finding, _)| finding).collect()
-        };
-        let doubtful =
-            self.symptoms.iter().filter(|one| one.witnesses.iter().all(|one| one.is_unconfirmed));
-        let told = |one: &Symptom| {
-            Some(format!("{} ({}) on {}", one.law, one.symptom, one.witnesses.first()?.shown.term))
-        };
-        self.unconfirmed = doubtful.filter_map(told).collect();
-        (self.findings, self.sightings) = (of(true), of(false));
-        (self.verdict, self.open) = match self.doubts() {
-            _ if !self.findings.is_empty() => ("finding".into(), vec![]),
-            none if none.is_empty() => ("holds".into(), none),
-            doubts => ("open".into(), doubts),
-        };
-        if self.shard.is_none() {
-            self.symptoms.clear();
-        }
-        self
-    }
-}
-
-impl Symptom {
-    /// The smallest witness, and each other that no smaller one explains.
-    fn causes(&self) -> Vec<(Finding, &BTreeSet<String>)> {
-        let mut distinct: Vec<&Witness> = vec![];
-        let confirmed = self.witnesses.iter().filter(|one| !one.is_unconfirmed);
-        for witness in confirmed.sorted_by_key(|one| (one.size, one.number)) {
-            let related = |kept: &&Witness| {
-                kept.traits.is_subset(&witness.traits) || kept.traits.is_superset(&witness.traits)
-            };
-            if !distinct.iter().any(related) {
-                distinct.push(witness);
-            }
-        }
-        let finding = |witness: &Witness| Finding {
-            law: witness.law.clone(),
-            symptom: witness.symptom.as_ref().unwrap_or(&self.symptom).clone(),
-            detail: witness.detail.clone(),
-            term: witness.shown.term.clone(),
-            source: witness.shown.source.clone(),
-            definitions: witness.size.definitions,
-            nodes: witness.size.nodes,
-            questions: witness.size.questions,
-            cases: self.cases,
-            first: self.first,
-            case: None,
-            text: witness.text.clone(),
-            test: None,
-            test_text: witness.test.clone(),
-            also: Vec::new(),
-        };
-        distinct.into_iter().map(|witness| (finding(witness), &witness.causes)).collect()
-    }
 }
 
 impl Finding {
@@ -311,4 +239,10 @@ impl Finding {
         let law = self.law.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
         Some(format!("{law}-{}.case", &fingerprint(self.text.as_ref()?)[..10]))
     }
+}
+
+/// A hash that is the same on every platform and in every release (FNV-1a).
+pub fn fingerprint(text: &str) -> String {
+    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    format!("{:016x}", text.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
 }

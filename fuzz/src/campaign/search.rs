@@ -2,33 +2,16 @@
 
 use super::report::{Symptom, WITNESSES, Witness};
 use super::shrink::{judge_guarded, panicked, shrink};
-use super::{Confirmed, Questions, Shown, cite::cite, panics};
+use super::{Confirmed, Questions, Shown, Workers, cite::cite, nth_case, panics};
 use super::{Control, Counters, Family, Judgement, LawCount, Plan, Report, Shard, Sighting, Size};
 use agoracle_oracle::{Law, Verdict};
 use itertools::Itertools;
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
-
-/// Plain evaluators recurse once for each demand. Only what is touched is ever resident.
-const STACK_BYTES: usize = 256 << 20;
 
 /// A search that is bounded by time gets as long again for shrinking, or this if it is more.
 const LEAST_TIME_TO_SHRINK: Duration = Duration::from_secs(120);
-
-/// The random bytes from which a campaign builds the case with this number.
-pub fn bytes_of_case(seed: u64, number: u64, length: usize) -> Vec<u8> {
-    // The generator's state is a counter, so seeds are scrambled to keep the streams apart.
-    let scramble = |seed: u64| fastrand::Rng::with_seed(seed).u64(..);
-    let mut bytes = vec![0; length];
-    fastrand::Rng::with_seed(scramble(scramble(seed) ^ number)).fill(&mut bytes);
-    bytes
-}
-
-/// The case that a campaign with this seed tries under this number, unless it is discarded.
-pub fn nth_case<F: Family>(family: &F, seed: u64, number: u64) -> Option<F::Case> {
-    family.nth(seed, number)
-}
 
 /// The cases in which one thing was seen.
 #[derive(Default)]
@@ -108,7 +91,8 @@ pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Repo
     let mut report = Report::new(family.notation(), family.subject(), plan);
     report.sampled = family.sampled().into_iter().map(String::from).collect();
     let mut seen: BTreeMap<(Law, String), Seen> = BTreeMap::new();
-    for tally in search(family, plan, control) {
+    let workers = Workers::start(plan, control);
+    for tally in search(family, plan, &workers) {
         report.cases += tally.cases;
         report.discarded += tally.discarded;
         report.limited += tally.limited;
@@ -131,20 +115,15 @@ pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Repo
     let started = Instant::now();
     let may_shrink = || {
         let is_late = |time: Duration| started.elapsed() > time.max(LEAST_TIME_TO_SHRINK);
-        !control.shrinking_is_stopped() && !plan.time.is_some_and(is_late)
+        control.may_shrink() && !plan.time.is_some_and(is_late)
     };
-    let next = AtomicUsize::new(0);
-    let shrunk = on_threads(plan.jobs.min(chosen.len()), || {
-        let places = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-        let work = places.map_while(|place| Some((place, *chosen.get(place)?)));
-        let shrunk = work.map(|(place, (size, number, sighting))| {
+    let mut witnesses = workers
+        .map(&chosen, |(size, number, sighting)| {
             let witness = witness(family, plan, &may_shrink, *size, *number, sighting);
             control.to_shrink.fetch_sub(1, Relaxed);
-            (place, witness)
-        });
-        shrunk.collect::<Vec<_>>()
-    });
-    let mut witnesses = shrunk.into_iter().flatten().sorted_by_key(|(place, _)| *place);
+            witness
+        })
+        .into_iter();
 
     for ((law, symptom), seen) in seen {
         report.symptoms.push(Symptom {
@@ -153,51 +132,25 @@ pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Repo
             denied: seen.smallest[0].2.denied,
             cases: seen.cases,
             first: seen.first.unwrap_or_default(),
-            witnesses: witnesses.by_ref().take(seen.smallest.len()).map(|(_, one)| one).collect(),
+            witnesses: witnesses.by_ref().take(seen.smallest.len()).collect(),
         });
     }
-    report.interrupted = control.search_is_stopped();
+    report.interrupted = control.is_interrupted();
     report.notes = family.notes(&report);
     report.conclude()
 }
 
-fn search<F: Family>(family: &F, plan: &Plan, control: &Control) -> Vec<Tally> {
-    let started = Instant::now();
-    let shard = plan.shard.unwrap_or(Shard::WHOLE);
-    let next = AtomicU64::new(0);
-    let is_over = || {
-        control.search_is_stopped()
-            || plan.time.is_some_and(|time| started.elapsed() >= time)
-            || plan.fail_fast && control.failing_cases() > 0
-    };
-    on_threads(plan.jobs, || {
+fn search<F: Family>(family: &F, plan: &Plan, workers: &Workers) -> Vec<Tally> {
+    let control = workers.control;
+    let is_over = || workers.must_stop() || plan.fail_fast && control.failing.load(Relaxed) > 0;
+    workers.deal(0..plan.cases.unwrap_or(u64::MAX), plan.shard.unwrap_or(Shard::WHOLE), |dealer| {
         let mut tally = Tally::default();
-        while !is_over() {
-            let number = shard.nth(next.fetch_add(1, Relaxed));
-            if number >= plan.cases.unwrap_or(u64::MAX) {
-                break;
-            }
+        for number in dealer.pieces().take_while(|_| !is_over()) {
             let fails = tally.try_case(family, plan.seed, number);
             control.failing.fetch_add(fails.into(), Relaxed);
             control.cases.fetch_add(1, Relaxed);
         }
         tally
-    })
-}
-
-/// Runs the work once on each of so many threads, or on as many as the system will start.
-fn on_threads<T: Send>(jobs: usize, work: impl Fn() -> T + Sync) -> Vec<T> {
-    std::thread::scope(|scope| {
-        let spawn =
-            |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work);
-        let threads: Vec<_> = (0..jobs).map(spawn).map_while(Result::ok).collect();
-        if threads.is_empty() {
-            return vec![work()];
-        }
-        let joined = threads.into_iter().map(|thread| thread.join());
-        joined
-            .map(|result| result.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect()
     })
 }
 

@@ -1,7 +1,8 @@
-//! Greedy shrinking: take any smaller candidate that still shows the same thing.
+//! Judging a case safely, and shrinking it to one that shows the same thing.
 
 use super::panics::{self, NO_PANIC, Panic};
 use super::{Counters, Family, Judgement, Sighting};
+use crate::shrink::greedily;
 use agoracle_oracle::{Check, Verdict};
 
 /// As [`Family::judge`], with the law that nothing panics.
@@ -28,31 +29,22 @@ pub(super) fn panicked(Panic { place, message }: Panic) -> Judgement {
 /// `may_go_on` is asked before each candidate is judged.
 pub fn shrink<F: Family>(
     family: &F,
-    mut case: F::Case,
+    case: F::Case,
     mut sighting: Sighting,
     mut may_go_on: impl FnMut() -> bool,
 ) -> (F::Case, Sighting) {
     let mut counters = Counters::default();
-    // Candidates before the last success mostly fail again, so they wait for the next pass.
-    let mut position = 0;
-    loop {
-        let size = family.size(&case);
-        let found = family
-            .smaller_from(&case, position)
-            .filter(|(_, candidate)| family.size(candidate) < size)
-            .take_while(|_| may_go_on())
-            .find_map(|(position, candidate)| {
-                let seen = judge_guarded(family, &candidate, &mut counters).all_sightings();
-                let is_same = |one: &Sighting| {
-                    family.grouped_with(one.law) == family.grouped_with(sighting.law)
-                        && one.symptom == sighting.symptom
-                };
-                Some((position, candidate, seen.into_iter().find(is_same)?))
+    let case = greedily(case, |case, from| {
+        let size = family.size(case);
+        let smaller = family.smaller_from(case, from).filter(|(_, one)| family.size(one) < size);
+        smaller.take_while(|_| may_go_on()).find(|(_, candidate)| {
+            let seen = judge_guarded(family, candidate, &mut counters).all_sightings();
+            let same = seen.into_iter().find(|one| {
+                family.grouped_with(one.law) == family.grouped_with(sighting.law)
+                    && one.symptom == sighting.symptom
             });
-        match found {
-            Some(better) => (position, case, sighting) = better,
-            None if position > 0 => position = 0,
-            None => return (case, sighting),
-        }
-    }
+            same.map(|same| sighting = same).is_some()
+        })
+    });
+    (case, sighting)
 }

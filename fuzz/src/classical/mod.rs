@@ -1,9 +1,8 @@
-//! Generated classical grammars, the search of `check`, and `.ag` against `.iag`.
+//! Generated classical grammars, and the search of `check`.
 
 mod cases;
 mod generate;
 mod missing;
-mod pair;
 pub mod planted;
 mod survey;
 #[cfg(test)]
@@ -13,7 +12,6 @@ pub use cases::Cases;
 pub(crate) use cases::case;
 pub(crate) use generate::Fixpoints;
 pub use missing::Gap;
-pub use pair::pair;
 pub use survey::{Example, Survey, survey};
 
 use crate::trees::Space;

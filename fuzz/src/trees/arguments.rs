@@ -12,14 +12,14 @@ const MOST_LISTED: [usize; 3] = [64, 256, 1_024];
 const MOST_SAMPLED: usize = 4_096;
 
 /// Whether a tree leaves so few values of the type that all are listed.
-pub(crate) fn is_few(ty: &Type) -> bool {
+pub fn is_few(ty: &Type) -> bool {
     match ty {
         Type::Tuple(parts) => parts.iter().all(is_few),
         _ => matches!(ty, Type::Bool | Type::Name | Type::Node),
     }
 }
 
-pub(crate) struct Arguments<'a> {
+pub struct Arguments<'a> {
     space: &'a Space,
     tree: &'a Tree,
     types: &'a [Type],
@@ -29,7 +29,7 @@ pub(crate) struct Arguments<'a> {
 
 impl Space {
     /// `named` are the nodes of named trees that may be arguments too.
-    pub(crate) fn arguments<'a>(
+    pub fn arguments<'a>(
         &'a self,
         tree: &'a Tree,
         types: &'a [Type],
@@ -269,7 +269,7 @@ fn parts_of(value: &Value) -> Vec<Value> {
 }
 
 /// The arguments with one of them simpler. Taking one again and again comes to an end.
-pub(crate) fn simpler_arguments<'a>(
+pub fn simpler_arguments<'a>(
     args: &'a [Value],
     types: &'a [Type],
 ) -> impl Iterator<Item = Vec<Value>> + 'a {

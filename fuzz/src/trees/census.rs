@@ -6,7 +6,7 @@ use std::sync::{PoisonError, RwLockReadGuard};
 
 /// By size, then by the number of places for a name: how many there are with the names left blank.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Counts(pub Vec<Vec<u128>>);
+pub struct Counts(pub Vec<Vec<u128>>);
 
 impl Counts {
     pub fn row(&self, size: usize) -> &[u128] {
@@ -39,7 +39,7 @@ fn add(sum: &mut Vec<u128>, row: &[u128], shift: usize, factor: u128) {
 }
 
 /// The ways, up to renaming, to fill so many places when `known` distinct names are in use.
-pub(crate) fn namings(places: usize, known: usize) -> u128 {
+pub fn namings(places: usize, known: usize) -> u128 {
     let mut ways = vec![1u128; places + 1];
     for left in (0..places).rev() {
         for new in 0..=left {
@@ -51,7 +51,7 @@ pub(crate) fn namings(places: usize, known: usize) -> u128 {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Census {
+pub struct Census {
     /// The sizes below this are counted.
     sizes: usize,
     pub kinds: Vec<Counts>,
@@ -60,7 +60,7 @@ pub(crate) struct Census {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct FieldCounts {
+pub struct FieldCounts {
     pub element: Counts,
     /// Any number of elements. Empty unless the field is a list.
     pub elements: Counts,
@@ -131,7 +131,7 @@ impl Census {
 
 impl Space {
     /// The counts up to this size at least.
-    pub(crate) fn census(&self, size: usize) -> RwLockReadGuard<'_, Census> {
+    pub fn census(&self, size: usize) -> RwLockReadGuard<'_, Census> {
         loop {
             let census = self.census.read().unwrap_or_else(PoisonError::into_inner);
             if census.sizes > size {

@@ -112,17 +112,14 @@ fn name_fields(shape: &Shape, tree: &Tree) -> Vec<(NodeId, usize)> {
 }
 
 /// Each occurrence of a name, from left to right.
-pub(crate) fn name_sites<'a>(
-    shape: &Shape,
-    tree: &'a Tree,
-) -> impl Iterator<Item = &'a Value> + use<'a> {
+pub fn name_sites<'a>(shape: &Shape, tree: &'a Tree) -> impl Iterator<Item = &'a Value> + use<'a> {
     name_fields(shape, tree)
         .into_iter()
         .flat_map(|(node, field)| scalars_in(&tree.slots(node)[field]))
 }
 
 /// The tree with each of its [`name_sites`] given anew, from its number and its old name.
-pub(crate) fn with_names(
+pub fn with_names(
     shape: &Shape,
     tree: &Tree,
     mut rename: impl FnMut(usize, &Value) -> Value,

@@ -26,7 +26,7 @@ impl Cell {
 }
 
 impl Space {
-    pub(crate) fn build(&self, cells: &[Cell]) -> Tree {
+    pub fn build(&self, cells: &[Cell]) -> Tree {
         let mut builder = TreeBuilder::default();
         // Read backwards, each node finds its lengths and elements on top, in order.
         let mut stack: Vec<u32> = Vec::with_capacity(cells.len());
@@ -62,7 +62,7 @@ impl Space {
     }
 
     /// One past the last cell of the node or field that starts here.
-    pub(crate) fn end_of(&self, cells: &[Cell], start: usize) -> usize {
+    pub fn end_of(&self, cells: &[Cell], start: usize) -> usize {
         let (mut at, mut wanted) = (start, 1);
         while wanted > 0 {
             wanted += match cells[at] {
@@ -76,7 +76,7 @@ impl Space {
     }
 
     /// Adds the smallest tree of a kind, with open fields, and names from `next_name` on.
-    pub(crate) fn push_least(&self, kind: KindId, next_name: &mut u32, cells: &mut Vec<Cell>) {
+    pub fn push_least(&self, kind: KindId, next_name: &mut u32, cells: &mut Vec<Cell>) {
         cells.push(Cell::Node(kind));
         for field in &self.shape.kind(kind).fields {
             // A lone name is never open: only its comparisons are.

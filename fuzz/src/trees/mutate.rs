@@ -51,7 +51,7 @@ impl Space {
     }
 
     /// The names that are neither literal nor among these.
-    pub(crate) fn unused_names<'a>(&'a self, used: &'a [Value]) -> impl Iterator<Item = Value> {
+    pub fn unused_names<'a>(&'a self, used: &'a [Value]) -> impl Iterator<Item = Value> {
         let numbers = self.scalars.literal_names().len()..;
         numbers.map(|number| self.scalars.name(number)).filter(|name| !used.contains(name))
     }
@@ -79,7 +79,7 @@ impl Space {
         Some(self.with_name_at(tree, &sites, &self.unused_names(&used).next()?))
     }
 
-    pub(crate) fn with_name_at(&self, tree: &Tree, sites: &[usize], new: &Value) -> Tree {
+    pub fn with_name_at(&self, tree: &Tree, sites: &[usize], new: &Value) -> Tree {
         with_names(&self.shape, tree, |at, old| if sites.contains(&at) { new } else { old }.clone())
     }
 

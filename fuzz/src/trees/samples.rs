@@ -120,7 +120,7 @@ impl Space {
     }
 
     /// The tree's scalars of one type, with their places.
-    pub(crate) fn scalars_of(&self, tree: &Tree, element: &Element) -> Vec<(ScalarPlace, Value)> {
+    pub fn scalars_of(&self, tree: &Tree, element: &Element) -> Vec<(ScalarPlace, Value)> {
         let fields = self.fields(tree).filter(|(.., field)| field.element == *element);
         let scalars = fields.flat_map(|(node, field, _)| {
             let items = scalars_in(&tree.slots(node)[field as usize]).iter().enumerate();
@@ -129,7 +129,7 @@ impl Space {
         scalars.collect()
     }
 
-    pub(crate) fn with_scalar(&self, tree: &Tree, places: &[ScalarPlace], new: &Value) -> Tree {
+    pub fn with_scalar(&self, tree: &Tree, places: &[ScalarPlace], new: &Value) -> Tree {
         let mut change = Change::of(&self.shape, tree);
         let takes = |&&(node, field, _): &&ScalarPlace| {
             let own = self.scalars.token(tree.kind(node), field as usize);

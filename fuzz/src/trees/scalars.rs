@@ -141,7 +141,7 @@ impl Scalars {
     }
 
     /// The values of a field that holds neither children nor names.
-    pub(crate) fn pool(&self, element: &Element) -> &Pool {
+    pub fn pool(&self, element: &Element) -> &Pool {
         match element {
             Element::Bool => &self.bools,
             Element::Int => &self.ints,
@@ -168,7 +168,7 @@ fn spellings() -> impl Iterator<Item = String> {
 /// any name will do.
 fn can_spell(grammar: &Grammar, name: &str) -> bool {
     let (shape, name) = (&grammar.shape, Value::text(name));
-    let fields = super::input_kinds(shape).into_iter().flat_map(|kind| {
+    let fields = super::kinds::input_kinds(shape).into_iter().flat_map(|kind| {
         let fields = shape.kind(kind).fields.iter();
         fields.positions(|field| field.element == Element::Name).map(move |field| (kind, field))
     });

@@ -2,6 +2,7 @@
 
 use super::Space;
 use super::change::{Change, scalars_in};
+use crate::shrink::greedily;
 use agoracle_syntax::{Element, Field, KindId, NodeId, Slot, Tree, Value};
 use dashu::base::UnsignedAbs;
 use dashu::integer::IBig;
@@ -32,11 +33,10 @@ impl Space {
     }
 
     /// A tree that `keeps` accepts, with no smaller neighbour that it accepts, and plain names.
-    pub fn shrink(&self, mut tree: Tree, mut keeps: impl FnMut(&Tree) -> bool) -> Tree {
-        loop {
-            let Some(smaller) = self.smaller(&tree).find(&mut keeps) else { break };
-            tree = smaller;
-        }
+    pub fn shrink(&self, tree: Tree, mut keeps: impl FnMut(&Tree) -> bool) -> Tree {
+        let tree = greedily(tree, |tree, from| {
+            self.smaller(tree).enumerate().skip(from).find(|(_, smaller)| keeps(smaller))
+        });
         Some(self.renamed(&tree)).filter(keeps).unwrap_or(tree)
     }
 

@@ -6,7 +6,7 @@ use agoracle_syntax::{Arity, Field, KindId, Shape, Sort};
 pub const UNBOUNDED: usize = 1 << 24;
 
 #[derive(Debug)]
-pub(crate) struct Sizes {
+pub struct Sizes {
     least: Vec<usize>,
     most: Vec<usize>,
 }

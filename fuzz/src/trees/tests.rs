@@ -4,6 +4,7 @@ use agoracle_syntax::{Source, Tree, ag};
 use fastrand::Rng;
 use itertools::Itertools;
 use rstest::rstest;
+use std::collections::BTreeSet;
 
 /// Every arity, every scalar, and a kind that has no finite tree.
 const MIXED: &str = r#"

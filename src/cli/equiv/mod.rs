@@ -1,14 +1,13 @@
 //! `equiv`, and the merging of its shards.
 
 mod pair;
-mod progress;
 mod text;
 
 use super::args::LimitArgs;
-use super::html;
 use super::output::{Done, Exit, guard, say, usage};
-use agoracle_fuzz::campaign::Shard;
-use agoracle_fuzz::equiv::{Findings, MOST_NODES, Plan, Report, Verdict, Witness, search};
+use super::{html, progress};
+use agoracle_equivalence::{Findings, MOST_NODES, Report, Verdict, Witness, compare};
+use agoracle_fuzz::campaign::{Plan, Shard};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::{Diagnostics, Limits, Source};
 use clap::builder::RangedU64ValueParser;
@@ -74,12 +73,12 @@ pub fn equiv(args: &EquivArgs, json: bool) -> Done {
         max_nodes: args.max_nodes,
         time: args.time.or((!is_bounded).then_some(DEFAULT_TIME)),
         cases: args.cases,
-        seed: args.seed,
         jobs: args.jobs.unwrap_or(usize::from(!loaded.pair.is_confirmed_by_the_oracle())),
         shard: args.shard,
-        ..Plan::default()
+        ..Plan::cases(args.seed, 0)
     };
-    let searched = progress::watch(|control| search(&*loaded.pair, loaded.subject, &plan, control));
+    let searched =
+        progress::watch(&plan, |control| compare(&*loaded.pair, loaded.subject, &plan, control));
     let (findings, witness) = searched.map_err(usage)?;
     let report = Report::of(&findings);
     let exit = print(&report, json);
@@ -115,14 +114,15 @@ fn page(
     witness: Option<Witness>,
     limits: Limits,
 ) -> Result<(), Diagnostics> {
-    let cases = witness.filter(|_| report.verdict == Verdict::Differ).and_then(|one| one.cases);
+    let witness = witness.filter(|_| report.verdict == Verdict::Differ);
+    let questions = witness.as_ref().and_then(|one| one.answer.as_ref().ok()?.questions.as_ref());
     let sides = [(0, &report.left), (1, &report.right)].map(|(side, name)| html::Side {
         name,
         grammar: &grammars[side],
-        question: cases.as_ref().and_then(|cases| cases[side].questions().next().cloned()),
+        question: questions.map(|both| both[side].clone()),
     });
     let summary = [text::verdict(report)].into_iter().chain(text::coverage(report));
     let summary = summary.collect::<Vec<_>>().join("\n");
-    let tree = cases.as_ref().map(|cases| &cases[0].tree);
+    let tree = witness.as_ref().map(|one| &one.tree);
     html::equiv(path, &html::Equiv { summary: &summary, sides, tree, limits })
 }

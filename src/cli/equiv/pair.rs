@@ -4,14 +4,15 @@ use super::EquivArgs;
 use crate::cli::args::Notation;
 use crate::cli::output::usage;
 use crate::cli::project;
-use agoracle_conformance::project::is_project;
+use agoracle_conformance::project::{self as jastadd, Project, is_project};
 use agoracle_conformance::{Adapter, Options};
+use agoracle_equivalence::pairs::{self, Grammars, for_the_oracle};
+use agoracle_equivalence::{Compared, Pair, Request};
 use agoracle_fuzz::campaign::fingerprint;
-use agoracle_fuzz::equiv::{Grammars, Pair, Request, Subject, for_the_oracle};
 use agoracle_syntax::ag::{self, Grammar};
 use agoracle_syntax::features::Feature;
 use agoracle_syntax::read::read;
-use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
+use agoracle_syntax::{Diagnostic, Diagnostics, Limits, indexical};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -20,78 +21,98 @@ const SEARCH: u32 = 2;
 
 pub struct Loaded {
     pub pair: Box<dyn Pair>,
-    pub subject: Subject,
+    pub subject: Compared,
     /// If both sides are `.ag` files.
     pub grammars: Option<[Arc<Grammar>; 2]>,
+}
+
+/// One side, loaded.
+enum Side {
+    Ag(Arc<Grammar>),
+    Indexical(Arc<indexical::Grammar>),
+    Project(Box<Project>),
+    Adapter(String),
 }
 
 pub fn load(args: &EquivArgs, limits: Limits) -> Result<Loaded, Diagnostics> {
     let attr = args.attr.as_deref().map(sides_of);
     let request = Request { attr, assume: args.assume.clone(), limits };
-    let left = &args.left;
-    let mut grammars = None;
-    let (pair, right, contents): (Box<dyn Pair>, _, _) = match (&args.right, &args.adapter) {
-        (Some(right), _) if is_project(left) || is_project(right) => {
-            let (sides, contents) = project::sides([left, right], &request)?;
-            (Box::new(sides), right.display().to_string(), contents)
-        }
-        (Some(right), _) => {
-            let (pair, contents): (Box<dyn Pair>, _) =
-                match [Notation::of(left)?, Notation::of(right)?] {
-                    [Notation::Ag, Notation::Ag] => {
-                        let both = [Arc::new(ag::load(left)?), Arc::new(ag::load(right)?)];
-                        let contents = both.each_ref().map(|one| ag::print::module(&one.module));
-                        (
-                            Box::new(Grammars::new(grammars.insert(both).clone(), &request)?),
-                            contents,
-                        )
-                    }
-                    [Notation::Indexical, Notation::Indexical] => (
-                        agoracle_fuzz::indexical::pair(left, right, &request)?,
-                        [content(left)?, content(right)?],
-                    ),
-                    [Notation::Ag, Notation::Indexical] | [Notation::Indexical, Notation::Ag] => (
-                        agoracle_fuzz::classical::pair(left, right, &request)?,
-                        [content(left)?, content(right)?],
-                    ),
-                    _ => return Err(usage("equiv compares .ag and .iag grammars")),
-                };
-            (pair, right.display().to_string(), contents)
-        }
+    let (left, left_content) = side(&args.left, 0, &request)?;
+    let ((right, right_content), right_name) = match (&args.right, args.adapter.clone()) {
+        (Some(path), _) => (side(path, 1, &request)?, path.display().to_string()),
         (None, command) => {
-            let command = command.clone().expect("clap asks for a right side or an adapter");
-            let pair = Box::new(against(left, &command, &request)?);
-            (pair, command.clone(), [content(left)?, command])
+            let command = command.expect("clap asks for a right side or an adapter");
+            ((Side::Adapter(command.clone()), command.clone()), command)
         }
     };
-    let subject = Subject {
-        left: left.display().to_string(),
-        right,
+    let (contents, version) = ([left_content, right_content], env!("CARGO_PKG_VERSION"));
+    let subject = Compared {
+        left: args.left.display().to_string(),
+        right: right_name,
         attr: args.attr.clone(),
         assume: args.assume.clone(),
-        fingerprint: fingerprint(&format!(
-            "{} {SEARCH} {contents:?} {request:?}",
-            env!("CARGO_PKG_VERSION")
-        )),
+        fingerprint: fingerprint(&format!("{version} {SEARCH} {contents:?} {request:?}")),
+    };
+    let (names, mut grammars) = ([&*subject.left, &*subject.right], None);
+    let pair: Box<dyn Pair> = match [left, right] {
+        [Side::Ag(left), Side::Ag(right)] => {
+            Box::new(Grammars::new(grammars.insert([left, right]).clone(), &request)?)
+        }
+        [Side::Ag(left), Side::Adapter(command)] => Box::new(against(left, &command, &request)?),
+        [_, Side::Adapter(_)] => return Err(usage("an adapter is compared with an .ag grammar")),
+        [Side::Indexical(left), Side::Indexical(right)] => {
+            pairs::indexical([left, right], names, &request)?
+        }
+        [Side::Ag(ag), Side::Indexical(iag)] => pairs::mixed(ag, (iag, names[1]), true, &request)?,
+        [Side::Indexical(iag), Side::Ag(ag)] => pairs::mixed(ag, (iag, names[0]), false, &request)?,
+        [left, right] => {
+            let beside_a_project = |side| match side {
+                Side::Ag(grammar) => Ok(jastadd::Side::Grammar(grammar)),
+                Side::Project(project) => Ok(jastadd::Side::Project(project)),
+                _ => {
+                    Err(usage("a JastAdd project is compared with another, or with an .ag grammar"))
+                }
+            };
+            let sides = [beside_a_project(left)?, beside_a_project(right)?];
+            Box::new(jastadd::Sides::new(sides, &request)?)
+        }
     };
     Ok(Loaded { pair, subject, grammars })
 }
 
-/// A grammar's text, with what it imports.
-fn content(path: &Path) -> Result<String, Diagnostics> {
-    Ok(match Notation::of(path)? {
-        Notation::Ag => ag::print::module(&ag::load(path)?.module),
-        _ => read(path)?.text.clone(),
-    })
+/// Side 0 or 1, with a text that changes when it or what it imports does.
+fn side(path: &Path, index: usize, request: &Request) -> Result<(Side, String), Diagnostics> {
+    if is_project(path) {
+        let methods = request.attr.iter().map(|both| &both[index]).chain(&request.assume);
+        let project = project::open(path, methods.cloned().collect(), false)?;
+        let content = project.fingerprint();
+        return Ok((Side::Project(Box::new(project)), content));
+    }
+    match Notation::of(path)? {
+        Notation::Ag => {
+            let grammar = ag::load(path)?;
+            let content = ag::print::module(&grammar.module);
+            Ok((Side::Ag(grammar.into()), content))
+        }
+        Notation::Indexical if indexical::is_program(path) => {
+            Err(usage(format!("{} is a program, and has no inputs to search", path.display())))
+        }
+        Notation::Indexical => {
+            let source = read(path)?;
+            let grammar = indexical::grammar_from_text(&source.name, &source.text)?;
+            Ok((Side::Indexical(grammar.into()), source.text.clone()))
+        }
+        _ => Err(usage("equiv compares .ag and .iag grammars")),
+    }
 }
 
-fn against(path: &Path, command: &str, request: &Request) -> Result<Grammars, Diagnostics> {
-    if Notation::of(path)? != Notation::Ag {
-        return Err(usage("an adapter is compared with an .ag grammar"));
-    }
-    let grammar = Arc::new(ag::load(path)?);
+fn against(
+    grammar: Arc<Grammar>,
+    command: &str,
+    request: &Request,
+) -> Result<Grammars, Diagnostics> {
     // What is wrong with the grammar or the flags should not wait for an adapter to start.
-    Grammars::new([grammar.clone(), grammar.clone()], request)?;
+    let mut pair = Grammars::new([grammar.clone(), grammar], request)?;
     let options = Options { limits: for_the_oracle(request.limits), ..Options::default() };
     let adapter = Adapter::start(command, options).map_err(usage)?;
     if let Some((known, [_, asked])) = adapter.fixed_attributes().zip(request.attr.as_ref()) {
@@ -101,12 +122,10 @@ fn against(path: &Path, command: &str, request: &Request) -> Result<Grammars, Di
             return Err(error.with_help(format!("it answers {}", known.join(", "))).into());
         }
     }
-    let has_big_integers = adapter.features().contains(&Feature::BigIntegers);
-    let mut pair = Grammars::against(grammar, Box::new(adapter), request)?;
-    if !has_big_integers {
+    if !adapter.features().contains(&Feature::BigIntegers) {
         pair.drop_big_integers();
     }
-    Ok(pair)
+    Ok(pair.against(Box::new(adapter)))
 }
 
 /// `A` or `A=B`. An `=` within a string is part of an argument.

@@ -1,6 +1,6 @@
 //! The report, for people.
 
-use agoracle_fuzz::equiv::{Counterexample, Difference, Report, Site};
+use agoracle_equivalence::{Counterexample, Difference, Report, Site};
 use itertools::Itertools;
 
 const MOST_SITES: usize = 30;

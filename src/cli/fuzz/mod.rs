@@ -2,7 +2,6 @@
 
 mod engines;
 mod families;
-mod progress;
 mod project;
 mod replay;
 mod text;
@@ -11,7 +10,7 @@ pub use replay::{ReplayArgs, replay};
 
 use super::args::LimitArgs;
 use super::output::{Done, Exit, destination, guard, note, say, usage, write_whole};
-use super::{equiv, html};
+use super::{equiv, html, progress};
 use agoracle_conformance::project::is_project;
 use agoracle_fuzz::campaign::{self, CaseFile, Finding, Plan, Report, Shard};
 use agoracle_syntax::features::Feature;
@@ -19,7 +18,7 @@ use agoracle_syntax::{Diagnostics, Source, read::read};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use engines::EngineArgs;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
 
@@ -103,17 +102,21 @@ pub fn fuzz(args: &FuzzArgs, json: bool) -> Done {
     };
     args.files.check(args.engine.adapter())?;
     let is_outside = args.engine.has_adapter() || known.is_some();
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let plan = Plan {
         seed: args.seed,
         cases: args.cases,
         time: args.time.or(args.cases.is_none().then_some(DEFAULT_TIME)),
-        jobs: args.jobs.unwrap_or_else(|| if is_outside { 1 } else { cores() }),
+        max_nodes: None,
+        jobs: args.jobs.unwrap_or(usize::from(is_outside)),
         shard: args.shard,
         fail_fast: args.fail_fast,
         shrink_attempts: args.shrink,
     };
+    let started = Instant::now();
     let report = progress::watch(&plan, |control| family.run(&plan, control));
+    let seconds = started.elapsed().as_secs_f64();
+    let rate = text::grouped((report.cases as f64 / seconds) as u64);
+    note!("{} in {seconds:.1} s, {rate} a second", text::counted(report.cases, "case"));
     known.map_or(Ok(()), |known| known.update(&report))?;
     args.files.deliver(report, json)
 }
@@ -136,7 +139,7 @@ pub fn merge(args: &MergeArgs, json: bool) -> Done {
     args.files.check(None)?;
     let is_of_equiv = |source: &Source| {
         serde_json::from_str::<serde_json::Value>(&source.text)
-            .is_ok_and(|json| json["format"] == agoracle_fuzz::equiv::FORMAT)
+            .is_ok_and(|json| json["format"] == agoracle_equivalence::FORMAT)
     };
     if sources.iter().any(|source| is_of_equiv(source)) {
         return match args.files.out.is_some() || args.files.html.is_some() {

@@ -1,0 +1,237 @@
+//! One side of a pair, and the fast evaluator that runs it under watch.
+
+use super::built::{Terms, terms};
+use super::reach::Reach;
+use super::shapes::renumbered;
+use crate::pair::Using;
+use crate::watch::{Features, Seen, Site};
+use agoracle_evaluator::demand::{Evaluator, Program, SiteKind, Stop, Val};
+use agoracle_fuzz::ag::reveal::Revealer;
+use agoracle_oracle::fast::Fast;
+use agoracle_oracle::{Engine as _, Failure, Reference};
+use agoracle_syntax::ag::{AttrId, Grammar};
+use agoracle_syntax::{
+    Action, Case, KindId, Limits, NodeId, NodeRef, Outcome, Question, Tree, Value, data,
+};
+use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+/// The oracle's steps are smaller than the evaluator's.
+const ORACLE_STEPS: u64 = 20;
+/// Deeper recursion, and more visits to one site, are no new feature.
+const MOST_DEPTH: u32 = 8;
+
+/// An attribute of a grammar.
+pub(super) struct Side {
+    pub grammar: Arc<Grammar>,
+    pub attr: AttrId,
+    /// This grammar's number for each kind of the pair's shape, if they are not the same.
+    kinds: Option<Vec<KindId>>,
+    program: Program,
+    reach: Reach,
+    /// The program's sites that the attribute could come to.
+    sites: Vec<usize>,
+    /// A planted fault, which the law must catch.
+    #[cfg(test)]
+    pub overlooks_comparisons: bool,
+}
+
+impl Side {
+    pub fn new(grammar: Arc<Grammar>, attr: AttrId, kinds: Option<Vec<KindId>>) -> Side {
+        let (program, reach) = (Program::new(grammar.clone()), Reach::of(&grammar, attr));
+        let sites = program
+            .sites()
+            .iter()
+            .positions(|site| site.kind != SiteKind::CopyArm && reach.names.contains(&site.owner));
+        let place = |&index: &usize| {
+            let span = &program.sites()[index].span;
+            (span.source().map(|source| &source.name), span.bytes().start)
+        };
+        let sites = sites.sorted_by_key(place).collect();
+        Side {
+            grammar,
+            attr,
+            kinds,
+            program,
+            reach,
+            sites,
+            #[cfg(test)]
+            overlooks_comparisons: false,
+        }
+    }
+
+    /// A tree of the pair's shape as an input of this grammar.
+    pub fn input<'a>(&self, tree: &'a Tree) -> Cow<'a, Tree> {
+        self.kinds.as_ref().map_or(Cow::Borrowed(tree), |kinds| Cow::Owned(renumbered(tree, kinds)))
+    }
+
+    pub fn case(
+        &self,
+        attr: AttrId,
+        tree: &Tree,
+        asked: impl IntoIterator<Item = (NodeId, Vec<Value>)>,
+    ) -> Case {
+        let attr = &self.grammar.attribute(attr).name;
+        let script = asked.into_iter().map(|(node, args)| {
+            Action::Ask(Question { at: NodeRef::Input(node), attr: attr.clone(), args })
+        });
+        let tree = self.input(tree).into_owned();
+        Case { grammar: self.grammar.clone(), tree, script: script.collect() }
+    }
+
+    /// With the chains of cycles and the messages of errors.
+    pub fn outcomes(
+        &self,
+        case: &Case,
+        using: Using,
+        limits: Limits,
+    ) -> Result<Vec<Outcome>, String> {
+        if using == Using::Oracle {
+            let run = Reference::new(for_the_oracle(limits)).run(case);
+            return run
+                .map(|run| run.outcomes)
+                .map_err(|why| format!("the oracle failed: {why:?}"));
+        }
+        let mut evaluator = Evaluator::new(&self.program, limits);
+        evaluator.load(&case.tree);
+        Ok(case.questions().map(|question| evaluator.ask(question)).collect())
+    }
+
+    /// Those of the grafted trees with these roots, on an input of this grammar.
+    pub fn terms(
+        &self,
+        tree: &Tree,
+        roots: Vec<NodeRef>,
+        using: Using,
+        limits: Limits,
+    ) -> Result<Terms, Failure> {
+        if roots.is_empty() {
+            return Ok(Terms::new());
+        }
+        // To spell a tree takes more than to build it.
+        let limits = Limits { size: limits.size.saturating_mul(16), ..for_the_oracle(limits) };
+        let engine: &mut dyn agoracle_oracle::Engine = match using {
+            Using::Fast => &mut Fast::new(limits),
+            Using::Oracle => &mut Reference::new(limits),
+        };
+        let given = Revealer::new(&self.grammar).terms(engine, tree, &roots);
+        terms(roots, given)
+    }
+
+    /// The arms and branches that the attribute could come to.
+    pub fn sites(&self, side: &str) -> impl Iterator<Item = Site> {
+        self.sites.iter().map(|&index| &self.program.sites()[index]).map(move |site| {
+            let what = match site.kind {
+                SiteKind::Arm | SiteKind::CopyArm => "an arm",
+                SiteKind::Function => "the body",
+                SiteKind::Contribution => "a contribution",
+                SiteKind::Then => "a condition being true",
+                SiteKind::Else | SiteKind::Rejected => "a condition being false",
+                SiteKind::Element => "the element of a comprehension",
+            };
+            let what = format!("{what} in `{}`", site.owner);
+            Site { side: side.into(), place: site.span.to_string(), what }
+        })
+    }
+}
+
+/// Limits within which the oracle gets about as far as the fast engine does within these.
+pub fn for_the_oracle(limits: Limits) -> Limits {
+    Limits { steps: limits.steps.saturating_mul(ORACLE_STEPS), ..limits }
+}
+
+pub(super) struct Machine<'a> {
+    side: &'a Side,
+    evaluator: Evaluator<'a>,
+    reached: Vec<bool>,
+    /// The value of the last question.
+    last: Option<Val>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(side: &'a Side, limits: Limits) -> Self {
+        let mut evaluator = Evaluator::new(&side.program, limits);
+        evaluator.set_probe(true);
+        Machine { side, evaluator, reached: vec![false; side.sites.len()], last: None }
+    }
+
+    pub fn load(&mut self, tree: &Tree) {
+        self.evaluator.load(&self.side.input(tree));
+    }
+
+    /// Empties the caches, so that the next question looks at everything for itself.
+    pub fn forget(&mut self) {
+        self.evaluator.forget();
+    }
+
+    /// The outcome, without a chain or a message.
+    pub fn ask(&mut self, node: NodeId, args: &[Value]) -> Outcome {
+        let evaluator = &mut self.evaluator;
+        evaluator.clear_probe();
+        let args = args.iter().map(|arg| evaluator.import(arg)).collect_vec();
+        let value = evaluator.demand(self.side.attr, evaluator.input(node), &args);
+        self.last = value.ok();
+        match value.and_then(|value| evaluator.export(value)) {
+            Ok(value) => Outcome::Value(value),
+            Err(Stop::Cycle) => Outcome::Cycle(Vec::new()),
+            Err(Stop::Error(code)) => Outcome::Error(code, String::new()),
+            Err(Stop::Limit(budget)) => Outcome::Limit(budget),
+        }
+    }
+
+    /// Those of the grafted trees behind the value of the last question.
+    pub fn terms(&mut self) -> Terms {
+        let built = self.last.and_then(|value| self.evaluator.built_trees(value).ok());
+        let term = |(root, tree)| (root, Ok(data::term(&self.side.grammar.shape, &tree)));
+        built.into_iter().flatten().map(term).collect()
+    }
+
+    /// Counts what the last question reached as compared.
+    pub fn note_reached(&mut self) {
+        let hits = &self.evaluator.probe().hits;
+        for (reached, &site) in self.reached.iter_mut().zip(&self.side.sites) {
+            *reached |= hits[site] > 0;
+        }
+    }
+
+    pub fn reached(&self) -> impl Iterator<Item = bool> {
+        self.reached.iter().copied()
+    }
+
+    /// What the last question looked at. It must have started with empty caches.
+    pub fn add_seen(&mut self, seen: &mut Seen) {
+        seen.all_children |= self.side.reach.has_collection;
+        seen.fields.extend(&self.evaluator.probe().fields);
+        #[cfg(test)]
+        if self.side.overlooks_comparisons {
+            return;
+        }
+        let comparisons = self.evaluator.comparisons();
+        seen.is_incomplete |= self.side.reach.hides_comparisons || !comparisons.keyed.is_empty();
+        for (first, second) in comparisons.unequal.iter().copied().unique().collect_vec() {
+            match [first, second].map(|text| self.evaluator.export(text)) {
+                [Ok(first), Ok(second)] => seen.unequal.push([first, second]),
+                _ => seen.is_incomplete = true,
+            }
+        }
+    }
+
+    /// The features of the last question, as side 0 or 1.
+    pub fn features(&self, side: usize) -> Features {
+        let probe = self.evaluator.probe();
+        let feature = |is_depth: bool, place: usize, count: u32| {
+            FxBuildHasher.hash_one((side, is_depth, place, count.min(MOST_DEPTH)))
+        };
+        let mut features = Features { single: Vec::with_capacity(32), combination: side as u64 };
+        for (site, &count) in probe.hits.iter().enumerate().filter(|(_, count)| **count > 0) {
+            features.single.push(feature(false, site, count));
+            features.combination = FxBuildHasher.hash_one((features.combination, site));
+        }
+        let depths = probe.depths.iter().enumerate().filter(|(_, depth)| **depth > 1);
+        features.single.extend(depths.map(|(unit, &depth)| feature(true, unit, depth)));
+        features
+    }
+}

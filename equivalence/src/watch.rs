@@ -1,0 +1,79 @@
+//! What lazy and guided search learn from sides that can be watched as they run.
+
+use crate::answer::{Asking, Sign};
+use agoracle_syntax::{NodeId, Tree, Value};
+use serde::{Deserialize, Serialize};
+
+/// The evaluators of a pair on one thread. Their memory serves tree after tree.
+pub trait Watcher {
+    /// What all the questions about a tree show. With `features`, it notes what each reached.
+    fn examine(
+        &mut self,
+        tree: &Tree,
+        asking: Asking,
+        features: Option<&mut Vec<Features>>,
+    ) -> Result<Sign, String>;
+
+    /// The listed questions.
+    fn questions(&self, tree: &Tree) -> Vec<Query>;
+
+    /// How many names a question takes, if that is all that a search must choose, and every side
+    /// is watched. Only then can enumeration be lazy.
+    fn open_names(&self) -> Option<usize>;
+
+    fn has_assumption(&self) -> bool;
+
+    /// What becomes of the tree, unless the assumption holds.
+    fn not_assumed(&mut self, tree: &Tree, seen: Option<&mut Seen>) -> Option<Sign>;
+
+    /// One question, from empty caches.
+    fn ask(&mut self, tree: &Tree, query: &Query, seen: &mut Seen) -> Sign;
+
+    /// Of the last question, for each side.
+    fn features(&self) -> Vec<Features>;
+
+    /// Counts what the last question reached as compared.
+    fn note_reached(&mut self);
+
+    /// For each of the pair's sites, whether a question that was compared has reached it.
+    fn reached(&self) -> Vec<bool>;
+}
+
+/// A question to both sides.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Query {
+    pub at: NodeId,
+    /// Empty if the user gave them.
+    pub args: Vec<Value>,
+}
+
+/// An arm or a branch that the attribute could come to.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Site {
+    /// `left` or `right`
+    pub side: String,
+    /// `file:line:column`
+    pub place: String,
+    pub what: String,
+}
+
+/// What a run looked at.
+#[derive(Default)]
+pub struct Seen {
+    /// Each comes after the field through which its node was reached.
+    pub fields: Vec<(NodeId, u32)>,
+    /// Whether every field of children may have been read as well.
+    pub all_children: bool,
+    pub unequal: Vec<[Value; 2]>,
+    /// Whether any two names that were read may have been compared.
+    pub is_incomplete: bool,
+}
+
+/// What one side did for one question, as hashes.
+#[derive(Clone, Debug, Default)]
+pub struct Features {
+    /// Each site with how often it was reached, and each recursion with how deep it went.
+    pub single: Vec<u64>,
+    /// Which sites were reached.
+    pub combination: u64,
+}
