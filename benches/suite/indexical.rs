@@ -3,8 +3,9 @@
 use crate::measure::{Usage, agoracle, sized};
 use agoracle_fuzz::campaign::nth_case;
 use agoracle_fuzz::indexical::Cases;
+use agoracle_fuzz::planted::indexical::Fault;
 use agoracle_oracle::Verdict;
-use agoracle_oracle::indexical::{Fault, Planted, Trial};
+use agoracle_oracle::indexical::Trial;
 use itertools::Itertools;
 
 pub const BENCHMARKS: &[crate::Benchmark] =
@@ -73,11 +74,11 @@ fn faults() {
     println!(
         "| Fault | Seeds that catch it | Cases, median | Cases, most |\n| --- | --- | --- | --- |"
     );
-    for fault in Fault::ALL {
-        let shows = |seed, number| {
+    for mut fault in Fault::ALL {
+        let mut shows = |seed, number| {
             nth_case(&Cases, seed, number).is_some_and(|case| {
                 let trial = Trial::new(&case.subject, &case.questions, case.limits);
-                matches!(trial.eduction(&Planted(fault)), Verdict::Fails(_))
+                matches!(trial.eduction(&mut fault), Verdict::Fails(_))
             })
         };
         let firsts =

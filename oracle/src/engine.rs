@@ -2,13 +2,13 @@
 
 use agoracle_syntax::{Case, Outcome};
 
-/// An evaluator of `.ag` grammars.
-pub trait Engine {
+/// An evaluator of one kind of case: of `.ag` grammars, unless another is named.
+pub trait Engine<C = Case> {
     /// What reports call it.
     fn name(&self) -> String;
 
     /// Runs the script on a fresh copy of the tree, keeping caches from one question to the next.
-    fn run(&mut self, case: &Case) -> Result<Run, Failure>;
+    fn run(&mut self, case: &C) -> Result<Run, Failure>;
 }
 
 /// What an engine made of a case.

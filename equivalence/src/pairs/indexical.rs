@@ -6,7 +6,7 @@ use crate::pair::{Pair, Request, Sampled, Using};
 use agoracle_analysis::dimensions::{self, Dimension};
 use agoracle_fuzz::indexical::whole_space;
 use agoracle_fuzz::trees::{Mentions, Space};
-use agoracle_oracle::indexical::{self as engines, Eduction, Reference};
+use agoracle_oracle::indexical::{Eduction, Reference};
 use agoracle_syntax::indexical::{self, Context, Grammar, Question, Subject};
 use agoracle_syntax::{
     Diagnostic, Diagnostics, ErrorCode, Limits, NodeId, Outcome, Source, Symbol, Tree, Value,
@@ -129,8 +129,7 @@ impl Pair for Sides {
             let first = differing.unique_by(|answer| answer.at).map(|one| (one.at, one.asked));
             suspected = Some(first.collect_vec()).filter(|first| !first.is_empty());
         }
-        let engine: &dyn engines::Engine =
-            if using == Using::Oracle { &Reference } else { &Eduction };
+        let engine = if using == Using::Oracle { Reference } else { Eduction };
         let [left, right] = &self.grammars;
         let sentence = Source::new("the input", left.sentence(tree));
         let parsed = match left.parse(&sentence) {

@@ -133,8 +133,7 @@ impl Pair for Mixed {
             format!("the .iag grammar cannot read a text that the .ag grammar can\n{problem}")
         })?;
         let subject = Subject::Tree(self.iag.clone(), Arc::new(parsed));
-        let indexical: &dyn indexical::Engine =
-            if using == Using::Fast { &Eduction } else { &indexical::Reference };
+        let indexical = if using == Using::Fast { Eduction } else { indexical::Reference };
         let question = iag::Question { attr: self.iag_attr.clone(), ..Default::default() };
         let theirs = indexical.open(&subject, self.limits)(&question);
         let mut outcomes = [self.ask(&self.attr, tree, using)?, theirs];

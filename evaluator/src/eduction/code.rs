@@ -1,6 +1,5 @@
 //! Section 7.2's definition warehouse: every definition, with its names resolved.
 
-use super::Fault;
 use super::heap::{Heap, Val};
 use super::space::{Node, Space};
 use agoracle_syntax::indexical::{
@@ -68,17 +67,11 @@ pub struct Definitions {
     globals: Vec<Option<BodyId>>,
     /// The LDW, by attribute and production.
     locals: Vec<Vec<Vec<Local>>>,
-    fault: Option<Fault>,
 }
 
 impl Definitions {
-    pub fn new(
-        subject: &Subject,
-        heap: &mut Heap,
-        space: &mut Space,
-        fault: Option<Fault>,
-    ) -> Self {
-        let done = Definitions { fault, ..Definitions::default() };
+    pub fn new(subject: &Subject, heap: &mut Heap, space: &mut Space) -> Self {
+        let done = Definitions::default();
         let mut compiler = Compiler { done, heap, space, scopes: Vec::new(), pending: Vec::new() };
         let (result, scope) = match subject {
             Subject::Program(program) => {
@@ -116,8 +109,7 @@ impl Definitions {
         let from_above = || tree.position(node).and_then(|at| local(at.parent, Some(at.field)));
         let (local, global) =
             (local(node, None).or_else(from_above), self.globals[attribute as usize]);
-        if let Some(body) = global.filter(|_| self.fault == Some(Fault::GlobalBeatsLocal)).or(local)
-        {
+        if let Some(body) = local {
             return Defined::By(body);
         }
         let built_in = match (&**self.attribute_name(attribute), grammar.label(tree.kind(node))) {
@@ -220,12 +212,6 @@ impl<'e> Compiler<'e> {
         for kind in grammar.shape.kind_ids() {
             for local in grammar.locals(kind) {
                 let body = self.define(&local.definition, scope);
-                if local.child.is_some() && self.done.fault == Some(Fault::ChildDefinitionAtParent)
-                {
-                    let right = self.done.bodies[body as usize].code;
-                    self.done.bodies[body as usize].code =
-                        self.add(Code::Apply(Op::Parent, [right].into()));
-                }
                 let attribute = numbers[&*local.definition.name];
                 self.done.locals[attribute][kind as usize].push((local.child, body));
             }

@@ -6,10 +6,9 @@ use super::search::{Scan, Searches};
 use super::space::{Dims, Node, Point, Space};
 use super::trace::Tracer;
 use super::warehouse::{Call, Closure, Env, Warehouse};
-use super::{Attempt, Fault, Meter, Stop};
+use super::{Attempt, Meter, Stop};
 use agoracle_syntax::indexical::{Question, Subject};
 use agoracle_syntax::{Budget, Limits, Outcome};
-use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// An expression that is to be evaluated, or is waiting for one of its parts.
@@ -76,25 +75,22 @@ pub struct Machine {
     pub warehouse: Warehouse,
     pub searches: Searches,
     pub meter: Meter,
-    pub fault: Option<Fault>,
     pub has_run_out: bool,
     stack: Vec<(Job, Wait)>,
     /// The finished operands of strict functions.
     pub operands: Vec<Val>,
     /// Where the demands for named bodies are on the stack.
     demands: Vec<usize>,
-    /// For [`Fault::ArgumentsByValue`] alone.
-    called_at: FxHashMap<Env, Point>,
 }
 
 impl Machine {
-    pub fn new(subject: &Subject, limits: Limits, fault: Option<Fault>) -> Machine {
+    pub fn new(subject: &Subject, limits: Limits) -> Machine {
         let mut space = Space::new(match subject {
             Subject::Program(_) => None,
             Subject::Tree(_, tree) => Some(tree.clone()),
         });
         let mut heap = Heap::default();
-        let definitions = Rc::new(Definitions::new(subject, &mut heap, &mut space, fault));
+        let definitions = Rc::new(Definitions::new(subject, &mut heap, &mut space));
         Machine {
             warehouse: Warehouse::new(definitions.bodies.len()),
             definitions,
@@ -102,12 +98,10 @@ impl Machine {
             space,
             searches: Searches::default(),
             meter: Meter { limits, used: 0 },
-            fault,
             has_run_out: false,
             stack: Vec::new(),
             operands: Vec::new(),
             demands: Vec::new(),
-            called_at: FxHashMap::default(),
         }
     }
 
@@ -168,9 +162,8 @@ impl Machine {
             }
             &Code::Parameter { position, up } => {
                 let call = self.warehouse.outer(job.env, up);
-                let at = self.called_at.get(&call).copied().unwrap_or(job.at);
                 let argument = self.warehouse.argument(call, position);
-                self.demand(Job { at, ..job }, argument, Dims::NONE, tracer)?
+                self.demand(job, argument, Dims::NONE, tracer)?
             }
             &Code::Attribute(attribute) => {
                 match definitions.lookup(attribute, job.at.node, &self.space) {
@@ -205,9 +198,6 @@ impl Machine {
                 let home = self.warehouse.outer(job.env, *up);
                 let env =
                     self.warehouse.enter(Call { home, args: args.iter().map(argument).collect() });
-                if self.fault == Some(Fault::ArgumentsByValue) {
-                    self.called_at.insert(env, job.at);
-                }
                 self.demand(job, Closure { body: *body, env }, Dims::NONE, tracer)?
             }
             Code::Apply(op, operands) => self.begin(job, *op, operands)?,
@@ -267,18 +257,13 @@ impl Machine {
         tracer: &mut Option<Tracer>,
     ) -> Attempt<Next> {
         let of = Closure { body: job.code, env: job.env };
-        let tag = match self.fault {
-            Some(Fault::TagDropsOuterTime) => dims.without(Dims::OUTER_TIMES),
-            Some(Fault::TagDropsIdentifier) => dims.without(Dims::IDENT),
-            _ => dims,
-        };
-        if self.warehouse.store(of, job.at, value, tag, &mut self.space) {
+        if self.warehouse.store(of, job.at, value, dims, &mut self.space) {
             self.meter.spend(Meter::KEPT)?;
         }
         if self.demands.pop_if(|position| *position == self.stack.len()).is_some()
             && let Some(tracer) = tracer
         {
-            tracer.stored(self, of, job.at, value, tag)?;
+            tracer.stored(self, of, job.at, value, dims)?;
         }
         Ok(job.reading(dims).gives(value))
     }

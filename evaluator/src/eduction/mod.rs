@@ -30,39 +30,9 @@ pub struct Eductor {
     machine: Machine,
 }
 
-/// A mistake that can be switched on, to show that the laws would catch it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fault {
-    TagDropsOuterTime,
-    TagDropsIdentifier,
-    ArgumentsByValue,
-    ChildDefinitionAtParent,
-    GlobalBeatsLocal,
-    AggIndexKeepsLastEntry,
-    AggIndexIgnoresTime,
-    UpasaSkipsForAllContexts,
-}
-
-impl Fault {
-    pub const ALL: [Fault; 8] = [
-        Fault::TagDropsOuterTime,
-        Fault::TagDropsIdentifier,
-        Fault::ArgumentsByValue,
-        Fault::ChildDefinitionAtParent,
-        Fault::GlobalBeatsLocal,
-        Fault::AggIndexKeepsLastEntry,
-        Fault::AggIndexIgnoresTime,
-        Fault::UpasaSkipsForAllContexts,
-    ];
-}
-
 impl Eductor {
     pub fn new(subject: &Subject, limits: Limits) -> Eductor {
-        Eductor::with_fault(subject, limits, None)
-    }
-
-    pub fn with_fault(subject: &Subject, limits: Limits, fault: Option<Fault>) -> Eductor {
-        Eductor { subject: subject.clone(), machine: Machine::new(subject, limits, fault) }
+        Eductor { subject: subject.clone(), machine: Machine::new(subject, limits) }
     }
 
     pub fn answer(&mut self, question: &Question) -> Outcome {
@@ -78,8 +48,7 @@ impl Eductor {
         // A question that ran out leaves as much behind as the limits allow, and many such
         // questions would fill the memory.
         if self.machine.has_run_out {
-            self.machine =
-                Machine::new(&self.subject, self.machine.meter.limits, self.machine.fault);
+            self.machine = Machine::new(&self.subject, self.machine.meter.limits);
         }
         let outcome = self.machine.answer(question, tracer);
         self.machine.has_run_out = matches!(outcome, Outcome::Limit(_));

@@ -9,7 +9,7 @@ use super::machine::{Job, Machine, Next, Wait};
 use super::paged::Paged;
 use super::space::{Dims, Node, ROOT, Times};
 use super::warehouse::Env;
-use super::{Attempt, Fault, Meter};
+use super::{Attempt, Meter};
 use rustc_hash::FxHashMap;
 
 /// One use of an operator in one call, at one node.
@@ -120,8 +120,7 @@ impl Machine {
         if job.dims.meets(Dims::IDENT) {
             return;
         }
-        let is_timed =
-            job.dims.meets(Dims::ALL_TIMES) && self.fault != Some(Fault::AggIndexIgnoresTime);
+        let is_timed = job.dims.meets(Dims::ALL_TIMES);
         let key = ((job.code, job.env, scan.top), is_timed.then_some((job.at.time, job.at.outer)));
         let number = self.searches.indexes.len() as u32;
         let fresh = Index { number, examined: scan.examined, next, dims: job.dims };
@@ -129,10 +128,7 @@ impl Machine {
         if index.examined == scan.examined {
             *index = Index { number: index.number, examined: scan.examined + 1, ..fresh };
             if let Some(id) = id {
-                let entry = self.searches.entries.slot(index.number, id).get_or_insert(job.at.node);
-                if self.fault == Some(Fault::AggIndexKeepsLastEntry) {
-                    *entry = job.at.node;
-                }
+                self.searches.entries.slot(index.number, id).get_or_insert(job.at.node);
             }
         }
     }
@@ -179,8 +175,7 @@ impl Machine {
             return job.reading(dims).gives(value);
         }
         let is_always = dims.without(Dims::NODE) == Dims::NONE;
-        if job.at.node != ROOT && (is_always || self.fault == Some(Fault::UpasaSkipsForAllContexts))
-        {
+        if job.at.node != ROOT && is_always {
             let skip = self.searches.skips.slot((job.code, job.env), job.at.node);
             skip.get_or_insert(self.space.parent(job.at.node));
         }

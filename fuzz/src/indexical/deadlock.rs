@@ -2,7 +2,7 @@
 
 use super::{Denied, for_file};
 use crate::campaign::{Campaign, Control, Family, Finding, Plan};
-use agoracle_oracle::indexical::{Eduction, Engine};
+use agoracle_oracle::indexical::Eduction;
 use agoracle_syntax::{Diagnostics, Limits, Outcome};
 use std::path::Path;
 

@@ -8,13 +8,15 @@ use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, VALUES, fingerprint,
 };
 use crate::trees::{Choices, Space};
-use agoracle_oracle::indexical::{Eduction, Engine, Trial};
-use agoracle_oracle::{Check, Law, Verdict};
+use agoracle_oracle::indexical::{Eduction, Evaluator, Script, Trial};
+use agoracle_oracle::{Check, Engine, Law, Verdict};
 use agoracle_syntax::data::term;
 use agoracle_syntax::indexical::{
     self, Expr, ExprKind, Op, Subject, grammar_from_text, program_from_text,
 };
-use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Outcome, Source, Span, Symbol, Value};
+use agoracle_syntax::{
+    Budget, Diagnostic, Diagnostics, Limits, Outcome, Source, Span, Symbol, Value,
+};
 use arbitrary::Unstructured;
 use itertools::Itertools;
 use std::collections::BTreeSet;
@@ -26,13 +28,13 @@ pub const NOTATION: Law = "notation";
 
 /// Generated programs and grammars, on which eduction is held to the oracle.
 #[expect(non_upper_case_globals, reason = "it is used as the other notations' `Cases` are")]
-pub const Cases: Search = Search { engine: &Eduction, given: None };
+pub const Cases: Search = Search { engine: Eduction, given: None };
 
 /// For one on which a given grammar has something to compare.
 const TREES_TRIED: usize = 16;
 
-pub struct Search<'e> {
-    engine: &'e dyn Engine,
+pub struct Search<E = Evaluator> {
+    engine: E,
     given: Option<Given>,
 }
 
@@ -45,7 +47,7 @@ struct Given {
 }
 
 /// As [`Cases`], for another engine.
-pub fn with_engine(engine: &dyn Engine) -> Search<'_> {
+pub fn with_engine<E>(engine: E) -> Search<E> {
     Search { engine, given: None }
 }
 
@@ -56,7 +58,7 @@ pub fn for_file(
     attr: Option<&str>,
     denied: Denied,
     limits: Limits,
-) -> Result<Search<'static>, Diagnostics> {
+) -> Result<Search, Diagnostics> {
     let (subject, space) = if indexical::is_program(path) {
         (Subject::Program(Arc::new(indexical::load_program(path)?)), None)
     } else {
@@ -75,7 +77,7 @@ pub fn for_file(
         }
     };
     let case = Case { subject, questions: Vec::new(), limits, denied };
-    Ok(Search { engine: &Eduction, given: Some(Given { case, space, attrs }) })
+    Ok(Search { engine: Eduction, given: Some(Given { case, space, attrs }) })
 }
 
 impl Given {
@@ -103,7 +105,7 @@ impl Given {
     }
 }
 
-impl Family for Search<'_> {
+impl<E: Engine<Script> + Copy + Sync> Family for Search<E> {
     type Case = Case;
 
     fn notation(&self) -> &'static str {
@@ -132,13 +134,19 @@ impl Family for Search<'_> {
 
     fn judge(&self, case: &Case, counters: &mut Counters) -> Judgement {
         let trial = Trial::new(&case.subject, &case.questions, case.limits);
-        let mut checks = trial.judge(self.engine);
+        let mut engine = self.engine;
+        let mut checks = trial.judge(&mut engine);
         if self.given.is_none() {
             checks.push(Check { law: NOTATION, verdict: reads_back(case) });
             Op::all().for_each(|op| counters.add("operators", op.name(), 0));
             operators(case).into_iter().for_each(|name| counters.count("operators", name));
         }
-        let mut session = self.engine.open(&case.subject, case.limits);
+        let is_sighted = self.given.is_some() || case.denied != Denied::default();
+        let is_asked = |expected: &Outcome| is_sighted || !matches!(expected, Outcome::Limit(_));
+        let asked = case.questions.iter().zip(&trial.expected).filter(|(_, one)| is_asked(one));
+        let questions = asked.map(|(question, _)| question.clone()).collect();
+        let script = Script { subject: case.subject.clone(), questions, limits: case.limits };
+        let mut answers = engine.run(&script).unwrap_or_default().outcomes.into_iter();
         let (mut judgement, mut has_limit) = (Judgement::from(checks), false);
         for attr in self.given.iter().flat_map(|given| given.attrs.iter().flatten()) {
             counters.add(VALUES, attr.to_string(), 0);
@@ -146,9 +154,11 @@ impl Family for Search<'_> {
         for (question, expected) in case.questions.iter().zip(&trial.expected) {
             let is_eod = *expected == Outcome::Value(Value::Eod);
             counters.count("outcomes", if is_eod { "eod" } else { expected.name() });
-            let is_sighted = self.given.is_some() || case.denied != Denied::default();
             let is_limit = matches!(expected, Outcome::Limit(_));
-            let given = if is_limit && !is_sighted { expected.clone() } else { session(question) };
+            // What the engine left unanswered counts as not compared.
+            let given = is_asked(expected).then(|| answers.next());
+            let given =
+                given.map_or(expected.clone(), |it| it.unwrap_or(Outcome::Limit(Budget::Steps)));
             if judgement.questions.count(expected, &given)
                 && let Some(attr) = question.attr.as_ref().filter(|_| self.given.is_some())
             {

@@ -1,9 +1,10 @@
 use super::*;
 use crate::campaign::{Campaign, CaseFile, Control, Counters, Family, Plan, nth_case, shrink};
+use crate::planted::indexical::Fault;
 use agoracle_oracle::Verdict;
-use agoracle_oracle::indexical::{self as laws, Fault, Planted, Trial};
-use agoracle_syntax::indexical::{Expr, Subject, program_from_text};
-use agoracle_syntax::{Source, Value};
+use agoracle_oracle::indexical::{self as laws, Trial};
+use agoracle_syntax::indexical::{Context, Expr, Question, Subject, program_from_text};
+use agoracle_syntax::{Limits, Source, Value};
 use rstest::rstest;
 use std::sync::Arc;
 
@@ -12,11 +13,11 @@ fn reread(file: &str) -> CaseFile {
 }
 
 /// The first generated case on which the fault shows.
-fn catch(fault: Fault) -> Case {
+fn catch(mut fault: Fault) -> Case {
     let mut cases = (0..1000).filter_map(|number| nth_case(&Cases, 1, number));
     let shows = |case: &Case| {
         let trial = Trial::new(&case.subject, &case.questions, case.limits);
-        matches!(trial.eduction(&Planted(fault)), Verdict::Fails(_))
+        matches!(trial.eduction(&mut fault), Verdict::Fails(_))
     };
     cases.find(shows).unwrap_or_else(|| panic!("{fault:?} is not caught"))
 }
@@ -35,16 +36,39 @@ fn the_laws_hold_and_each_is_checked() {
 fn every_planted_fault_is_caught_by_a_case_that_the_engine_passes() {
     for case in Fault::ALL.map(catch) {
         let trial = Trial::new(&case.subject, &case.questions, case.limits);
-        assert_eq!(trial.eduction(&laws::Eduction), Verdict::Holds);
+        assert_eq!(trial.eduction(&mut laws::Eduction), Verdict::Holds);
     }
+}
+
+#[rstest]
+#[case(Fault::TagDropsIdentifier, "idindex", &[("/", 0, "a"), ("/", 0, "b")])]
+#[case(Fault::ArgumentsByValue, "f(t) where f(x) = next x; end", &[("/", 0, "")])]
+#[case(Fault::AggIndexKeepsLastEntry, "agg(index, \"a\", shape)", &[("/", 0, "b"), ("/", 0, "a")])]
+#[case(Fault::AggIndexIgnoresTime, "agg(index, str(t), shape)", &[("/", 0, "0"), ("/", 1, "0")])]
+#[case(Fault::UpasaSkipsForAllContexts, "upasa (if isroot or t eq 1 then index else eod fi)", &[("/0/0", 0, ""), ("/0/0", 1, "")])]
+fn eduction_fails_on_a_planted_fault(
+    #[case] mut fault: Fault,
+    #[case] text: &str,
+    #[case] asked: &[(&str, u32, &str)],
+) {
+    let text =
+        format!("({text}) where t = 0 fby t + 1; shape = case index of [], [0]: true; end; end");
+    let subject = Subject::Program(Arc::new(program_from_text("test", &text).unwrap()));
+    let question = |&(path, time, ident): &(&str, u32, &str)| {
+        let node = Context::read_node(path).unwrap();
+        Question { attr: None, context: Context { node, time: vec![time], ident: ident.into() } }
+    };
+    let questions: Vec<_> = asked.iter().map(question).collect();
+    let trial = Trial::new(&subject, &questions, Limits::SEARCH);
+    assert_eq!(trial.eduction(&mut laws::Eduction), Verdict::Holds);
+    assert!(matches!(trial.eduction(&mut fault), Verdict::Fails(_)));
 }
 
 #[rstest]
 #[case(Fault::TagDropsOuterTime)]
 #[case(Fault::GlobalBeatsLocal)]
 fn a_finding_shrinks_and_replays(#[case] fault: Fault) {
-    let (engine, case) = (Planted(fault), catch(fault));
-    let family = with_engine(&engine);
+    let (family, case) = (with_engine(fault), catch(fault));
     let sighting = family.judge(&case, &mut Counters::default()).failures().remove(0);
     let (case, _) = shrink(&family, case, sighting, || true);
     assert!(case.text().len() < 200 && case.questions.len() <= 2, "{}", case.write());

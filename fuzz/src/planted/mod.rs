@@ -9,6 +9,7 @@ mod eval;
 mod fault;
 mod fixed_point;
 mod forest;
+pub mod indexical;
 
 pub use fault::Fault;
 

@@ -16,7 +16,7 @@ pub struct Translated {
     classical: Arc<Classical>,
     grammar: Arc<notation::Grammar>,
     attributes: Vec<String>,
-    engine: &'static dyn indexical::Engine,
+    engine: indexical::Evaluator,
     limits: Limits,
     /// Whether the rest of the questions about a tree are left once one has run out.
     is_impatient: bool,
@@ -37,18 +37,17 @@ impl Translated {
         limits: Limits,
     ) -> Result<Translated, Diagnostics> {
         let grammar = Arc::new(notation::grammar_from_text("the translation", &text)?);
-        let engine = &indexical::Eduction;
         Ok(Translated {
             classical: classical.clone(),
             grammar,
             attributes,
-            engine,
+            engine: indexical::Eduction,
             limits,
             is_impatient: false,
         })
     }
 
-    pub fn on(self, engine: &'static dyn indexical::Engine) -> Translated {
+    pub fn on(self, engine: indexical::Evaluator) -> Translated {
         Translated { engine, ..self }
     }
 
@@ -92,7 +91,7 @@ impl Translated {
 
     /// The index in the parse tree of each node of the tree.
     fn indices(&self, subject: &Subject, tree: &Tree) -> Option<Vec<Value>> {
-        let mut session = indexical::Engine::open(&indexical::Eduction, subject, Limits::default());
+        let mut session = indexical::Eduction.open(subject, Limits::default());
         let mut ask = |attr, index: &Value| match session(&question(attr, index)) {
             Outcome::Value(value) => Some(value),
             _ => None,

@@ -1,7 +1,7 @@
 //! Least fixed point = constructed program = eduction, and what else must hold of one case.
 
-use super::{Engine, Reference};
-use crate::{Check, Law, Verdict};
+use super::engines::{Evaluator::Reference, Script};
+use crate::{Check, Engine, Failure, Law, Verdict};
 use agoracle_analysis::dimensions::{self, Dimension, Dimensionality, LAST_TIME};
 use agoracle_semantics::indexical::ParseTree;
 use agoracle_syntax::indexical::{
@@ -36,7 +36,7 @@ impl<'t> Trial<'t> {
     }
 
     /// Checks every law.
-    pub fn judge(&self, engine: &dyn Engine) -> Vec<Check> {
+    pub fn judge(&self, engine: &mut dyn Engine<Script>) -> Vec<Check> {
         let mut checks = vec![(EDUCTION, self.eduction(engine))];
         let (program, dimensionality) = match self.subject {
             Subject::Program(program) => (Some(program.clone()), dimensions::of_program(program)),
@@ -56,17 +56,14 @@ impl<'t> Trial<'t> {
     }
 
     /// Chapter 7: the engine gives the oracle's answers, whatever it was asked before.
-    pub fn eduction(&self, engine: &dyn Engine) -> Verdict {
-        let mut session = engine.open(self.subject, self.limits);
-        let forwards = self.compare(&engine.name(), self.settled(), &mut session);
-        let again = self.compare(&engine.name(), self.settled(), &mut session);
-        let mut session = engine.open(self.subject, self.limits);
-        let backwards = self.compare(&engine.name(), self.settled().rev(), &mut session);
-        Verdict::of_all([forwards, again, backwards])
+    pub fn eduction(&self, engine: &mut dyn Engine<Script>) -> Verdict {
+        let name = engine.name();
+        let twice = self.compare(&name, engine, self.subject, self.settled().chain(self.settled()));
+        Verdict::of_all([twice, self.compare(&name, engine, self.subject, self.settled().rev())])
     }
 
     /// Section 5.3: the program of a parse tree, printed and read again, means what the tree does.
-    pub fn construction(&self, program: &Program, engine: &dyn Engine) -> Verdict {
+    pub fn construction(&self, program: &Program, engine: &mut dyn Engine<Script>) -> Verdict {
         match program_from_text("the constructed program", &print::ifadl(&program.expr)) {
             Ok(read) => self.means_the_same("the constructed program", read, engine),
             Err(problems) => Verdict::Fails(problems.to_string()),
@@ -78,7 +75,7 @@ impl<'t> Trial<'t> {
         &self,
         program: &Program,
         definitions: &Definitions,
-        engine: &dyn Engine,
+        engine: &mut dyn Engine<Script>,
     ) -> Verdict {
         let mut parts = program.expr.descendants();
         if !parts.any(|part| matches!(part.kind, ExprKind::Apply(op, _) if is_derived(op))) {
@@ -109,11 +106,16 @@ impl<'t> Trial<'t> {
         }))
     }
 
-    fn means_the_same(&self, what: &str, program: Program, engine: &dyn Engine) -> Verdict {
+    fn means_the_same(
+        &self,
+        what: &str,
+        program: Program,
+        engine: &mut dyn Engine<Script>,
+    ) -> Verdict {
         let subject = Subject::Program(Arc::new(program));
-        Verdict::of_all([&Reference, engine].map(|engine| {
-            let who = format!("{} on {what}", engine.name());
-            self.compare(&who, self.settled(), &mut engine.open(&subject, self.limits))
+        let engines: [&mut dyn Engine<Script>; 2] = [&mut Reference, engine];
+        Verdict::of_all(engines.map(|engine| {
+            self.compare(&format!("{} on {what}", engine.name()), engine, &subject, self.settled())
         }))
     }
 
@@ -125,22 +127,34 @@ impl<'t> Trial<'t> {
     fn compare<'q>(
         &self,
         who: &str,
+        engine: &mut dyn Engine<Script>,
+        subject: &Subject,
         asked: impl Iterator<Item = (&'q Question, &'q Outcome)>,
-        answer: &mut dyn FnMut(&Question) -> Outcome,
     ) -> Verdict {
-        Verdict::of_all(asked.map(|(question, expected)| {
-            let given = answer(question);
-            match given.agrees_with(expected) {
-                None => Verdict::Open,
-                // Most contexts have no value, so agreeing on that shows nothing.
-                Some(true) if given == Outcome::Value(Value::Eod) => Verdict::Open,
-                Some(true) => Verdict::Holds,
-                Some(false) => {
-                    let (given, expected) = (outcome_text(&given), outcome_text(expected));
-                    Verdict::Fails(format!("{question}\n  oracle: {expected}\n  {who}: {given}"))
+        let (questions, expected): (Vec<_>, Vec<_>) = asked.map(|(q, e)| (q.clone(), e)).unzip();
+        let script = Script { subject: subject.clone(), questions, limits: self.limits };
+        let given = match engine.run(&script) {
+            Ok(run) if run.outcomes.len() == expected.len() => run.outcomes,
+            Ok(_) => return Verdict::Fails(format!("{who} did not answer each question once")),
+            Err(Failure::Broken(why)) => return Verdict::Fails(format!("{who}: {why}")),
+            Err(Failure::Unsupported(_)) => return Verdict::Open,
+        };
+        Verdict::of_all(izip!(&script.questions, expected, given).map(
+            |(question, expected, given)| {
+                match given.agrees_with(expected) {
+                    None => Verdict::Open,
+                    // Most contexts have no value, so agreeing on that shows nothing.
+                    Some(true) if given == Outcome::Value(Value::Eod) => Verdict::Open,
+                    Some(true) => Verdict::Holds,
+                    Some(false) => {
+                        let (given, expected) = (outcome_text(&given), outcome_text(expected));
+                        Verdict::Fails(format!(
+                            "{question}\n  oracle: {expected}\n  {who}: {given}"
+                        ))
+                    }
                 }
-            }
-        }))
+            },
+        ))
     }
 }
 

@@ -4,15 +4,15 @@ use super::context::{ContextOptions, answer_json, outcome_lines, question};
 use super::{load, refuse};
 use crate::cli::args::EvalArgs;
 use crate::cli::output::{Done, Exit, is_closed, note, say, usage};
-use agoracle_oracle::indexical::{Eduction, Engine, Reference, Session};
+use agoracle_oracle::indexical::{Eduction, Reference, Session};
 use agoracle_syntax::indexical::{Context, Question, Subject};
 use agoracle_syntax::{Limits, Outcome, Value};
 
 pub fn eval(args: &EvalArgs, json: bool) -> Done {
     let (asked, options) = (&args.question, &args.question.context);
-    let engine: &dyn Engine = match &*args.engine {
-        "fast" | "eduction" => &Eduction,
-        "oracle" => &Reference,
+    let engine = match &*args.engine {
+        "fast" | "eduction" => Eduction,
+        "oracle" => Reference,
         other => {
             return Err(usage(format!("the engines here are `fast` and `oracle`, not `{other}`")));
         }

@@ -1,8 +1,8 @@
 //! Each law holds of a case, and fails once something is broken.
 
 use super::*;
-use crate::Verdict;
-use crate::indexical::{Fault, Planted, Trial};
+use crate::indexical::{Script, Trial};
+use crate::{Failure, Run, Verdict};
 use agoracle_analysis::dimensions::{self, Dimension};
 use agoracle_semantics::indexical::ParseTree;
 use agoracle_translate::indexical::{Definitions, construct};
@@ -12,15 +12,33 @@ fn fails(verdict: Verdict) -> bool {
     matches!(verdict, Verdict::Fails(_))
 }
 
+/// Eduction, with something done to its outcomes.
+struct Tampered(fn(Vec<Outcome>) -> Result<Vec<Outcome>, Failure>);
+
+impl Engine<Script> for Tampered {
+    fn name(&self) -> String {
+        "tampered".into()
+    }
+
+    fn run(&mut self, script: &Script) -> Result<Run, Failure> {
+        self.0(Eduction.run(script)?.outcomes).map(Run::new)
+    }
+}
+
 #[test]
-fn eduction_fails_on_a_wrong_tag_and_is_open_on_a_limit() {
+fn eduction_fails_on_a_wrong_answer_and_is_open_on_a_limit() {
     let subject = program("x where x = idindex; y = next y; end");
     let questions = ["'a", "'b"].map(question);
     let trial = Trial::new(&subject, &questions, Limits::SEARCH);
-    assert_eq!(trial.eduction(&Eduction), Verdict::Holds);
-    assert!(fails(trial.eduction(&Planted(Fault::TagDropsIdentifier))));
+    assert_eq!(trial.eduction(&mut Eduction), Verdict::Holds);
+    assert!(fails(trial.eduction(&mut Tampered(|all| Ok(vec![all[0].clone(); all.len()])))));
+    assert!(fails(trial.eduction(&mut Tampered(|all| Ok(all[..1].into())))));
+    assert!(fails(trial.eduction(&mut Tampered(|_| Err(Failure::Broken("a crash".into()))))));
     let endless = [question("y")];
-    assert_eq!(Trial::new(&subject, &endless, Limits::SEARCH).eduction(&Eduction), Verdict::Open);
+    assert_eq!(
+        Trial::new(&subject, &endless, Limits::SEARCH).eduction(&mut Eduction),
+        Verdict::Open
+    );
 }
 
 #[test]
@@ -32,8 +50,8 @@ fn construction_fails_on_the_program_of_another_tree() {
     });
     let questions = [question("")];
     let trial = Trial::new(&subjects[0], &questions, Limits::SEARCH);
-    assert_eq!(trial.construction(&programs[0], &Eduction), Verdict::Holds);
-    assert!(fails(trial.construction(&programs[1], &Eduction)));
+    assert_eq!(trial.construction(&programs[0], &mut Eduction), Verdict::Holds);
+    assert!(fails(trial.construction(&programs[1], &mut Eduction)));
 }
 
 /// The slips of the thesis, put back into the repaired definitions.
@@ -50,9 +68,12 @@ fn derived_operators_fails_on_a_wrong_definition(
     let (subject, questions) = (program(&file(name)), [question("repaired")]);
     let Subject::Program(text) = &subject else { unreachable!() };
     let trial = Trial::new(&subject, &questions, Limits::SEARCH);
-    assert_eq!(trial.derived_operators(text, Definitions::repaired(), &Eduction), Verdict::Holds);
+    assert_eq!(
+        trial.derived_operators(text, Definitions::repaired(), &mut Eduction),
+        Verdict::Holds
+    );
     let unrepaired = Definitions::read(&Definitions::TEXT.replace(right, wrong)).unwrap();
-    assert!(fails(trial.derived_operators(text, &unrepaired, &Eduction)));
+    assert!(fails(trial.derived_operators(text, &unrepaired, &mut Eduction)));
 }
 
 #[test]
@@ -88,25 +109,6 @@ fn an_attribute_varies_in_the_tree_only_if_its_definitions_differ() {
     let found = dimensions::of_grammar(&grammar_from_text("test", rules).unwrap()).variables;
     let of = |name: &str| Vec::from_iter(&found.iter().find(|one| *one.0 == *name).unwrap().1);
     assert_eq!((of("same"), of("other")), (vec![], vec![&Dimension::Tree]));
-}
-
-#[rstest]
-#[case(Fault::ArgumentsByValue, "f(t) where f(x) = next x; end", &[""])]
-#[case(Fault::AggIndexKeepsLastEntry, "agg(index, \"a\", shape)", &["'b", "'a"])]
-#[case(Fault::AggIndexIgnoresTime, "agg(index, str(t), shape)", &["'0", "<1> '0"])]
-#[case(Fault::UpasaSkipsForAllContexts, "upasa (if isroot or t eq 1 then index else eod fi)", &["/0/0", "/0/0 <1>"])]
-fn eduction_fails_on_a_planted_fault(
-    #[case] fault: Fault,
-    #[case] text: &str,
-    #[case] asked: &[&str],
-) {
-    let subject = program(&format!(
-        "({text}) where t = 0 fby t + 1; shape = case index of [], [0]: true; end; end"
-    ));
-    let questions: Vec<_> = asked.iter().map(|words| question(words)).collect();
-    let trial = Trial::new(&subject, &questions, Limits::SEARCH);
-    assert_eq!(trial.eduction(&Eduction), Verdict::Holds);
-    assert!(fails(trial.eduction(&Planted(fault))));
 }
 
 #[test]

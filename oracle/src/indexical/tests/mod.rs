@@ -4,14 +4,15 @@ mod operators;
 mod thesis;
 mod warehouse;
 
-use super::{Eduction, Engine, Reference};
+use super::{Eduction, Evaluator, Reference};
+use crate::Engine;
 use agoracle_syntax::indexical::{
     Context, Question, Subject, grammar_from_text, outcome_text, program_from_text,
 };
 use agoracle_syntax::{Limits, Outcome, Source};
 use std::sync::Arc;
 
-const ENGINES: [&dyn Engine; 2] = [&Reference, &Eduction];
+const ENGINES: [Evaluator; 2] = [Reference, Eduction];
 
 fn program(text: &str) -> Subject {
     Subject::Program(Arc::new(program_from_text("test", text).unwrap()))
