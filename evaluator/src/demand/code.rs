@@ -1,8 +1,8 @@
 //! The instructions of the register machine.
 
-use super::Site;
+use super::NONE;
 use crate::runtime::{Binary, Unary, Val};
-use agoracle_syntax::KindId;
+use agoracle_syntax::{KindId, Span, Symbol};
 
 /// A register of the running routine. Register 0 is `self`, and the arguments follow it.
 pub type Reg = u16;
@@ -146,4 +146,33 @@ impl Op {
             _ => None,
         }
     }
+}
+
+/// In the row of a search, a kind whose nodes are all rejected. Any other entry is the field to
+/// compare with the key, or `NONE` for a kind at which the loop itself must look.
+pub const PASS: u32 = NONE - 1;
+
+/// A place in a grammar that an evaluation may reach.
+#[derive(Clone, Debug)]
+pub struct Site {
+    pub kind: SiteKind,
+    /// The attribute or function.
+    pub owner: Symbol,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SiteKind {
+    Arm,
+    /// The arm that an `inh` ends with, which nobody wrote.
+    CopyArm,
+    Function,
+    Contribution,
+    /// The branches of an `if`, an `and` or an `or`.
+    Then,
+    Else,
+    /// The element of a comprehension.
+    Element,
+    /// A filter, or the condition of a contribution, was false.
+    Rejected,
 }

@@ -4,7 +4,7 @@
 //! repeats one in progress goes on repeating it, and a look now and then is enough.
 
 use super::failure::Cause;
-use super::program::Role;
+use super::unit::Role;
 use super::{Evaluator, NONE};
 use crate::runtime::{Result, Stop};
 use agoracle_syntax::{Budget, Occurrence};

@@ -4,7 +4,7 @@ use super::cache::{Slot, State};
 use super::code::{Pc, REPLAY, Routine, Shortcut, UnitId};
 use super::failure::Cause;
 use super::incremental::Source;
-use super::program::{Role, Unit};
+use super::unit::{Role, Unit};
 use super::{Evaluator, NONE};
 use crate::runtime::{Node, Result, Stop, Val};
 use agoracle_syntax::{Budget, ErrorCode};

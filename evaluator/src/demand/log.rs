@@ -3,7 +3,7 @@
 use super::Evaluator;
 use super::code::UnitId;
 use super::failure::Cause;
-use super::program::Role;
+use super::unit::Role;
 use crate::runtime::{Cells, Node, Val};
 use agoracle_syntax::ag::Definition;
 use agoracle_syntax::{Occurrence, Outcome, Question, Span, Symbol, Value};

@@ -25,11 +25,13 @@ mod run;
 mod seek;
 #[cfg(test)]
 mod tests;
+mod unit;
 
 pub use crate::runtime::{Node, Stop, Val};
+pub use code::{Site, SiteKind};
 pub use evaluator::Evaluator;
 pub use log::{Happening, Logged};
-pub use probe::{Probe, Site, SiteKind};
+pub use probe::Probe;
 pub use program::Program;
 
 /// In a table of indices, the entry that has none.

@@ -2,32 +2,7 @@
 
 use super::Evaluator;
 use crate::runtime::Comparisons;
-use agoracle_syntax::{NodeId, Span, Symbol};
-
-/// A place in a grammar that an evaluation may reach.
-#[derive(Clone, Debug)]
-pub struct Site {
-    pub kind: SiteKind,
-    /// The attribute or function.
-    pub owner: Symbol,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum SiteKind {
-    Arm,
-    /// The arm that an `inh` ends with, which nobody wrote.
-    CopyArm,
-    Function,
-    Contribution,
-    /// The branches of an `if`, an `and` or an `or`.
-    Then,
-    Else,
-    /// The element of a comprehension.
-    Element,
-    /// A filter, or the condition of a contribution, was false.
-    Rejected,
-}
+use agoracle_syntax::NodeId;
 
 /// What was seen since it was last cleared. A value that comes from the cache adds nothing.
 #[derive(Clone, Debug, Default)]

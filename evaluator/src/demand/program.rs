@@ -3,10 +3,10 @@
 use super::code::{Code, UnitId};
 use super::compile::{Style, compile};
 use super::forest::{Forest, Positions};
-use super::quick::{self, Callee, Entry};
+use super::unit::{self, Entry, Role, Unit};
 use super::{NONE, Site};
-use crate::runtime::{Heap, Node, Val};
-use agoracle_syntax::ag::{AttrId, Definition, FunId, Grammar, Mode, Selector};
+use crate::runtime::{Heap, Node};
+use agoracle_syntax::ag::{Definition, FunId, Grammar, Mode, Selector};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Debug)]
@@ -26,44 +26,6 @@ pub struct Program {
     pub(super) forest: Forest,
     pub(super) optimized: Code,
     plain: OnceLock<Code>,
-}
-
-/// Something that can be demanded.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Unit {
-    pub role: Role,
-    pub arity: usize,
-    pub is_cached: bool,
-    /// That of a circular attribute.
-    pub bottom: Option<Val>,
-    /// That of its first arm.
-    pub first_routine: u32,
-    pub by_kind: u32,
-    /// `NONE` unless there is a position arm.
-    by_position: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
-    Attribute,
-    /// Demanded at `null`, as a survey is.
-    Function,
-    /// The first phase of this collection, which all of its targets share.
-    Survey(AttrId),
-}
-
-impl Unit {
-    /// `None` unless it is a cached attribute.
-    #[inline]
-    pub fn callee(&self, unit: UnitId) -> Option<Callee> {
-        let callee = Callee { unit, row: self.by_kind, reads_position: self.reads_position() };
-        (self.is_cached && self.role == Role::Attribute).then_some(callee)
-    }
-
-    #[inline]
-    pub fn reads_position(&self) -> bool {
-        self.by_position != NONE
-    }
 }
 
 impl Program {
@@ -95,7 +57,7 @@ impl Program {
         }
         let Tables { units, dispatch, .. } = tables;
         let optimized = compile(&grammar, &units, &forest, &mut heap, Style::Optimized);
-        let entries = quick::entries(&dispatch, &units, &optimized);
+        let entries = unit::entries(&dispatch, &units, &optimized);
         let (row_length, plain) = (grammar.shape.kinds.len() + 1, OnceLock::new());
         Program { grammar, units, dispatch, entries, row_length, heap, forest, optimized, plain }
     }

@@ -3,75 +3,17 @@
 //! [`request`](Evaluator::request), which would do the same here.
 
 use super::cache::{EMPTY, Slot, State};
-use super::code::{Code, Op, Pc, Shortcut, UnitId};
+use super::code::{Op, Pc};
 use super::frames::{Frame, LONGEST_SHORTCUT};
-use super::program::{Role, Unit};
+use super::unit::{COPIES_PARENT, Callee, IS_CIRCULAR, IS_CONSTANT, IS_POSITIONAL, IS_UNCOMMON};
 use super::{Evaluator, NONE};
 use crate::runtime::{Node, Tag, Val};
-
-/// An entry of the dispatch table, with what there is to know of its routine. Routines lie in the
-/// order of their arms, so of two entries the lesser applies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Entry(u64);
-
-const IS_POSITIONAL: u64 = 1;
-const IS_CIRCULAR: u64 = 2;
-const COPIES_PARENT: u64 = 4;
-const IS_CONSTANT: u64 = 8;
-const IS_UNCOMMON: u64 = 16;
-const COST_SHIFT: u32 = 8;
-
-/// A cached attribute, as an instruction names it.
-pub struct Callee {
-    pub unit: UnitId,
-    /// Where its entries for kinds start. Those for positions follow, if it reads them.
-    pub row: u32,
-    pub reads_position: bool,
-}
 
 pub enum Step {
     Known(Val),
     /// A frame has been pushed. Its `self`, and where its routine starts.
     Entered(Node, Pc),
     Uncommon,
-}
-
-pub fn entries(dispatch: &[u32], units: &[Unit], code: &Code) -> Vec<Entry> {
-    let mut entries = vec![Entry(u64::MAX << COST_SHIFT | IS_UNCOMMON); dispatch.len()];
-    let ends = units.iter().skip(1).map(|unit| unit.by_kind as usize).chain([dispatch.len()]);
-    for (unit, end) in units.iter().zip(ends).filter(|(unit, _)| unit.role == Role::Attribute) {
-        for index in unit.by_kind as usize..end {
-            let Some(routine) = code.routines.get(dispatch[index] as usize) else { continue };
-            let flags = match routine.shortcut {
-                Shortcut::Parent => COPIES_PARENT,
-                Shortcut::Constant(_) => IS_CONSTANT,
-                Shortcut::None => {
-                    u64::from(routine.is_positional) * IS_POSITIONAL
-                        + u64::from(unit.bottom.is_some()) * IS_CIRCULAR
-                }
-            };
-            let cost = u64::from(routine.cost.min(u32::MAX >> COST_SHIFT)) << COST_SHIFT;
-            entries[index] = Entry(u64::from(routine.start) << u32::BITS | cost | flags);
-        }
-    }
-    entries
-}
-
-impl Entry {
-    #[inline(always)]
-    fn has(self, flags: u64) -> bool {
-        self.0 & flags != 0
-    }
-
-    #[inline(always)]
-    fn start(self) -> Pc {
-        (self.0 >> u32::BITS) as Pc
-    }
-
-    #[inline(always)]
-    fn cost(self) -> usize {
-        (self.0 as u32 >> COST_SHIFT) as usize
-    }
 }
 
 impl Evaluator<'_> {

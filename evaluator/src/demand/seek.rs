@@ -1,15 +1,11 @@
 //! Passing over the nodes of a list that a search would reject. A run of nodes that is searched
 //! again and again gets an index.
 
-use super::code::Row;
+use super::code::{PASS, Row};
 use super::forest::Forest;
 use super::{Evaluator, NONE};
 use crate::runtime::{Result, Val};
 use rustc_hash::FxHashMap;
-
-/// In the row of a search, a kind whose nodes are all rejected. Any other entry is the field to
-/// compare with the key, or `NONE` for a kind at which the loop itself must look.
-pub const PASS: u32 = NONE - 1;
 
 /// A run of up to this many nodes is always scanned.
 const SHORT: usize = 8;

@@ -1,7 +1,7 @@
 //! Exact arithmetic, in machine words while they suffice.
 
 use super::heap::{Heap, Val, ill_typed};
-use super::{Attempt, Meter, Stop};
+use super::meter::{Attempt, Meter, Stop};
 use agoracle_syntax::indexical::{Op, Strict};
 use agoracle_syntax::{Budget, ErrorCode};
 use dashu::base::{BitTest, Sign, UnsignedAbs};

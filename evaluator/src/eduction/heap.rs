@@ -1,6 +1,6 @@
 //! Values, interned so that they copy, compare and drop in constant time.
 
-use super::{Attempt, Meter, Stop};
+use super::meter::{Attempt, Meter, Stop};
 use agoracle_syntax::{Budget, ErrorCode, Symbol, Value};
 use dashu::rational::RBig;
 use indexmap::{IndexMap, IndexSet};

@@ -2,11 +2,11 @@
 
 use super::code::{Code, CodeId, Defined, Definitions};
 use super::heap::{Heap, Val};
+use super::meter::{Attempt, Meter, Stop};
 use super::search::{Scan, Searches};
 use super::space::{Dims, Node, Point, Space};
 use super::trace::Tracer;
 use super::warehouse::{Call, Closure, Env, Warehouse};
-use super::{Attempt, Meter, Stop};
 use agoracle_syntax::indexical::{Question, Subject};
 use agoracle_syntax::{Budget, Limits, Outcome};
 use std::rc::Rc;

@@ -8,6 +8,7 @@ mod arithmetic;
 mod code;
 mod heap;
 mod machine;
+mod meter;
 mod operators;
 mod paged;
 mod pointwise;
@@ -21,7 +22,7 @@ mod warehouse;
 pub use trace::Event;
 
 use agoracle_syntax::indexical::{Question, Subject};
-use agoracle_syntax::{Budget, ErrorCode, Limits, Outcome};
+use agoracle_syntax::{Limits, Outcome};
 use machine::Machine;
 
 /// Answers questions about one subject, keeping its warehouse from one to the next.
@@ -58,37 +59,5 @@ impl Eductor {
     /// The work that the last question took, in the units of [`Limits::steps`].
     pub fn steps(&self) -> u64 {
         self.machine.meter.used
-    }
-}
-
-/// Ends the whole question, since nothing in IFADL recovers from ⊥.
-struct Stop(Box<Outcome>);
-
-type Attempt<T> = Result<T, Stop>;
-
-impl From<Budget> for Stop {
-    fn from(budget: Budget) -> Self {
-        Stop(Box::new(Outcome::Limit(budget)))
-    }
-}
-
-impl Stop {
-    fn error(code: ErrorCode, message: impl Into<String>) -> Stop {
-        Stop(Box::new(Outcome::Error(code, message.into())))
-    }
-}
-
-struct Meter {
-    limits: Limits,
-    used: u64,
-}
-
-impl Meter {
-    /// The steps for anything that stays in memory.
-    const KEPT: usize = 16;
-
-    fn spend(&mut self, steps: usize) -> Attempt<()> {
-        self.used = self.used.saturating_add(steps as u64);
-        if self.used > self.limits.steps { Err(Budget::Steps.into()) } else { Ok(()) }
     }
 }

@@ -3,9 +3,9 @@
 use super::code::{Code, CodeId};
 use super::heap::{Val, ill_typed};
 use super::machine::{Job, Machine, Next, Wait};
+use super::meter::{Attempt, Meter, Stop};
 use super::pointwise::Pointwise;
 use super::space::{Dims, Point, ROOT};
-use super::{Attempt, Meter, Stop};
 use agoracle_syntax::indexical::{Op, Strict};
 use agoracle_syntax::{Budget, ErrorCode};
 use dashu::base::Sign;

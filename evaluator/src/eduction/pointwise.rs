@@ -2,7 +2,7 @@
 
 use super::arithmetic::{self, keep};
 use super::heap::{Heap, Items, NIL, Val, ill_typed};
-use super::{Attempt, Meter, Stop};
+use super::meter::{Attempt, Meter, Stop};
 use agoracle_syntax::indexical::{Op, RAISED, Strict, number, unquote};
 use agoracle_syntax::{Budget, ErrorCode};
 use itertools::Itertools;

@@ -6,10 +6,10 @@
 use super::code::CodeId;
 use super::heap::Val;
 use super::machine::{Job, Machine, Next, Wait};
+use super::meter::{Attempt, Meter};
 use super::paged::Paged;
 use super::space::{Dims, Node, ROOT, Times};
 use super::warehouse::Env;
-use super::{Attempt, Meter};
 use rustc_hash::FxHashMap;
 
 /// One use of an operator in one call, at one node.

@@ -1,7 +1,7 @@
 //! The context space, interned so that each switch of context takes constant time.
 
 use super::heap::{Heap, Items, NIL, Val};
-use super::{Attempt, Meter};
+use super::meter::{Attempt, Meter};
 use agoracle_syntax::indexical::Context;
 use agoracle_syntax::{Budget, Slot, Tree};
 use indexmap::IndexSet;

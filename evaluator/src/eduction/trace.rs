@@ -1,8 +1,8 @@
 //! Demands and tags as people read them.
 
-use super::Attempt;
 use super::heap::Val;
 use super::machine::Machine;
+use super::meter::Attempt;
 use super::space::{Dims, Point};
 use super::warehouse::Closure;
 use agoracle_syntax::lexer::quote;

@@ -8,7 +8,7 @@ use super::expr::Dest;
 use super::{Compiler, is_local};
 use crate::demand::SiteKind;
 use crate::demand::code::{Op, Reg, UnitId};
-use crate::demand::quick::Callee;
+use crate::demand::unit::Callee;
 use crate::runtime::Val;
 use agoracle_syntax::ag::{
     Arm, AttrId, Definition, Expr, ExprKind, FunId, Function, Grammar, Mode, Primitive,

@@ -4,7 +4,7 @@
 use super::Compiler;
 use crate::demand::SiteKind;
 use crate::demand::code::{Op, Whole};
-use crate::demand::program::Role;
+use crate::demand::unit::Role;
 use crate::runtime::Val;
 use agoracle_syntax::Type;
 use agoracle_syntax::ag::{AttrId, Contribution, Definition, Primitive};

@@ -9,7 +9,7 @@ mod seek;
 
 use super::code::{Code, Op, Reg, Routine, Shortcut};
 use super::forest::Forest;
-use super::program::{Role, Unit};
+use super::unit::{Role, Unit};
 use super::{Site, SiteKind};
 use crate::runtime::Heap;
 use agoracle_syntax::ag::{

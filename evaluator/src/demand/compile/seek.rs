@@ -6,8 +6,7 @@
 
 use super::Compiler;
 use crate::demand::NONE;
-use crate::demand::code::{Op, Pc, Reg};
-use crate::demand::seek::PASS;
+use crate::demand::code::{Op, PASS, Pc, Reg};
 use crate::runtime::Val;
 use smallvec::SmallVec;
 
