@@ -16,6 +16,7 @@ pub mod protocol;
 mod report;
 mod runner;
 mod serve;
+mod shared;
 pub mod suite;
 
 pub use adapter::{Adapter, Options};
@@ -25,3 +26,4 @@ pub use known::KnownFailures;
 pub use report::{CaseResult, Reach, Report, Status, Tally};
 pub use runner::{conform, judge};
 pub use serve::serve;
+pub use shared::SharedAdapter;

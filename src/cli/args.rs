@@ -1,11 +1,9 @@
 //! The arguments of the commands that serve several notations.
 
-use super::{assignment, classical, indexical};
-use agoracle_conformance::project::is_project;
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
-use clap::parser::ValueSource;
-use clap::{ArgMatches, Args};
-use std::path::{Path, PathBuf};
+use clap::Args;
+use itertools::Itertools;
+use std::path::PathBuf;
 
 /// Evaluate a grammar on an input
 #[derive(Args)]
@@ -26,8 +24,9 @@ pub struct EvalArgs {
     /// Show the demands behind each answer (.ag)
     #[arg(long)]
     pub why: bool,
-    #[command(flatten)]
-    pub assignment: assignment::EvalOptions,
+    /// Print the exact number of assignments (.aas)
+    #[arg(long, conflicts_with_all = ["attr", "at"])]
+    pub count: bool,
 }
 
 /// Show each step of the oracle, with the rule's name
@@ -58,9 +57,44 @@ pub struct QuestionArgs {
     #[arg(long, value_name = "PATH")]
     pub at: Option<String>,
     #[command(flatten)]
-    pub context: indexical::ContextOptions,
+    pub context: ContextOptions,
     #[command(flatten)]
     pub limits: LimitArgs,
+}
+
+const HEADING: &str = "Contexts (.iag, .ifadl)";
+
+#[derive(Args)]
+pub struct ContextOptions {
+    /// The time, innermost dimension first: 3, or 3,1
+    #[arg(long, value_name = "T", help_heading = HEADING)]
+    pub time: Option<String>,
+    /// The identifier; the empty one by default
+    #[arg(long, value_name = "NAME", conflicts_with = "table", help_heading = HEADING)]
+    pub ident: Option<String>,
+    /// Answer at N times in a row
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..), help_heading = HEADING)]
+    pub stream: Option<u32>,
+    /// Answer on the tree shape from the node down, at no more than N nodes
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "1000", help_heading = HEADING)]
+    pub shape: Option<usize>,
+    /// Answer at every node of the parse tree
+    #[arg(long, conflicts_with_all = ["shape", "at"], help_heading = HEADING)]
+    pub nodes: bool,
+    /// Answer for each identifier of the input
+    #[arg(long, help_heading = HEADING)]
+    pub table: bool,
+}
+
+impl ContextOptions {
+    pub fn ranges(&self) -> [(&'static str, bool); 4] {
+        [
+            ("--stream", self.stream.is_some()),
+            ("--shape", self.shape.is_some()),
+            ("--nodes", self.nodes),
+            ("--table", self.table),
+        ]
+    }
 }
 
 /// Check a grammar: types, missing equations and fields, circularity and class
@@ -70,10 +104,19 @@ pub struct QuestionArgs {
 pub struct CheckArgs {
     /// An .ag, .iag, .ifadl, .typol or .aas file, or a JastAdd project
     pub grammar: PathBuf,
-    #[command(flatten)]
-    pub classical: classical::CheckOptions,
+    /// Print graphs of a classical grammar in DOT, in place of the report (.ag)
+    #[arg(long, value_name = "GRAPHS")]
+    pub dot: Option<Graphs>,
     #[command(flatten)]
     pub limits: LimitArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Graphs {
+    /// The dependency graph of each production
+    Dependencies,
+    /// The i/o graph of each nonterminal
+    Io,
 }
 
 /// Print a grammar in another form
@@ -126,68 +169,23 @@ impl LimitArgs {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Notation {
-    Ag,
-    /// `.iag` and `.ifadl`
-    Indexical,
-    Typol,
-    Assignment,
-}
-
-impl Notation {
-    /// By the extension, in either case. Standard input is `.ag`.
-    pub fn of(path: &Path) -> Result<Notation, Diagnostics> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match &*extension {
-            _ if path == Path::new("-") => Ok(Notation::Ag),
-            "ag" => Ok(Notation::Ag),
-            "iag" | "ifadl" => Ok(Notation::Indexical),
-            "typol" => Ok(Notation::Typol),
-            "aas" => Ok(Notation::Assignment),
-            _ if is_project(path) => {
-                let problem = Diagnostic::plain(format!("{} is not a grammar's file", path.display()));
-                Err(problem.with_help("a JastAdd project is for check, eval, fuzz and equiv").into())
-            }
-            _ => Err(Diagnostic::plain(format!("{} is not named as a grammar", path.display()))
-                .with_help("a grammar's name ends in .ag, .iag, .ifadl, .typol or .aas; a JastAdd project is a folder, a .jar or an agoracle.toml")
-                .into()),
+/// What a flag's word stands for, among the engines or the forms of one notation.
+pub fn choose<T: Copy>(what: &str, word: &str, known: &[(&str, T)]) -> Result<T, Diagnostics> {
+    let words = known.iter().map(|&(word, _)| word);
+    let unknown = || {
+        let mut listed = words.clone().map(|word| format!("`{word}`")).join(", ");
+        if let Some(last) = listed.rfind(", ") {
+            listed.replace_range(last..=last, " and");
         }
-    }
+        let problem = Diagnostic::plain(format!("unknown {what} `{word}`"));
+        problem.with_help(format!("this notation has {listed}")).suggesting(word, words).into()
+    };
+    known.iter().find(|one| one.0 == word).map(|one| one.1).ok_or_else(unknown)
 }
 
-impl QuestionArgs {
-    pub fn notation(&self) -> Result<Notation, Diagnostics> {
-        Notation::of(&self.grammar)
+impl TranslateArgs {
+    pub fn refuse_input(&self) -> Result<(), Diagnostic> {
+        let message = format!("--to {} is for the whole grammar, and takes no input", self.to);
+        if self.input.is_some() { Err(Diagnostic::plain(message)) } else { Ok(()) }
     }
-}
-
-impl EvalArgs {
-    pub fn notation(&self) -> Result<Notation, Diagnostics> {
-        self.question.notation()
-    }
-}
-
-/// A flag that the grammar's notation would ignore is a mistake.
-pub fn refuse_foreign_flags(matches: &ArgMatches) -> Result<(), Diagnostics> {
-    let Some(("eval" | "trace" | "check", given)) = matches.subcommand() else { return Ok(()) };
-    let Some(grammar) = given.get_one::<PathBuf>("grammar") else { return Ok(()) };
-    let notation = (!is_project(grammar)).then(|| Notation::of(grammar)).transpose()?;
-    let none = || clap::Command::new("");
-    let of_ag = none().args(["script", "why", "cache", "html"].map(clap::Arg::new));
-    let owners = [
-        (Notation::Ag, classical::CheckOptions::augment_args(of_ag), ".ag"),
-        (Notation::Indexical, indexical::ContextOptions::augment_args(none()), ".iag and .ifadl"),
-        (Notation::Assignment, assignment::EvalOptions::augment_args(none()), ".aas"),
-    ];
-    for (_, flags, files) in owners.iter().filter(|(owner, ..)| Some(*owner) != notation) {
-        let is_given =
-            |id: &&clap::Id| given.value_source(id.as_str()) == Some(ValueSource::CommandLine);
-        let is_theirs = |id: &&clap::Id| flags.get_arguments().any(|flag| flag.get_id() == *id);
-        if let Some(id) = given.ids().filter(is_theirs).find(is_given) {
-            let flag = id.as_str().replace('_', "-");
-            return Err(Diagnostic::plain(format!("--{flag} is only for {files} files")).into());
-        }
-    }
-    Ok(())
 }

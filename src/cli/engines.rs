@@ -1,15 +1,12 @@
 //! The engine that `.ag` cases are put to.
 
 use crate::cli::output::usage;
-use agoracle_conformance::{Adapter, Options};
-use agoracle_fuzz::ag::{Bench, Judge, Rigour};
+use agoracle_conformance::{Adapter, Options, SharedAdapter};
+use agoracle_fuzz::ag::{Judge, Rigour};
 use agoracle_fuzz::planted::Fault;
-use agoracle_oracle::Engine;
-use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{Diagnostics, Limits};
 use clap::builder::PossibleValuesParser;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -73,35 +70,7 @@ impl EngineArgs {
         let adapter = Adapter::start(command, Options { limits, ..options }).map_err(usage)?;
         let (features, attributes) =
             (adapter.features().clone(), adapter.fixed_attributes().map(Vec::from));
-        let lacks = Feature::ALL.iter().copied().filter(|one| !features.contains(one)).collect();
-        let judge = Judge { bench: Box::new(Outside(Mutex::new(adapter), lacks)), limits, rigour };
+        let judge = Judge { bench: Box::new(SharedAdapter::new(adapter)), limits, rigour };
         Ok(Chosen { judge, features, attributes })
-    }
-}
-
-/// One process, which the threads take turns at, and the features that it lacks.
-struct Outside(Mutex<Adapter>, Features);
-
-impl Outside {
-    fn adapter(&self) -> MutexGuard<'_, Adapter> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Bench for Outside {
-    fn name(&self) -> String {
-        self.adapter().name()
-    }
-
-    fn lend(&self, _: Limits, work: &mut dyn FnMut(&mut dyn Engine)) {
-        work(&mut *self.adapter());
-    }
-
-    fn lacks(&self) -> &Features {
-        &self.1
-    }
-
-    fn prepare(&self, grammars: &[Arc<Grammar>]) {
-        self.adapter().preload(grammars);
     }
 }

@@ -1,25 +1,22 @@
-//! The commands, and which module serves each for each notation.
+//! The commands. Each reads its arguments, has the file's [`notation`] load it and run the
+//! engines, and hands what they found to a printer.
 
-mod ag;
 mod args;
-mod assignment;
-mod classical;
 mod conform;
+mod demand_line;
+mod engines;
 mod equiv;
 mod fuzz;
 mod html;
-mod indexical;
 mod interrupt;
+mod notation;
 pub mod output;
+mod print;
 mod progress;
 mod project;
-mod relational;
 mod tools;
-mod typol;
-mod why;
 
-use agoracle_conformance::project::is_project;
-use args::{CheckArgs, EvalArgs, Notation, TraceArgs, TranslateArgs};
+use args::{CheckArgs, EvalArgs, TraceArgs, TranslateArgs};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use output::{Done, Exit};
 
@@ -64,37 +61,18 @@ pub fn run() -> Exit {
     let matches = Cli::command().get_matches();
     let Cli { command, json } =
         Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    output::finish(args::refuse_foreign_flags(&matches).and_then(|()| dispatch(&command, json)))
+    output::finish(notation::refuse_foreign_flags(&matches).and_then(|()| dispatch(&command, json)))
 }
 
 fn dispatch(command: &Command, json: bool) -> Done {
     match command {
-        Command::Eval(args) if is_project(&args.question.grammar) => project::eval(args, json),
-        Command::Check(args) if is_project(&args.grammar) => project::check(args, json),
-        Command::Eval(args) => match args.notation()? {
-            Notation::Ag => ag::eval(args, json),
-            Notation::Indexical => indexical::eval(args, json),
-            Notation::Typol => typol::eval(args, json),
-            Notation::Assignment => assignment::eval(args, json),
-        },
-        Command::Trace(args) => match args.question.notation()? {
-            Notation::Ag => ag::trace(args, json),
-            Notation::Indexical => indexical::trace(args, json),
-            Notation::Typol => typol::trace(args, json),
-            Notation::Assignment => assignment::trace(args, json),
-        },
-        Command::Check(args) => match Notation::of(&args.grammar)? {
-            Notation::Ag => ag::check(args, json),
-            Notation::Indexical => indexical::check(args, json),
-            Notation::Typol => typol::check(args, json),
-            Notation::Assignment => assignment::check(args, json),
-        },
-        Command::Translate(args) => match Notation::of(&args.grammar)? {
-            Notation::Ag => ag::translate(args, json),
-            Notation::Indexical => indexical::translate(args, json),
-            Notation::Typol => typol::translate(args, json),
-            Notation::Assignment => assignment::translate(args, json),
-        },
+        Command::Eval(args) => notation::or_project(&args.question.grammar)?.eval(args, json),
+        Command::Trace(args) => notation::of(&args.question.grammar)?.trace(args, json),
+        Command::Check(args) => notation::or_project(&args.grammar)?.check(args, json),
+        Command::Translate(args) => Ok(match notation::of(&args.grammar)?.translate(args)? {
+            Ok(text) => print::translation(&args.to, &text, json),
+            Err(exit) => exit,
+        }),
         Command::Equiv(args) => equiv::equiv(args, json),
         Command::Fuzz(args) => fuzz::fuzz(args, json),
         Command::Replay(args) => fuzz::replay(args, json),
@@ -104,6 +82,6 @@ fn dispatch(command: &Command, json: bool) -> Done {
         Command::Serve(args) => conform::serve(args, json),
         Command::Fmt(args) => tools::fmt(args, json),
         Command::Examples(args) => tools::examples(args, json),
-        Command::Completions(args) => tools::completions(args, json),
+        Command::Completions(args) => tools::completions(args, Cli::command(), json),
     }
 }

@@ -12,7 +12,7 @@ pub use cases::Cases;
 pub(crate) use cases::case;
 pub(crate) use generate::Fixpoints;
 pub use missing::Gap;
-pub use survey::{Example, Survey, survey};
+pub use survey::{Checked, Example, Survey, check, survey};
 
 use crate::trees::Space;
 use agoracle_syntax::Tree;

@@ -5,7 +5,10 @@ use super::missing::{Gap, aimed, gap_in, has_every_arm, marked, mentioned};
 use super::smallest_trees;
 use crate::trees::Space;
 use agoracle_evaluator::demand::{Evaluator, Program};
+use agoracle_oracle::classical::{Class, Classification, classify};
 use agoracle_oracle::explain::{Explanation, explain};
+use agoracle_syntax::Diagnostic;
+use agoracle_syntax::ag::doubtful_reads;
 use agoracle_syntax::ag::{AttrId, DoubtfulRead, Grammar, helpers};
 use agoracle_syntax::classical::{Classical, Instance};
 use agoracle_syntax::{ErrorCode, Limits, NodeRef, Outcome, Question, Slot, Tree, Type, Value};
@@ -54,6 +57,31 @@ pub struct Survey {
     /// How many of the questions ended in a limit, and in some other error than those looked for.
     pub limits: usize,
     pub errors: usize,
+}
+
+/// All that `check` finds out about a grammar that is well typed.
+pub struct Checked {
+    /// Or why the grammar is not classical.
+    pub classification: Result<Classification, Diagnostic>,
+    pub doubtful: Vec<DoubtfulRead>,
+    pub survey: Option<Survey>,
+}
+
+/// The exact tests may take `budget` steps, and each question of the survey has `limits`.
+pub fn check(grammar: &Arc<Grammar>, budget: u64, limits: Limits) -> Checked {
+    let classical = Classical::of(grammar);
+    let classification = classical.as_ref().map(|it| classify(it, budget)).map_err(Clone::clone);
+    let is_noncircular =
+        classification.as_ref().is_ok_and(|found| found.classes.contains(&Class::Noncircular));
+    let doubtful = doubtful_reads(grammar);
+    let mut survey = survey(grammar, (classical.as_ref().ok(), is_noncircular), &doubtful, limits);
+    let is_settled =
+        |it: &Classification| !it.is_open && it.witness.iter().all(|one| one.is_declared);
+    if let Some(survey) = survey.as_mut().filter(|_| !classification.iter().all(is_settled)) {
+        // The exact test answers for the cycles of attributes, and those of functions wait for it.
+        survey.cycle = None;
+    }
+    Checked { classification, doubtful, survey }
 }
 
 /// `None` if the declarations rule out all that it looks for. `is_noncircular` is for a classical

@@ -1,5 +1,6 @@
 //! One case, and its file.
 
+use crate::ag::Deny;
 use crate::campaign::CaseFile;
 use agoracle_syntax::data::{parse_term, term};
 use agoracle_syntax::indexical::{
@@ -15,14 +16,7 @@ pub struct Case {
     pub subject: Subject,
     pub questions: Vec<Question>,
     pub limits: Limits,
-    pub denied: Denied,
-}
-
-/// The outcomes that count as findings, though all engines agree on them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Denied {
-    pub cycle: bool,
-    pub error: bool,
+    pub denied: Deny,
 }
 
 /// Stands for the defining expression in a question.
@@ -43,7 +37,7 @@ impl Case {
             format!("steps {steps}, depth {depth}, size {size}, bits {bits}, nesting {nesting}");
         let mut file = CaseFile::new("iag").with_header("limits", &limits);
         let denied = [("cycle", self.denied.cycle), ("error", self.denied.error)];
-        if self.denied != Denied::default() {
+        if self.denied != Deny::default() {
             let names = denied.iter().filter(|one| one.1).map(|one| one.0);
             file = file.with_header("deny", &names.format(", ").to_string());
         }
@@ -71,7 +65,7 @@ impl Case {
         let limits = file.header("limits").map_or(Some(Limits::SEARCH), read_limits);
         let wanted = "expected `steps N, depth N, size N, bits N, nesting N`";
         let limits = limits.ok_or_else(|| file.header_problem("limits", wanted))?;
-        let mut denied = Denied::default();
+        let mut denied = Deny::default();
         for name in file.header("deny").into_iter().flat_map(|names| names.split(',')) {
             match name.trim() {
                 "cycle" => denied.cycle = true,

@@ -1,10 +1,11 @@
 //! The search of `check` for a deadlock: eduction looks, and a campaign confirms and shrinks.
 
-use super::{Denied, for_file};
+use super::for_file;
+use crate::ag::Deny;
 use crate::campaign::{Campaign, Control, Family, Finding, Plan};
 use agoracle_oracle::indexical::Eduction;
+use agoracle_syntax::indexical::File;
 use agoracle_syntax::{Diagnostics, Limits, Outcome};
-use std::path::Path;
 
 /// Each is an input with some questions, or for a program only the questions.
 const CASES: u64 = 100;
@@ -26,8 +27,8 @@ impl Deadlocks {
     }
 }
 
-pub fn deadlocks(path: &Path, limits: Limits) -> Result<Deadlocks, Diagnostics> {
-    let family = for_file(path, None, Denied { cycle: true, error: false }, limits)?;
+pub fn deadlocks(file: &File, limits: Limits) -> Result<Deadlocks, Diagnostics> {
+    let family = for_file(file, None, Deny { cycle: true, error: false }, limits)?;
     let mut search = Deadlocks::default();
     for number in 0..CASES {
         let Some(case) = family.nth(0, number) else { continue };

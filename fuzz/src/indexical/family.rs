@@ -2,7 +2,7 @@
 
 use super::inputs::whole_space;
 use super::questions::Asker;
-use super::{Case, Denied, generate, outcomes, shrink};
+use super::{Case, generate, outcomes, shrink};
 use crate::ag::Deny;
 use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, VALUES, fingerprint,
@@ -12,7 +12,7 @@ use agoracle_oracle::indexical::{Eduction, Evaluator, Script, Trial};
 use agoracle_oracle::{Check, Engine, Law, Verdict};
 use agoracle_syntax::data::term;
 use agoracle_syntax::indexical::{
-    self, Expr, ExprKind, Op, Subject, grammar_from_text, program_from_text,
+    self, Expr, ExprKind, File, Op, Subject, grammar_from_text, program_from_text,
 };
 use agoracle_syntax::{
     Budget, Diagnostic, Diagnostics, Limits, Outcome, Source, Span, Symbol, Value,
@@ -20,7 +20,6 @@ use agoracle_syntax::{
 use arbitrary::Unstructured;
 use itertools::Itertools;
 use std::collections::BTreeSet;
-use std::path::Path;
 use std::sync::Arc;
 
 /// What is printed reads back the same, and is what `fmt` leaves alone.
@@ -54,25 +53,28 @@ pub fn with_engine<E>(engine: E) -> Search<E> {
 /// Random inputs of an `.iag` grammar, or random contexts of an `.ifadl` program. The questions
 /// are about `attr`, or else about the defining expression and every attribute.
 pub fn for_file(
-    path: &Path,
+    file: &File,
     attr: Option<&str>,
-    denied: Denied,
+    denied: Deny,
     limits: Limits,
 ) -> Result<Search, Diagnostics> {
-    let (subject, space) = if indexical::is_program(path) {
-        (Subject::Program(Arc::new(indexical::load_program(path)?)), None)
-    } else {
-        let grammar = indexical::load_grammar(path)?;
-        let space = whole_space(&[&grammar])?;
-        let tree = space.random(&mut fastrand::Rng::with_seed(0), 0).expect("a grammar has a tree");
-        (Subject::Tree(Arc::new(grammar), Arc::new(tree)), Some(space))
+    let (subject, space) = match file {
+        File::Program(program) => (Subject::Program(program.clone()), None),
+        File::Grammar(grammar) => {
+            let space = whole_space(&[grammar])?;
+            let tree = space.random(&mut fastrand::Rng::with_seed(0), 0);
+            (
+                Subject::Tree(grammar.clone(), tree.expect("a grammar has a tree").into()),
+                Some(space),
+            )
+        }
     };
     let known = subject.variables();
     let attrs = match attr {
         None => [None].into_iter().chain(known.into_iter().map(Some)).collect(),
         Some(name) if known.contains(&name.into()) => vec![Some(name.into())],
         Some(name) => {
-            let problem = Diagnostic::plain(format!("{} does not define `{name}`", path.display()));
+            let problem = Diagnostic::plain(format!("the file does not define `{name}`"));
             return Err(problem.suggesting(name, known.iter().map(|one| &**one)).into());
         }
     };
@@ -129,7 +131,7 @@ impl<E: Engine<Script> + Copy + Sync> Family for Search<E> {
             subject.variables().into_iter().filter(|name| name.ends_with(char::is_numeric));
         let attrs = [None].into_iter().chain(generated.map(Some)).collect_vec();
         let questions = Asker::new(u, &subject, false).questions(&attrs);
-        Ok(Case { subject, questions, limits: Limits::SEARCH, denied: Denied::default() })
+        Ok(Case { subject, questions, limits: Limits::SEARCH, denied: Deny::default() })
     }
 
     fn judge(&self, case: &Case, counters: &mut Counters) -> Judgement {
@@ -141,7 +143,7 @@ impl<E: Engine<Script> + Copy + Sync> Family for Search<E> {
             Op::all().for_each(|op| counters.add("operators", op.name(), 0));
             operators(case).into_iter().for_each(|name| counters.count("operators", name));
         }
-        let is_sighted = self.given.is_some() || case.denied != Denied::default();
+        let is_sighted = self.given.is_some() || case.denied != Deny::default();
         let is_asked = |expected: &Outcome| is_sighted || !matches!(expected, Outcome::Limit(_));
         let asked = case.questions.iter().zip(&trial.expected).filter(|(_, one)| is_asked(one));
         let questions = asked.map(|(question, _)| question.clone()).collect();

@@ -12,7 +12,7 @@ mod shrink;
 #[cfg(test)]
 mod tests;
 
-pub use case::{Case, Denied};
+pub use case::Case;
 pub use deadlock::{Deadlocks, deadlocks};
 pub use family::{Cases, NOTATION, Search, for_file, with_engine};
 pub use inputs::whole_space;

@@ -1,12 +1,13 @@
 //! The cycles and errors of a user's own file: what they are called, and where they arise.
 
-use super::{Case, Denied};
+use super::Case;
+use crate::ag::Deny;
 use crate::campaign::Sighting;
 use agoracle_oracle::indexical::{Eductor, Event};
 use agoracle_syntax::indexical::{Question, Subject, outcome_text};
 use agoracle_syntax::{Outcome, Span};
 
-pub(super) fn sighting(question: &Question, outcome: &Outcome, denied: Denied) -> Option<Sighting> {
+pub(super) fn sighting(question: &Question, outcome: &Outcome, denied: Deny) -> Option<Sighting> {
     let detail = || format!("{question}: {}", outcome_text(outcome));
     let (symptom, denied) = match outcome {
         Outcome::Value(_) => return None,

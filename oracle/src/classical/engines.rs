@@ -3,8 +3,9 @@
 
 use super::classes;
 use crate::{Engine, Failure, Run};
-use agoracle_evaluator::treewalk::{IoGraphs, Refusal, Treewalk};
+use agoracle_evaluator::treewalk::{IoGraphs, Refusal, Tables, Treewalk};
 use agoracle_semantics::classical::knuth;
+use agoracle_syntax::ag::{Grammar, ast::DeclKind};
 use agoracle_syntax::classical::{Classical, Instance, Productions};
 use agoracle_syntax::{Case, Diagnostic, Limits, NodeRef, Outcome, Tree};
 use agoracle_translate::classical::schemes;
@@ -124,7 +125,7 @@ impl Engine for Schemes {
 }
 
 /// Why a grammar has no such thing as `wanted`.
-pub fn not_absolutely_noncircular(classical: &Classical, wanted: &str) -> Diagnostic {
+fn not_absolutely_noncircular(classical: &Classical, wanted: &str) -> Diagnostic {
     let grammar = Productions::of(classical);
     let message = format!("{wanted} need a grammar that is absolutely noncircular");
     match classes::merged_cycle(&classical.grammar.shape, &grammar, &IoGraphs::of(&grammar)) {
@@ -133,7 +134,30 @@ pub fn not_absolutely_noncircular(classical: &Classical, wanted: &str) -> Diagno
     }
 }
 
-pub fn too_many_states() -> Diagnostic {
+fn too_many_states() -> Diagnostic {
     Diagnostic::plain("planning ran out of steps: the evaluator has too many states")
         .with_help("raise --max-steps")
+}
+
+/// Kennedy and Warren's tables, as text.
+pub fn plan_listing(classical: &Classical, limits: Limits) -> Result<String, Diagnostic> {
+    let grammar = Productions::of(classical);
+    let io = IoGraphs::of(&grammar);
+    if io.circular_production(&grammar).is_some() {
+        return Err(not_absolutely_noncircular(classical, "treewalk plans"));
+    }
+    Ok(Tables::construct(&grammar, &io, limits.steps)
+        .ok_or_else(too_many_states)?
+        .listing(&grammar))
+}
+
+/// Without one, every claim about all trees would hold and mean nothing.
+pub fn need_a_tree(grammar: &Grammar) -> Result<(), Diagnostic> {
+    if !Productions::of_shape(&grammar.shape).productions.is_empty() {
+        return Ok(());
+    }
+    let start = grammar.module.decls.iter().find(|decl| matches!(decl.kind, DeclKind::Start(_)));
+    let span = start.map(|decl| decl.span.clone()).unwrap_or_default();
+    let message = format!("`{}` has no finite tree", grammar.shape.start.name);
+    Err(Diagnostic::new(&span, message).with_help("add a kind that needs no child of its own sort"))
 }

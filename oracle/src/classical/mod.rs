@@ -11,7 +11,7 @@ mod witness;
 
 pub use classes::{Class, Classification, Reason, classify};
 pub use dot::{dependency_graphs, io_graphs};
-pub use engines::{Knuth, Plans, Schemes, not_absolutely_noncircular, too_many_states};
+pub use engines::{Knuth, Plans, Schemes, need_a_tree, plan_listing};
 pub use laws::*;
 pub use translated::{Translated, source_of};
 pub use witness::{Link, Witness, dependency_cycle};

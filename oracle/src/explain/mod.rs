@@ -1,11 +1,13 @@
 //! Why an answer is what it is: the tree of demands that were made on the way to it.
 
+mod each;
 mod fast;
 mod fold;
 mod record;
 #[cfg(test)]
 mod tests;
 
+pub use each::explain_each;
 pub use fast::explain_fast;
 pub use fold::Row;
 pub use record::{explain, explain_in};

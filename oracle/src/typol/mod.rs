@@ -6,13 +6,13 @@ mod tests;
 use crate::{Check, Law, Verdict};
 use agoracle_analysis::typol::Breach;
 use agoracle_evaluator::demand::{self, Evaluator};
-use agoracle_semantics::typol;
+use agoracle_semantics::typol::{self, Search};
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::typol::Program;
 use agoracle_syntax::{
     Diagnostics, ErrorCode, Limits, NodeRef, Outcome, Question, Source, Tree, Value, ag,
 };
-use agoracle_translate::typol::{Construction, construct};
+use agoracle_translate::typol::{Construction, Form, construct};
 use std::sync::Arc;
 
 /// Propositions 3 and 4: the constructed grammar has the answers that proof search finds, in the
@@ -43,6 +43,35 @@ impl std::fmt::Display for Untranslated {
                 write!(f, "its grammar is refused: {}", errors.0[0].message)
             }
         }
+    }
+}
+
+/// The goal's outcome, by the grammar if there is one, and by proof search for what that cannot
+/// tell. The search comes too if it gave the outcome. `None` if it finds a proof that the grammar
+/// lacks.
+pub fn answer<'a>(
+    program: &'a Program,
+    constructed: Option<&Constructed>,
+    tree: &'a Tree,
+    limits: Limits,
+) -> Option<(Outcome, Option<Search<'a>>)> {
+    let evaluated = constructed.map(|it| (it.outcome(tree, limits), &it.construction.form));
+    let has_no_proof = match evaluated {
+        // All the answers may be too many where the first is near.
+        None | Some((Outcome::Limit(_), Form::Answers(_))) => false,
+        // Only a search can tell which premise failed.
+        Some((Outcome::Error(ErrorCode::NoProof, _), _)) => true,
+        Some((outcome, _)) => return Some((outcome, None)),
+    };
+    let mut search = Search::new(program, tree, limits);
+    match search.outcome() {
+        Outcome::Value(_) if has_no_proof => None,
+        stop @ (Outcome::Limit(_) | Outcome::Cycle(_)) if has_no_proof => {
+            let stop = Scope::new(&program.grammar, tree).outcome_text(&stop);
+            let message = format!("the search for the premise that fails was cut short ({stop})");
+            Some((Outcome::Error(ErrorCode::NoProof, message), None))
+        }
+        searched => Some((searched, Some(search))),
     }
 }
 

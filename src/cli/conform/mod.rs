@@ -17,7 +17,7 @@ use agoracle_syntax::features::Feature;
 use agoracle_syntax::read::read;
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
 use itertools::Itertools;
-use run::{Runner, Subject};
+use run::{Runner, Tested};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -91,7 +91,7 @@ pub fn conform(args: &ConformArgs, json: bool) -> Done {
     let subjects = args.subjects()?;
     let mut known = args.read_known_failures(&all, subjects.len())?;
     args.guard_outputs(&subjects)?;
-    subjects.iter().try_for_each(Subject::prepare)?;
+    subjects.iter().try_for_each(Tested::prepare)?;
 
     let mut options = Options::with_timeout(args.timeout);
     options.start_timeout = args.start_timeout.unwrap_or(options.start_timeout);
@@ -192,7 +192,7 @@ impl ConformArgs {
         self.known_failures.iter().map(list).collect()
     }
 
-    fn subjects(&self) -> Result<Vec<Subject>, Diagnostics> {
+    fn subjects(&self) -> Result<Vec<Tested>, Diagnostics> {
         let own = self.own.flags();
         if !own.is_empty() && self.evaluator.len() != 1 {
             return Err(usage(
@@ -207,11 +207,11 @@ impl ConformArgs {
                               that the order is clear; `agoracle adapter NAME` is an adapter",
             ));
         }
-        let adapters = self.adapter.iter().map(|command| Ok(Subject::command(command)));
-        adapters.chain(self.evaluator.iter().map(|words| Subject::bundled(words, &own))).collect()
+        let adapters = self.adapter.iter().map(|command| Ok(Tested::command(command)));
+        adapters.chain(self.evaluator.iter().map(|words| Tested::bundled(words, &own))).collect()
     }
 
-    fn guard_outputs(&self, subjects: &[Subject]) -> Result<(), Diagnostics> {
+    fn guard_outputs(&self, subjects: &[Tested]) -> Result<(), Diagnostics> {
         let lists = self.known_failures.iter().filter(|_| self.update_known_failures);
         if !lists.clone().map(|list| destination(list)).all_unique() {
             return Err(usage("each adapter needs a file of its own to update"));

@@ -12,20 +12,20 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 /// What is tested.
-pub struct Subject {
+pub struct Tested {
     command: String,
     /// The command as a user would type it.
     pub shown: String,
     bundled: Option<Invocation>,
 }
 
-impl Subject {
-    pub fn command(command: &str) -> Subject {
-        Subject { command: command.into(), shown: command.into(), bundled: None }
+impl Tested {
+    pub fn command(command: &str) -> Tested {
+        Tested { command: command.into(), shown: command.into(), bundled: None }
     }
 
     /// From a name and flags in one text, and some more flags.
-    pub fn bundled(text: &str, more: &[String]) -> Result<Subject, Diagnostics> {
+    pub fn bundled(text: &str, more: &[String]) -> Result<Tested, Diagnostics> {
         let words =
             shlex::split(text).ok_or_else(|| usage(format!("`{text}` has an open quote")))?;
         let words = [&words, more].concat();
@@ -38,7 +38,7 @@ impl Subject {
         let ours = std::env::current_exe();
         let ours = ours.map_err(|error| usage(format!("cannot find agoracle itself: {error}")))?;
         let (command, shown) = (started_by(&ours.to_string_lossy())?, started_by("agoracle")?);
-        Ok(Subject { command, shown, bundled })
+        Ok(Tested { command, shown, bundled })
     }
 
     /// Builds a bundled adapter now, when no timeout applies.
@@ -76,7 +76,7 @@ impl Runner {
         Runner { cases: cases.into(), options, sender, events, interrupted: false }
     }
 
-    pub fn run(&mut self, subject: &Subject) -> Result<Report, Diagnostic> {
+    pub fn run(&mut self, subject: &Tested) -> Result<Report, Diagnostic> {
         let mut report = Report::unstarted(&subject.shown, &self.cases);
         // It is drawn only on a terminal.
         let bar = ProgressBar::new(self.cases.len() as u64);

@@ -1,7 +1,7 @@
 //! From the arguments to the two sides.
 
 use super::EquivArgs;
-use crate::cli::args::Notation;
+use crate::cli::notation::name_of;
 use crate::cli::output::usage;
 use crate::cli::project;
 use agoracle_conformance::project::{self as jastadd, Project, is_project};
@@ -88,16 +88,16 @@ fn side(path: &Path, index: usize, request: &Request) -> Result<(Side, String), 
         let content = project.fingerprint();
         return Ok((Side::Project(Box::new(project)), content));
     }
-    match Notation::of(path)? {
-        Notation::Ag => {
+    match name_of(path)? {
+        "ag" => {
             let grammar = ag::load(path)?;
             let content = ag::print::module(&grammar.module);
             Ok((Side::Ag(grammar.into()), content))
         }
-        Notation::Indexical if indexical::is_program(path) => {
+        "iag" if indexical::is_program(path) => {
             Err(usage(format!("{} is a program, and has no inputs to search", path.display())))
         }
-        Notation::Indexical => {
+        "iag" => {
             let source = read(path)?;
             let grammar = indexical::grammar_from_text(&source.name, &source.text)?;
             Ok((Side::Indexical(grammar.into()), source.text.clone()))

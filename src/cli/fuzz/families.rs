@@ -1,15 +1,15 @@
 //! Which family of cases serves each notation.
 
 use super::FuzzArgs;
-use super::engines::{Chosen, EngineArgs};
-use crate::cli::args::{LimitArgs, Notation};
+use crate::cli::args::LimitArgs;
+use crate::cli::engines::{Chosen, EngineArgs};
+use crate::cli::notation::{self, Fuzzed};
 use crate::cli::output::usage;
 use agoracle_fuzz::ag::{Cases, Deny, Given, Rigour};
 use agoracle_fuzz::campaign::{Campaign, CaseFile};
 use agoracle_fuzz::{assignment, classical, indexical, typol};
-use agoracle_syntax::{Diagnostics, Limits, ag};
+use agoracle_syntax::{Diagnostics, Limits};
 use std::path::Path;
-use std::sync::Arc;
 
 pub const NOTATIONS: [&str; 5] = ["ag", "classical", "iag", "typol", "aas"];
 
@@ -72,39 +72,7 @@ fn generated_ag(args: &FuzzArgs) -> Found {
 
 fn for_file(args: &FuzzArgs, path: &Path) -> Found {
     let denies = |outcome: &str| args.deny.iter().any(|one| one == outcome);
-    let (cycle, error) = (denies("cycle"), denies("error"));
-    let limits = args.limits.over(Limits::SEARCH);
-    let notation = Notation::of(path)?;
-    if notation != Notation::Ag {
-        args.engine.refuse_unless_ag()?;
-        if args.attr.len() > 1 {
-            return Err(usage("--attr can be repeated only for .ag"));
-        }
-    }
-    let attr = args.attr.first().map(String::as_str);
-    Ok(match notation {
-        Notation::Ag => {
-            let grammar = Arc::new(ag::load(path)?);
-            let Chosen { judge, features, attributes } = args.engine.start(limits)?;
-            let calls = attributes.filter(|_| attr.is_none()).unwrap_or(args.attr.clone());
-            let given = Given::new(grammar, &calls, Deny { cycle, error }, judge)?;
-            Box::new(
-                given
-                    .within(&features)
-                    .named(&path.file_name().unwrap_or_default().to_string_lossy()),
-            )
-        }
-        Notation::Indexical => {
-            Box::new(indexical::for_file(path, attr, indexical::Denied { cycle, error }, limits)?)
-        }
-        _ if attr.is_some() => return Err(usage("--attr is not for .typol or .aas")),
-        Notation::Typol => {
-            let limits = args.limits.over(typol::Cases::LIMITS);
-            Box::new(typol::Cases::for_file(path, Deny { cycle, error }, limits)?)
-        }
-        Notation::Assignment => {
-            let limits = args.limits.over(assignment::Cases::LIMITS);
-            Box::new(assignment::Cases::for_file(path, Deny { cycle, error }, limits)?)
-        }
-    })
+    let deny = Deny { cycle: denies("cycle"), error: denies("error") };
+    let (attr, engine, limits) = (&args.attr, &args.engine, args.limits);
+    notation::of(path)?.cases(&Fuzzed { path, attr, deny, engine, limits })
 }

@@ -1,6 +1,5 @@
 //! `fuzz`, `replay` and `merge`.
 
-mod engines;
 mod families;
 mod project;
 mod replay;
@@ -9,6 +8,7 @@ mod text;
 pub use replay::{ReplayArgs, replay};
 
 use super::args::LimitArgs;
+use super::engines::EngineArgs;
 use super::output::{Done, Exit, destination, guard, note, say, usage, write_whole};
 use super::{equiv, html, progress};
 use agoracle_conformance::project::is_project;
@@ -16,7 +16,6 @@ use agoracle_fuzz::campaign::{self, CaseFile, Finding, Plan, Report, Shard};
 use agoracle_syntax::features::Feature;
 use agoracle_syntax::{Diagnostics, Source, read::read};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
-use engines::EngineArgs;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 

@@ -3,8 +3,8 @@
 pub use agoracle_conformance::project::NOTATION;
 
 use super::FuzzArgs;
-use super::engines::EngineArgs;
 use crate::cli::args::LimitArgs;
+use crate::cli::engines::EngineArgs;
 use crate::cli::output::{note, usage, write_whole};
 use crate::cli::project::{open, refuse_limits};
 use agoracle_conformance::project::{Asked, Cases, KnownFindings, project_of};

@@ -1,8 +1,8 @@
 //! `replay`: the laws on saved cases.
 
-use super::engines::EngineArgs;
 use super::{exit, families, project, text};
 use crate::cli::args::LimitArgs;
+use crate::cli::engines::EngineArgs;
 use crate::cli::output::{Done, note, say, usage};
 use agoracle_fuzz::campaign::{CaseFile, Judgement, Questions, Sighting};
 use agoracle_fuzz::planted::Fault;

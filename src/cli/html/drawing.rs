@@ -1,6 +1,6 @@
 //! A tree and its text, as the scripts draw them. They know a node by its path.
 
-use crate::cli::why::abridged;
+use crate::cli::demand_line::abridged;
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::{self, Scope};
 use agoracle_syntax::{NodeId, NodeRef, Slot, Tree};

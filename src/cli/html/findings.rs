@@ -1,7 +1,7 @@
 //! The pages of `equiv` and `fuzz`: a program, and the demands that the oracle makes on it.
 
 use super::drawing;
-use crate::cli::why::{Line, abridged};
+use crate::cli::demand_line::{Line, abridged};
 use agoracle_fuzz::campaign::{Finding, Report};
 use agoracle_oracle::explain::{Explanation, Row, explain, parting};
 use agoracle_syntax::ag::Grammar;

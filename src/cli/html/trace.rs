@@ -1,7 +1,7 @@
 //! The page of `trace`.
 
 use super::drawing;
-use crate::cli::why::abridged;
+use crate::cli::demand_line::abridged;
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::{Diagnostics, NodeRef, Occurrence, Outcome, Question, Tree, Value};

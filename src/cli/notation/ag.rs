@@ -1,72 +1,198 @@
-//! `eval`: answers to questions, a line each.
+//! `.ag`, and the classical grammars among those.
 
-use crate::cli::args::{EvalArgs, QuestionArgs};
+use super::{Fuzzed, Notation, Translated, input};
+use crate::cli::args::{
+    CheckArgs, EvalArgs, Graphs, QuestionArgs, TraceArgs, TranslateArgs, choose,
+};
+use crate::cli::engines::Chosen;
 use crate::cli::output::{self, Done, Exit, note, say, usage};
-use crate::cli::{classical, why};
+use crate::cli::print;
+use agoracle_fuzz::ag::Given;
+use agoracle_fuzz::campaign::Campaign;
+use agoracle_oracle::classical::{self, Knuth, Plans, Schemes, need_a_tree};
 use agoracle_oracle::fast::Fast;
 use agoracle_oracle::{Engine, Failure, Reference};
-use agoracle_syntax::ag::Grammar;
+use agoracle_semantics::saiga::{Caching, Setting};
+use agoracle_syntax::ag::{self, Grammar};
+use agoracle_syntax::classical::{Classical, Productions};
 use agoracle_syntax::data::{self, Scope};
 use agoracle_syntax::{
-    Action, Case, Diagnostics, Limits, NodeRef, Outcome, Question, Span, Tree, read, with_trees,
+    Action, Case, Diagnostic, Diagnostics, Limits, NodeRef, Outcome, Question, Source, Span, Tree,
+    assignment, read, with_trees,
 };
+use agoracle_translate::assignment::from_grammar;
+use agoracle_translate::classical::iag;
+use std::sync::Arc;
 
-const ENGINES: [&str; 5] = ["fast", "oracle", "knuth", "treewalk", "schemes"];
 /// The usual budget would keep the oracle busy for a minute.
 const ORACLE_STEPS: u64 = 20_000_000;
+/// About 100,000 lines.
+const TRACE_STEPS: u64 = 1_000_000;
 
-pub fn eval(args: &EvalArgs, json: bool) -> Done {
-    if !ENGINES.contains(&&*args.engine) {
-        let unknown =
-            agoracle_syntax::Diagnostic::plain(format!("unknown engine `{}`", args.engine));
-        let listed = unknown.with_help(format!("an .ag grammar has {}", ENGINES.join(", ")));
-        return Err(listed.suggesting(&args.engine, ENGINES).into());
-    }
-    let (grammar, tree) = args.question.load()?;
-    let script = match &args.script {
-        Some(path) => {
-            let source = read::read(path)?;
-            data::parse_script(&grammar, &tree, &Span::new(&source, 0..source.text.len()))?
-        }
-        None => questions(&args.question, &grammar, &tree)?.map(Action::Ask).collect(),
-    };
-    let case = Case { grammar, tree, script };
-    let mut exit = Exit::Holds;
-    if case.questions().next().is_none() {
-        note!("note: there was nothing to answer");
-        exit = Exit::Unknown;
-    }
-    let steps =
-        if args.why || args.engine == "oracle" { ORACLE_STEPS } else { Limits::default().steps };
-    let limits = args.question.limits.over(Limits { steps, ..Limits::default() });
+pub struct Ag;
 
-    if args.why {
-        if !["fast", "oracle"].contains(&&*args.engine) {
-            note!("note: --why shows demands, so it does not use `{}`", args.engine);
-        }
-        return Ok(exit.and(why::answers(&case, limits, args.engine != "oracle", json)));
+#[derive(Clone, Copy)]
+enum By {
+    Fast,
+    Oracle,
+    Classical(fn(Arc<Classical>, u64, Limits) -> Started),
+}
+
+type Started = Result<Box<dyn Engine>, Diagnostic>;
+
+const ENGINES: [(&str, By); 5] = [
+    ("fast", By::Fast),
+    ("oracle", By::Oracle),
+    (
+        "knuth",
+        By::Classical(|classical, seed, limits| Ok(Box::new(Knuth { classical, seed, limits }))),
+    ),
+    ("treewalk", By::Classical(|it, _, limits| Ok(Box::new(Plans::new(&it, limits)?)))),
+    ("schemes", By::Classical(|it, _, limits| Ok(Box::new(Schemes::new(&it, limits)?)))),
+];
+
+#[derive(Clone, Copy)]
+enum Form {
+    Grammar(fn(&Arc<Classical>, Limits) -> Result<String, Diagnostics>),
+    Input(fn(&Grammar, &Tree) -> Option<String>),
+}
+
+const FORMS: [(&str, Form); 7] = [
+    ("iag", Form::Grammar(|it, _| Ok(iag::translate(it, false)?.text))),
+    ("plans", Form::Grammar(|it, limits| Ok(classical::plan_listing(it, limits)?))),
+    ("schemes", Form::Grammar(|it, limits| Ok(Schemes::new(it, limits)?.text()))),
+    ("aas", Form::Grammar(|it, _| relations(it))),
+    ("term", Form::Input(|grammar, tree| Some(data::term(&grammar.shape, tree)))),
+    ("json", Form::Input(|grammar, tree| Some(data::json_tree(&grammar.shape, tree)))),
+    ("source", Form::Input(|it, tree| Some(it.concrete.print(&it.shape, tree)?.text))),
+];
+
+impl Notation for Ag {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["ag"]
     }
-    let mut asked = with_trees(&case);
-    let report = |outcome: Outcome| {
-        exit = exit.and(Exit::of_outcomes([&outcome]));
-        if let Some((question, tree)) = asked.next().filter(|_| !output::is_closed()) {
-            print_answer(Scope::new(&case.grammar, &tree), question, &outcome, json);
-        }
-    };
-    match &*args.engine {
-        "fast" => Fast::new(limits).answer_each(&case, report),
-        "oracle" => outcomes(&mut Reference::new(limits), &case)?.into_iter().for_each(report),
-        other => {
-            let mut engine = classical::engine(other, &case.grammar, args.seed, limits)?;
-            outcomes(&mut *engine, &case)?.into_iter().for_each(report)
-        }
+
+    fn flags(&self) -> &'static [&'static str] {
+        &["script", "why", "cache", "html", "dot"]
     }
-    Ok(exit)
+
+    fn eval(&self, args: &EvalArgs, json: bool) -> Done {
+        let by = choose("engine", &args.engine, &ENGINES)?;
+        let (grammar, tree) = load(&args.question)?;
+        let script = match &args.script {
+            Some(path) => {
+                let source = read::read(path)?;
+                data::parse_script(&grammar, &tree, &Span::new(&source, 0..source.text.len()))?
+            }
+            None => questions(&args.question, &grammar, &tree)?.map(Action::Ask).collect(),
+        };
+        let case = Case { grammar, tree, script };
+        let mut exit = Exit::Holds;
+        if case.questions().next().is_none() {
+            note!("note: there was nothing to answer");
+            exit = Exit::Unknown;
+        }
+        let is_oracle = matches!(by, By::Oracle);
+        let steps = if args.why || is_oracle { ORACLE_STEPS } else { Limits::default().steps };
+        let limits = args.question.limits.over(Limits { steps, ..Limits::default() });
+
+        if args.why {
+            if let By::Classical(_) = by {
+                note!("note: --why shows demands, so it does not use `{}`", args.engine);
+            }
+            return Ok(exit.and(print::why::answers(&case, limits, !is_oracle, json)));
+        }
+        let mut asked = with_trees(&case);
+        let report = |outcome: Outcome| {
+            exit = exit.and(Exit::of_outcomes([&outcome]));
+            if let Some((question, tree)) = asked.next().filter(|_| !output::is_closed()) {
+                print::answer(Scope::new(&case.grammar, &tree), question, &outcome, json);
+            }
+        };
+        match by {
+            By::Fast => Fast::new(limits).answer_each(&case, report),
+            By::Oracle => {
+                outcomes(&mut Reference::new(limits), &case)?.into_iter().for_each(report)
+            }
+            By::Classical(start) => {
+                let mut engine = start(Classical::of(&case.grammar)?.into(), args.seed, limits)?;
+                outcomes(&mut *engine, &case)?.into_iter().for_each(report)
+            }
+        }
+        Ok(exit)
+    }
+
+    fn check(&self, args: &CheckArgs, json: bool) -> Done {
+        let grammar = Arc::new(ag::load(&args.grammar)?);
+        need_a_tree(&grammar)?;
+        let Some(graphs) = args.dot else {
+            let [exact, each] = [Limits::default(), Limits::SEARCH].map(|it| args.limits.over(it));
+            let checked = agoracle_fuzz::classical::check(&grammar, exact.steps, each);
+            return Ok(print::classes::report(&grammar, checked, json));
+        };
+        let productions = Productions::of(&Classical::of(&grammar)?);
+        let dot = match graphs {
+            Graphs::Dependencies => classical::dependency_graphs(&productions),
+            Graphs::Io => classical::io_graphs(&productions),
+        };
+        match json {
+            true => say!("{}", serde_json::json!({ "dot": dot })),
+            false => say!("{}", dot.trim_end()),
+        }
+        Ok(Exit::Holds)
+    }
+
+    fn trace(&self, args: &TraceArgs, json: bool) -> Done {
+        let (grammar, tree) = load(&args.question)?;
+        output::guard(&args.html, None)?;
+        if args.question.attr.is_none() && grammar.attributes.len() != 1 {
+            return Err(usage("`trace` follows one question: name its attribute with --attr"));
+        }
+        let question = questions(&args.question, &grammar, &tree)?.next();
+        let question = question.ok_or_else(|| usage("no arm applies at any node of this input"))?;
+        let limits = args.question.limits.over(Limits { steps: TRACE_STEPS, ..Limits::default() });
+        let caching = caching(&grammar, args.cache.as_deref())?;
+        let setting = Setting::new(&grammar, limits).with_caching(caching);
+        print::steps::trace(&grammar, setting, tree.into(), &question, args.html.as_deref(), json)
+    }
+
+    fn translate(&self, args: &TranslateArgs) -> Translated {
+        let form = choose("form", &args.to, &FORMS)?;
+        let grammar = Arc::new(ag::load(&args.grammar)?);
+        Ok(Ok(match form {
+            Form::Grammar(write) => {
+                args.refuse_input()?;
+                need_a_tree(&grammar)?;
+                write(&Classical::of(&grammar)?.into(), args.limits.over(Limits::default()))?
+            }
+            Form::Input(write) => write(&grammar, &input(&grammar, args.input.as_deref())?)
+                .ok_or_else(|| usage("the grammar's templates cannot spell this tree"))?,
+        }))
+    }
+
+    fn format(&self, source: &Arc<Source>) -> Result<String, Diagnostics> {
+        ag::print::format(source)
+    }
+
+    fn cases(&self, asked: &Fuzzed) -> Result<Box<dyn Campaign>, Diagnostics> {
+        let grammar = Arc::new(ag::load(asked.path)?);
+        let Chosen { judge, features, attributes } =
+            asked.engine.start(asked.limits.over(Limits::SEARCH))?;
+        let calls = attributes.filter(|_| asked.attr.is_empty()).unwrap_or(asked.attr.into());
+        let name = asked.path.file_name().unwrap_or_default().to_string_lossy();
+        Ok(Box::new(Given::new(grammar, &calls, asked.deny, judge)?.within(&features).named(&name)))
+    }
+}
+
+fn load(args: &QuestionArgs) -> Result<(Arc<Grammar>, Tree), Diagnostics> {
+    let grammar = ag::load(&args.grammar)?;
+    let tree = input(&grammar, args.input.as_deref())?;
+    Ok((grammar.into(), tree))
 }
 
 /// Without `--attr`, every attribute that has no parameters. Without `--at`, every node where an
 /// arm applies.
-pub(super) fn questions(
+fn questions(
     args: &QuestionArgs,
     grammar: &Grammar,
     tree: &Tree,
@@ -110,17 +236,31 @@ fn outcomes(engine: &mut dyn Engine, case: &Case) -> Result<Vec<Outcome>, Diagno
     })
 }
 
-pub fn print_answer(scope: Scope, question: &Question, outcome: &Outcome, json: bool) {
-    if json {
-        return say!("{}", scope.answer_json(question, outcome));
-    }
-    let asked = scope.question_text(question);
-    match outcome {
-        Outcome::Value(value) => say!("{asked} = {}", scope.value_text(value)),
-        Outcome::Cycle(chain) => {
-            say!("{asked}: cycle");
-            scope.chain_lines(chain).iter().for_each(|link| say!("    {link}"));
+fn caching(grammar: &Grammar, which: Option<&str>) -> Result<Caching, Diagnostics> {
+    let attribute = |name: &str| {
+        grammar.attribute_named(name).ok_or_else(|| {
+            let known =
+                grammar.attributes.iter().map(|one| &*one.name).chain(["declared", "all", "off"]);
+            Diagnostic::plain(format!("--cache: unknown attribute `{name}`"))
+                .suggesting(name, known)
+        })
+    };
+    Ok(match which {
+        None | Some("declared") => Caching::Declared,
+        Some("all") => Caching::All,
+        Some("off") => Caching::Off,
+        Some(names) => {
+            Caching::Only(names.split(',').map(str::trim).map(attribute).collect::<Result<_, _>>()?)
         }
-        _ => say!("{asked}: {}", scope.outcome_text(outcome)),
-    }
+    })
+}
+
+fn relations(classical: &Classical) -> Result<String, Diagnostics> {
+    let text = assignment::print(&from_grammar(classical)?);
+    assignment::from_source(&Source::new("(the translation)", &text)).map_err(|mut errors| {
+        let problem = Diagnostic::plain("the grammar's equations cannot be written as relations");
+        errors.0.insert(0, problem);
+        errors
+    })?;
+    Ok(text)
 }

@@ -1,10 +1,11 @@
 //! No output replaces an input, or a grammar.
 
 use super::usage;
-use crate::cli::args::Notation;
 use agoracle_syntax::{Diagnostic, Diagnostics, read};
 use same_file::Handle;
 use std::path::{Component, Path, PathBuf};
+
+const GRAMMARS: [&str; 5] = ["ag", "iag", "ifadl", "typol", "aas"];
 
 /// Besides grammars, the files that people write for agoracle or keep from it.
 const INPUTS: [&str; 10] =
@@ -57,13 +58,15 @@ fn precious(output: &Path, file: &Path, inputs: &[PathBuf]) -> Option<&'static s
         false => input.is_file().then(|| Handle::from_path(input).ok())?,
     };
     let own = handle(file);
+    let is_named = |as_one_of: &[&str]| {
+        [output, file].iter().any(|path| as_one_of.contains(&&*read::extension(path)))
+    };
     if own.is_some() && inputs.iter().any(|input| handle(input) == own) {
         Some("an input of this command")
-    } else if [output, file].iter().any(|path| *path != "-" && Notation::of(path).is_ok()) {
+    } else if is_named(&GRAMMARS) {
         Some("a grammar")
     } else {
-        let is_input = |path: &&Path| INPUTS.contains(&&*read::extension(path));
-        [output, file].iter().any(is_input).then_some("named as an input")
+        is_named(&INPUTS).then_some("named as an input")
     }
 }
 

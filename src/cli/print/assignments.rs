@@ -1,90 +1,21 @@
-//! The commands on `.aas`.
+//! An assignment, and the steps of the search for one.
 
-mod check;
-
-pub use check::check;
-
-use super::args::{EvalArgs, QuestionArgs, TraceArgs, TranslateArgs};
-use super::output::{self, Done, Exit, note, say};
-use super::relational;
-use agoracle_evaluator::assignment::{TwoPhase, why_no_two_phases};
-use agoracle_semantics::assignment::{Backtracking, Event, solve};
-use agoracle_syntax::assignment::{self, AttrId, Instance, Solved, System};
-use agoracle_syntax::classical::Classical;
-use agoracle_syntax::data::{self, Scope};
-use agoracle_syntax::{
-    Diagnostic, Diagnostics, Limits, NodeId, NodeRef, Outcome, Question, Source, Tree, Value, ag,
-};
-use agoracle_translate::assignment::{from_grammar, to_prolog, to_wgrammar};
+use crate::cli::output::{self, Exit, note, say};
+use agoracle_semantics::assignment::{Backtracking, Event};
+use agoracle_syntax::assignment::{AttrId, Instance, Solved, System};
+use agoracle_syntax::data::Scope;
+use agoracle_syntax::{Limits, NodeId, NodeRef, Outcome, Question, Tree, Value};
 use serde_json::json;
 
-#[derive(clap::Args)]
-pub struct EvalOptions {
-    /// Print the exact number of assignments (.aas)
-    #[arg(long, conflicts_with_all = ["attr", "at"])]
-    count: bool,
+pub struct Asked {
+    pub system: System,
+    pub tree: Tree,
+    pub limits: Limits,
+    pub attr: Option<AttrId>,
+    pub at: Option<NodeId>,
 }
 
-struct Asked {
-    system: System,
-    tree: Tree,
-    limits: Limits,
-    attr: Option<AttrId>,
-    at: Option<NodeId>,
-}
-
-fn load(args: &QuestionArgs) -> Result<Asked, Diagnostics> {
-    let system = assignment::load(&args.grammar)?;
-    let tree = relational::input(&system.grammar, args.input.as_deref())?;
-    let attr = args.attr.as_ref().map(|name| {
-        let known = system.attributes.iter().map(|one| &*one.name);
-        system.attribute_named(name).ok_or_else(|| {
-            Diagnostic::plain(format!("unknown attribute `{name}`")).suggesting(name, known)
-        })
-    });
-    let attr = attr.transpose()?;
-    let at = match args
-        .at
-        .as_ref()
-        .map(|path| Scope::new(&system.grammar, &tree).parse_path(path))
-        .transpose()?
-    {
-        Some(NodeRef::Input(node)) => Some(node),
-        Some(_) => return Err(output::usage("only the nodes of the input have attributes")),
-        None => None,
-    };
-    if let Some((attr, kind)) =
-        attr.map(|attr| &system.attributes[attr]).zip(at.map(|at| tree.kind(at)))
-        && !attr.is_on(kind)
-    {
-        let kind = &system.grammar.shape.kind(kind).name;
-        return Err(output::usage(format!(
-            "that node is a `{kind}`, which has no attribute `{}`",
-            attr.name
-        )));
-    }
-    Ok(Asked { system, tree, limits: args.limits.over(Limits::default()), attr, at })
-}
-
-pub fn eval(args: &EvalArgs, json: bool) -> Done {
-    let wants_oracle = relational::wants_oracle(args, "backtracking")?;
-    let (asked, count) = (load(&args.question)?, args.assignment.count);
-    let instance = Instance::new(&asked.system, &asked.tree);
-    if let Some(attribute) = why_no_two_phases(&asked.system).filter(|_| !wants_oracle) {
-        note!(
-            "note: this system is solved by backtracking: `{}` {}",
-            attribute.name,
-            check::NEEDS_A_DOMAIN
-        );
-    }
-    let solved = match (!wants_oracle).then(|| TwoPhase::new(&asked.system)).flatten() {
-        Some(solver) => solver.solve(&instance, asked.limits, count),
-        None => solve(&instance, asked.limits, count),
-    };
-    Ok(report(&asked, &instance, solved, count, json))
-}
-
-fn report(asked: &Asked, instance: &Instance, solved: Solved, count: bool, json: bool) -> Exit {
+pub fn report(asked: &Asked, instance: &Instance, solved: Solved, count: bool, json: bool) -> Exit {
     let scope = Scope::new(&asked.system.grammar, &asked.tree);
     let (node, outcome) = match solved {
         Solved::Assigned(_, Some(number)) => {
@@ -105,17 +36,9 @@ fn report(asked: &Asked, instance: &Instance, solved: Solved, count: bool, json:
                 let is_asked = asked.at.is_none_or(|at| at == node)
                     && asked.attr.is_none_or(|one| one == attr);
                 exit = if is_asked && value.is_some() { Exit::Holds } else { exit };
-                match value
-                    .filter(|_| is_asked && !output::is_closed())
-                    .map(|value| (question(instance, occurrence), value))
-                {
-                    Some((question, value)) if json => {
-                        say!("{}", scope.answer_json(&question, &Outcome::Value(value)))
-                    }
-                    Some((question, value)) => {
-                        say!("{} = {}", scope.question_text(&question), scope.value_text(&value))
-                    }
-                    None => {}
+                if let Some(value) = value.filter(|_| is_asked && !output::is_closed()) {
+                    let outcome = Outcome::Value(value);
+                    super::answer(scope, &question(instance, occurrence), &outcome, json);
                 }
             }
             if exit == Exit::Unknown {
@@ -149,8 +72,7 @@ fn question(instance: &Instance, occurrence: usize) -> Question {
     }
 }
 
-pub fn trace(args: &TraceArgs, json: bool) -> Done {
-    let asked = load(&args.question)?;
+pub fn trace(asked: &Asked, json: bool) -> Exit {
     let instance = Instance::new(&asked.system, &asked.tree);
     let scope = Scope::new(&asked.system.grammar, &asked.tree);
     let mut show = |event: Event| {
@@ -186,46 +108,5 @@ pub fn trace(args: &TraceArgs, json: bool) -> Done {
         }
     };
     let solved = Backtracking::new(&instance, asked.limits, &mut show).solve(false);
-    Ok(report(&asked, &instance, solved, false, json))
-}
-
-pub fn translate(args: &TranslateArgs, json: bool) -> Done {
-    let system = assignment::load(&args.grammar)?;
-    let tree =
-        args.input.as_ref().map(|path| data::read_input(&system.grammar, path)).transpose()?;
-    let text = match &*args.to {
-        "prolog" => to_prolog(&system, tree.as_ref()),
-        "wgrammar" => {
-            match to_wgrammar(&system, tree.as_ref(), args.limits.over(Limits::default()))? {
-                Ok(grammar) => grammar.text,
-                Err(stop) => {
-                    let names = tree
-                        .as_ref()
-                        .map(|tree| Scope::new(&system.grammar, tree).outcome_text(&stop));
-                    note!(
-                        "the relations could not be tabulated: {}",
-                        names.unwrap_or(stop.name().into())
-                    );
-                    return Ok(Exit::of_outcomes([&stop]));
-                }
-            }
-        }
-        _ => return Err(relational::unknown_form(args, "`prolog` and `wgrammar`")),
-    };
-    relational::translated(args, &text, json)
-}
-
-pub fn translate_from_ag(args: &TranslateArgs, json: bool) -> Done {
-    relational::refuse_input(args)?;
-    let grammar = ag::load(&args.grammar)?.into();
-    let classical = Classical::of(&grammar)?;
-    super::classical::need_a_tree(&grammar)?;
-    let text = assignment::print(&from_grammar(&classical)?);
-    assignment::from_source(&Source::new("(the translation)", &text)).map_err(|mut errors| {
-        errors
-            .0
-            .insert(0, Diagnostic::plain("the grammar's equations cannot be written as relations"));
-        errors
-    })?;
-    relational::translated(args, &text, json)
+    report(asked, &instance, solved, false, json)
 }

@@ -1,34 +1,16 @@
 //! `check` on an `.ag` grammar that is well typed.
 
+use super::quote::{one_line, place, quotation, source, tree_text};
 use super::survey::Surveyed;
-use crate::cli::args::CheckArgs;
-use crate::cli::output::{Done, Exit, say};
-use agoracle_fuzz::classical::survey;
-use agoracle_oracle::classical::{
-    self as analysis, Class, Classification, Link, Witness, classify,
-};
-use agoracle_syntax::ag::{Grammar, doubtful_reads};
-use agoracle_syntax::classical::{Classical, Instance, Productions};
+use crate::cli::output::{Exit, say};
+use agoracle_fuzz::classical::Checked;
+use agoracle_oracle::classical::{Classification, Link, Witness};
+use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::classical::Instance;
 use agoracle_syntax::data::{Scope, term};
-use agoracle_syntax::{Diagnostic, Limits, NodeRef, Span, Tree};
+use agoracle_syntax::{Diagnostic, NodeRef, Tree};
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
-use std::sync::Arc;
-
-#[derive(clap::Args)]
-pub struct CheckOptions {
-    /// Print graphs of a classical grammar in DOT, in place of the report (.ag)
-    #[arg(long, value_name = "GRAPHS")]
-    dot: Option<Graphs>,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Graphs {
-    /// The dependency graph of each production
-    Dependencies,
-    /// The i/o graph of each nonterminal
-    Io,
-}
 
 struct Report<'a> {
     grammar: &'a Grammar,
@@ -37,30 +19,8 @@ struct Report<'a> {
     surveyed: Surveyed<'a>,
 }
 
-pub fn check(grammar: &Arc<Grammar>, args: &CheckArgs, json: bool) -> Done {
-    super::need_a_tree(grammar)?;
-    let classical = Classical::of(grammar);
-    if let Some(graphs) = args.classical.dot {
-        let productions = Productions::of(&classical?);
-        let dot = match graphs {
-            Graphs::Dependencies => analysis::dependency_graphs(&productions),
-            Graphs::Io => analysis::io_graphs(&productions),
-        };
-        say!("{}", if json { json!({"dot": dot}).to_string() } else { dot.trim_end().into() });
-        return Ok(Exit::Holds);
-    }
-    let budget = args.limits.over(Limits::default()).steps;
-    let classification = classical.as_ref().map(|it| classify(it, budget)).map_err(Clone::clone);
-    let is_noncircular =
-        classification.as_ref().is_ok_and(|found| found.classes.contains(&Class::Noncircular));
-    let (doubtful, limits) = (doubtful_reads(grammar), args.limits.over(Limits::SEARCH));
-    let mut survey = survey(grammar, (classical.as_ref().ok(), is_noncircular), &doubtful, limits);
-    let is_settled =
-        |it: &Classification| !it.is_open && it.witness.iter().all(|one| one.is_declared);
-    if let Some(survey) = survey.as_mut().filter(|_| !classification.iter().all(is_settled)) {
-        // The exact test answers for the cycles of attributes, and those of functions wait for it.
-        survey.cycle = None;
-    }
+pub fn report(grammar: &Grammar, checked: Checked, json: bool) -> Exit {
+    let Checked { classification, doubtful, survey } = checked;
     let surveyed = Surveyed { grammar, doubtful, survey };
     let report = Report { grammar, classification, surveyed };
     if json {
@@ -68,7 +28,7 @@ pub fn check(grammar: &Arc<Grammar>, args: &CheckArgs, json: bool) -> Done {
     } else {
         report.print()
     }
-    Ok(report.exit())
+    report.exit()
 }
 
 impl Report<'_> {
@@ -191,30 +151,6 @@ impl Report<'_> {
     }
 }
 
-pub(super) fn source(grammar: &Grammar, tree: &Tree) -> Option<String> {
-    grammar.concrete.print(&grammar.shape, tree).map(|printed| printed.text)
-}
-
-pub(super) fn tree_text(grammar: &Grammar, tree: &Tree) -> String {
-    let source = source(grammar, tree).map(|text| format!(", written `{}`", one_line(&text)));
-    term(&grammar.shape, tree) + &source.unwrap_or_default()
-}
-
-pub(super) fn place(span: &Span) -> Option<String> {
-    span.source().map(|_| span.to_string())
-}
-
 fn equation_text(link: &Link) -> String {
     if link.is_copy { "(copied from the parent)".into() } else { one_line(link.span.text()) }
-}
-
-pub(super) fn one_line(text: &str) -> String {
-    text.split_whitespace().join(" ")
-}
-
-/// A second line, with a place in the source and what stands there.
-pub(super) fn quotation(span: &Span) -> String {
-    let first_line = span.text().lines().next().unwrap_or_default();
-    let more = if first_line == span.text() { "" } else { " .." };
-    place(span).map_or(String::new(), |place| format!("\n  {place}  {first_line}{more}"))
 }

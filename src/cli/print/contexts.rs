@@ -1,27 +1,20 @@
 //! `eval` at one context, or over a range of them.
 
-use super::context::{ContextOptions, answer_json, outcome_lines, question};
-use super::{load, refuse};
-use crate::cli::args::EvalArgs;
+use crate::cli::args::ContextOptions;
 use crate::cli::output::{Done, Exit, is_closed, note, say, usage};
-use agoracle_oracle::indexical::{Eduction, Reference, Session};
-use agoracle_syntax::indexical::{Context, Question, Subject};
-use agoracle_syntax::{Limits, Outcome, Value};
+use agoracle_oracle::indexical::Session;
+use agoracle_syntax::indexical::{Context, Question, Subject, printer};
+use agoracle_syntax::{Outcome, Value};
+use itertools::Itertools;
+use serde_json::{Value as Json, json};
 
-pub fn eval(args: &EvalArgs, json: bool) -> Done {
-    let (asked, options) = (&args.question, &args.question.context);
-    let engine = match &*args.engine {
-        "fast" | "eduction" => Eduction,
-        "oracle" => Reference,
-        other => {
-            return Err(usage(format!("the engines here are `fast` and `oracle`, not `{other}`")));
-        }
-    };
-    let subject = &load(&asked.grammar, asked.input.as_deref())?;
-    if let Subject::Program(_) = subject {
-        refuse(&[("--nodes", options.nodes)], "a program, which has no parse tree; try --shape")?;
-    }
-    let mut question = question(asked, subject)?;
+pub fn answers<'a>(
+    subject: &'a Subject,
+    session: Session<'a>,
+    mut question: Question,
+    options: &'a ContextOptions,
+    json: bool,
+) -> Done {
     let first_time = question.context.time[0];
     let last_time = first_time.checked_add(options.stream.map_or(0, |count| count - 1));
     let last_time = last_time.ok_or_else(|| usage("the stream runs past time 4294967295"))?;
@@ -32,7 +25,6 @@ pub fn eval(args: &EvalArgs, json: bool) -> Done {
         return Ok(Exit::Unknown);
     }
 
-    let session = engine.open(subject, asked.limits.over(Limits::default()));
     let mut listing = Listing { subject, options, json, session, has_finding: false, gaps: 0 };
     for ident in idents {
         question.context.ident = ident;
@@ -139,5 +131,29 @@ impl Listing<'_> {
         } else {
             say!("{}", outcome_lines(outcome));
         }
+    }
+}
+
+pub fn answer_json(Question { attr, context }: &Question, outcome: &Outcome) -> Json {
+    let mut line = json!({
+        "at": context.path(),
+        "attr": attr,
+        "index": context.node,
+        "time": context.short_time(),
+        "ident": context.ident,
+    });
+    if let (Json::Object(line), Json::Object(rest)) = (&mut line, printer().outcome_json(outcome)) {
+        line.extend(rest);
+    }
+    line
+}
+
+/// A cycle's chain takes a line for each link.
+pub fn outcome_lines(outcome: &Outcome) -> String {
+    match outcome {
+        Outcome::Cycle(chain) => {
+            format!("cycle:\n  {}", printer().chain_lines(chain).iter().format("\n  "))
+        }
+        _ => printer().outcome_text(outcome),
     }
 }

@@ -1,24 +1,20 @@
 //! `check`: whether a system is weakly and strongly defined.
 
-use crate::cli::args::CheckArgs;
-use crate::cli::output::{Done, Exit, say, usage};
+use crate::cli::output::{Exit, say};
 use agoracle_evaluator::assignment::why_no_two_phases;
-use agoracle_fuzz::assignment::{Definedness, definedness};
-use agoracle_fuzz::trees::Space;
-use agoracle_syntax::assignment;
-use agoracle_syntax::{Limits, Outcome, Tree, data};
+use agoracle_fuzz::assignment::Definedness;
+use agoracle_syntax::assignment::System;
+use agoracle_syntax::{Outcome, Tree, data};
 use serde_json::json;
 
 pub const NEEDS_A_DOMAIN: &str =
     "is fixed from above, depends on a choice and restricts it, and has no domain";
 
-pub fn check(args: &CheckArgs, json: bool) -> Done {
-    let system = assignment::load(&args.grammar)?;
-    if Space::of_grammars(&[&system.grammar]).least_size().is_none() {
-        return Err(usage("the grammar has no finite tree"));
-    }
-    let Definedness { witnesses, sampled } =
-        definedness(&system, args.limits.over(Limits::default()));
+pub fn report(
+    system: &System,
+    Definedness { witnesses, sampled }: Definedness,
+    json: bool,
+) -> Exit {
     let (shape, concrete) = (&system.grammar.shape, &system.grammar.concrete);
     let source = |tree: &Tree| {
         concrete.print(shape, tree).map(|printed| printed.text.trim_end().to_string())
@@ -36,7 +32,7 @@ pub fn check(args: &CheckArgs, json: bool) -> Done {
     let holds = |witness: &Option<Tree>| {
         if witness.is_some() { Some(false) } else { is_complete.then_some(true) }
     };
-    let backtracks = why_no_two_phases(&system);
+    let backtracks = why_no_two_phases(system);
 
     if json {
         let shown = |tree: &Option<Tree>| {
@@ -97,9 +93,9 @@ pub fn check(args: &CheckArgs, json: bool) -> Done {
             say!("solved by backtracking, since `{}` {NEEDS_A_DOMAIN}", attribute.name);
         }
     }
-    Ok(match witnesses.without_unique_assignment.is_some() || witnesses.circular.is_some() {
+    match witnesses.without_unique_assignment.is_some() || witnesses.circular.is_some() {
         true => Exit::Finding,
         false if is_complete => Exit::Holds,
         false => Exit::Unknown,
-    })
+    }
 }

@@ -1,17 +1,11 @@
 //! `trace`: the demands of eduction, with their tags.
 
-use super::context::{answer_json, outcome_lines, question};
-use super::{load, refuse};
-use crate::cli::args::TraceArgs;
-use crate::cli::output::{Done, Exit, is_closed, say};
+use super::contexts::{answer_json, outcome_lines};
+use crate::cli::output::{Exit, is_closed, say};
 use agoracle_oracle::indexical::{Eductor, Event};
-use agoracle_syntax::Limits;
-use agoracle_syntax::indexical::printer;
+use agoracle_syntax::indexical::{Question, printer};
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
-
-/// A trace is for reading, so one that never ends is cut off sooner than an evaluation.
-const STEPS: u64 = 1_000_000;
 
 /// Deeper demands are numbered, and not indented further.
 const MOST_INDENTED: usize = 30;
@@ -19,14 +13,9 @@ const MOST_INDENTED: usize = 30;
 /// A longer index is not shown whole.
 const MOST_STEPS: usize = 12;
 
-pub fn trace(args: &TraceArgs, json: bool) -> Done {
-    let asked = &args.question;
-    refuse(&asked.context.ranges(), "a trace, which follows one question")?;
-    let subject = load(&asked.grammar, asked.input.as_deref())?;
-    let question = question(asked, &subject)?;
-    let limits = asked.limits.over(Limits { steps: STEPS, ..Limits::default() });
+pub fn trace(mut eductor: Eductor, question: &Question, json: bool) -> Exit {
     let mut depth = 0;
-    let outcome = Eductor::new(&subject, limits).trace(&question, &mut |event| {
+    let outcome = eductor.trace(question, &mut |event| {
         depth -= usize::from(matches!(event, Event::Store { .. }));
         match json {
             _ if is_closed() => {}
@@ -36,11 +25,11 @@ pub fn trace(args: &TraceArgs, json: bool) -> Done {
         depth += usize::from(matches!(event, Event::Demand { .. }));
     });
     if json {
-        say!("{}", answer_json(&question, &outcome));
+        say!("{}", answer_json(question, &outcome));
     } else {
         say!("{}", outcome_lines(&outcome));
     }
-    Ok(Exit::of_outcomes([&outcome]))
+    Exit::of_outcomes([&outcome])
 }
 
 fn margin(depth: usize) -> String {

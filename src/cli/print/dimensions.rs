@@ -1,23 +1,22 @@
 //! `check`: names, Definition 5.5, the dimensions in which each attribute can vary, and deadlocks.
 
-use crate::cli::args::CheckArgs;
-use crate::cli::output::{Done, Exit, note, say};
-use agoracle_analysis::dimensions::{self, Dimension, Dimensions, LAST_TIME};
-use agoracle_fuzz::indexical::{Deadlocks, deadlocks};
-use agoracle_syntax::Limits;
-use agoracle_syntax::indexical::{self, Grammar, print};
+use crate::cli::output::{Exit, note, say};
+use agoracle_analysis::dimensions::{Dimension, Dimensionality, Dimensions, LAST_TIME};
+use agoracle_fuzz::indexical::Deadlocks;
+use agoracle_syntax::Diagnostics;
+use agoracle_syntax::indexical::{Grammar, print};
 use itertools::Itertools;
 use serde_json::{Map, json};
 
-pub fn check(args: &CheckArgs, json: bool) -> Done {
+/// A program has no `grammar`.
+pub fn report(
+    grammar: Option<&Grammar>,
+    found: &Dimensionality,
+    search: Result<Deadlocks, Diagnostics>,
+    json: bool,
+) -> Exit {
     // Loading refuses a name that is defined nowhere, and definitions that can meet.
-    let (found, classes, unused) = if indexical::is_program(&args.grammar) {
-        (dimensions::of_program(&indexical::load_program(&args.grammar)?), vec![], vec![])
-    } else {
-        let grammar = indexical::load_grammar(&args.grammar)?;
-        (dimensions::of_grammar(&grammar), vec!["consistent"], unused(&grammar))
-    };
-    let search = deadlocks(&args.grammar, args.limits.over(Limits::SEARCH));
+    let (classes, unused) = grammar.map(|it| (vec!["consistent"], unused(it))).unwrap_or_default();
     let exit = match &search {
         Ok(Deadlocks { found: Some(_), .. }) => Exit::Finding,
         Ok(search) if search.is_conclusive() => Exit::Holds,
@@ -42,7 +41,7 @@ pub fn check(args: &CheckArgs, json: bool) -> Done {
             "limits": search.limits,
         });
         say!("{report}");
-        return Ok(exit);
+        return exit;
     }
     for production in unused {
         note!("warning: no parse tree has the production `{production}`");
@@ -68,7 +67,7 @@ pub fn check(args: &CheckArgs, json: bool) -> Done {
             say!("deadlocks: not searched for: {}", why.0.iter().map(|it| &it.message).format("; "))
         }
     }
-    Ok(exit)
+    exit
 }
 
 fn print_search(search: &Deadlocks, has_inputs: bool) {

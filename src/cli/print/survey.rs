@@ -1,6 +1,6 @@
 //! The part of `check`'s report that comes from evaluating the grammar on many trees.
 
-use super::check::{one_line, place, quotation, source, tree_text};
+use super::quote::{one_line, place, quotation, source, tree_text};
 use crate::cli::output::{Exit, say};
 use agoracle_fuzz::classical::{Example, Gap, Survey};
 use agoracle_oracle::explain::{Answer, Demand};

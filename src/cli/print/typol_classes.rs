@@ -1,19 +1,15 @@
 //! `check`: the classes of a program, and how it runs.
 
-use crate::cli::args::CheckArgs;
-use crate::cli::classical;
-use crate::cli::output::{Done, Exit, say};
+use crate::cli::output::{Exit, say};
 use agoracle_analysis::typol::{Property, classify};
 use agoracle_oracle::typol::Constructed;
-use agoracle_syntax::typol;
+use agoracle_syntax::typol::Program;
 use agoracle_translate::typol::Form;
 use itertools::Itertools;
 use serde_json::{Map, json};
 
-pub fn check(args: &CheckArgs, json: bool) -> Done {
-    let program = typol::load(&args.grammar)?;
-    classical::need_a_tree(&program.grammar)?;
-    let classes = classify(&program);
+pub fn report(program: &Program, json: bool) -> Exit {
+    let classes = classify(program);
     let properties = [
         ("safe", &classes.safe),
         ("decreasing", &classes.decreasing),
@@ -23,7 +19,7 @@ pub fn check(args: &CheckArgs, json: bool) -> Done {
         ("noncircular", &classes.noncircular),
     ];
     let is_pseudo_circular = classes.noncircular.breach().is_some();
-    let constructed = Constructed::of(&program);
+    let constructed = Constructed::of(program);
     let (runs_by, why, selector) = match constructed.as_ref().map(|one| &one.construction.form) {
         Ok(Form::Attributes(selector)) => ("attributes", None, &selector[..]),
         Ok(Form::Answers(breach)) => ("answers", Some(breach.to_string()), &[][..]),
@@ -71,5 +67,5 @@ pub fn check(args: &CheckArgs, json: bool) -> Done {
             .for_each(|(name, arguments)| say!("  {name}({})", arguments.iter().format(", ")));
     }
     // Definition 4 asks every program to be safe. The other classes only decide how it runs.
-    Ok(if classes.safe.breach().is_some() { Exit::Finding } else { Exit::Holds })
+    if classes.safe.breach().is_some() { Exit::Finding } else { Exit::Holds }
 }

@@ -1,47 +1,25 @@
 //! `eval --why`.
 
-use super::output::{Exit, say};
-use agoracle_evaluator::demand::{Evaluator, Program};
-use agoracle_oracle::explain::{Answer, Demand, Explanation, Row, explain_fast, explain_in};
-use agoracle_semantics::saiga::Setting;
+use crate::cli::demand_line::{Line, MOST_CHARACTERS};
+use crate::cli::output::{Exit, say};
+use agoracle_oracle::explain::{Answer, Demand, Explanation, Row, explain_each};
 use agoracle_syntax::data::Scope;
-use agoracle_syntax::{Budget, Case, Limits, Outcome, Question, Span};
-use serde::Serialize;
+use agoracle_syntax::{Case, Limits, Outcome, Question};
 use serde_json::{Value as Json, json};
-use std::cell::LazyCell;
-use std::path::Path;
-use std::sync::Arc;
 
 const MOST_ROWS: usize = 30;
 const MOST_JSON_ROWS: usize = 1_000;
-const MOST_CHARACTERS: usize = 60;
-
-/// The oracle pays for a list at each step along it, so a long one is beyond it.
-const MOST_ORACLE_STEPS: u64 = 200_000;
 
 /// Prints each answer and the demands behind it, for a case without edits. With `may_be_fast`,
 /// the optimized evaluator takes over where the oracle would be slow.
 pub fn answers(case: &Case, limits: Limits, may_be_fast: bool, json: bool) -> Exit {
-    let steps = if may_be_fast { limits.steps.min(MOST_ORACLE_STEPS) } else { limits.steps };
-    let setting = Setting::new(&case.grammar, Limits { steps, ..limits });
-    let (tree, scope) = (Arc::new(case.tree.clone()), Scope::new(&case.grammar, &case.tree));
-    let program = LazyCell::new(|| Program::new(case.grammar.clone()));
-    let mut evaluator = None;
-    let mut explained = |question| {
-        let explanation = explain_in(setting.clone(), tree.clone(), question);
-        if steps == limits.steps || explanation.outcome != Outcome::Limit(Budget::Steps) {
-            return explanation;
-        }
-        let evaluator = evaluator.get_or_insert_with(|| {
-            let mut evaluator = Evaluator::new(&program, limits);
-            evaluator.load(&tree);
-            evaluator
-        });
-        let rows = if json { MOST_JSON_ROWS } else { MOST_ROWS };
-        explain_fast(evaluator, question, rows).unwrap_or(explanation)
-    };
-    let exits = case.questions().map(|question| answer(scope, question, explained(question), json));
-    exits.fold(Exit::Holds, Exit::and)
+    let scope = Scope::new(&case.grammar, &case.tree);
+    let rows = if json { MOST_JSON_ROWS } else { MOST_ROWS };
+    let mut exit = Exit::Holds;
+    explain_each(case, limits, may_be_fast.then_some(rows), |question, explanation| {
+        exit = exit.and(answer(scope, question, explanation, json));
+    });
+    exit
 }
 
 fn answer(scope: Scope, question: &Question, explanation: Explanation, json: bool) -> Exit {
@@ -55,42 +33,6 @@ fn answer(scope: Scope, question: &Question, explanation: Explanation, json: boo
         print_rows(scope, &explanation);
     }
     Exit::of_outcomes([&explanation.outcome])
-}
-
-/// A demand in words.
-#[derive(Serialize)]
-pub(super) struct Line {
-    attr: String,
-    call: String,
-    at: Option<String>,
-    state: &'static str,
-    value: Option<String>,
-    /// The file's name and the line.
-    place: Option<String>,
-    equation: Option<String>,
-}
-
-impl Line {
-    pub fn of(scope: Scope, Demand { occurrence, equation, answer, .. }: &Demand) -> Line {
-        let place = |span: &Span| {
-            let file = Path::new(&span.source()?.name).file_name()?.display();
-            Some(format!("{file}:{}", span.line_and_column()?.0))
-        };
-        Line {
-            attr: occurrence.name.to_string(),
-            call: abridged(&scope.call_text(&occurrence.name, &occurrence.args), MOST_CHARACTERS),
-            at: occurrence.node.as_ref().map(|node| scope.path(node)),
-            state: answer.name(),
-            value: answer.value().map(|value| abridged(&scope.value_text(value), MOST_CHARACTERS)),
-            place: equation.as_ref().and_then(place),
-            equation: equation.as_ref().map(|span| abridged(span.text(), 500)),
-        }
-    }
-}
-
-/// At most so many characters, with `…` for the rest.
-pub(super) fn abridged(text: &str, most: usize) -> String {
-    text.char_indices().nth(most).map_or(text.into(), |(cut, _)| format!("{}…", &text[..cut]))
 }
 
 /// The answer in full, which also stands for the first demand.

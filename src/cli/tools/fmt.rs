@@ -1,8 +1,8 @@
 //! `fmt`: each notation's printer, applied to files.
 
-use crate::cli::args::Notation;
+use crate::cli::notation;
 use crate::cli::output::{Done, Exit, note, say, usage, write_whole};
-use agoracle_syntax::{Diagnostics, ag, assignment, indexical, read, typol};
+use agoracle_syntax::{Diagnostics, read};
 use itertools::Itertools;
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -77,14 +77,9 @@ pub fn fmt(args: &FmtArgs, json: bool) -> Done {
 }
 
 fn formatted(path: PathBuf) -> Result<Formatted, Diagnostics> {
-    let format = match Notation::of(&path)? {
-        Notation::Ag => ag::print::format,
-        Notation::Indexical => indexical::format,
-        Notation::Typol => typol::format,
-        Notation::Assignment => assignment::format,
-    };
+    let notation = notation::of(&path)?;
     let (source, saved) = read::read_with_bytes(&path)?;
-    let text = format(&source)?;
+    let text = notation.format(&source)?;
     Ok(Formatted { is_changed: text != source.text, path, saved, text })
 }
 
@@ -98,10 +93,10 @@ fn grammars_at(path: &Path) -> std::io::Result<Vec<PathBuf>> {
         let entry = entry?;
         let (path, kind) = (entry.path(), entry.file_type()?);
         let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
-        if !is_hidden && kind.is_symlink() && (path.is_dir() || Notation::of(&path).is_ok()) {
+        if !is_hidden && kind.is_symlink() && (path.is_dir() || notation::of(&path).is_ok()) {
             note!("note: {} is a link, and was passed over; name it to include it", path.display());
         }
-        if !is_hidden && (kind.is_dir() || (kind.is_file() && Notation::of(&path).is_ok())) {
+        if !is_hidden && (kind.is_dir() || (kind.is_file() && notation::of(&path).is_ok())) {
             found.extend(grammars_at(&path)?);
         }
     }

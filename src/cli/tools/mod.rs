@@ -7,7 +7,6 @@ pub use examples::{ExamplesArgs, examples};
 pub use fmt::{FmtArgs, fmt};
 
 use super::output::{Done, Exit, say};
-use clap::CommandFactory;
 use serde_json::json;
 
 /// Print a script that completes commands and flags in a shell
@@ -18,9 +17,9 @@ pub struct CompletionsArgs {
     shell: clap_complete::Shell,
 }
 
-pub fn completions(args: &CompletionsArgs, json: bool) -> Done {
+pub fn completions(args: &CompletionsArgs, mut command: clap::Command, json: bool) -> Done {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut super::Cli::command(), "agoracle", &mut script);
+    clap_complete::generate(args.shell, &mut command, "agoracle", &mut script);
     let script = String::from_utf8_lossy(&script);
     if json {
         say!("{}", json!({ "shell": args.shell.to_string(), "script": script }));

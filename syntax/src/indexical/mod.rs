@@ -26,10 +26,26 @@ pub use question::{Context, Question, Subject, outcome_text, printer};
 
 use crate::{Diagnostics, Source};
 use std::path::Path;
+use std::sync::Arc;
 
 /// Whether the file is named as an IFADL program, and not as a grammar.
 pub fn is_program(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ifadl"))
+}
+
+/// What a file holds.
+pub enum File {
+    Program(Arc<Program>),
+    Grammar(Arc<Grammar>),
+}
+
+impl File {
+    pub fn load(path: &Path) -> Result<File, Diagnostics> {
+        Ok(match is_program(path) {
+            true => File::Program(load_program(path)?.into()),
+            false => File::Grammar(load_grammar(path)?.into()),
+        })
+    }
 }
 
 pub fn load_grammar(path: &Path) -> Result<Grammar, Diagnostics> {

@@ -1,0 +1,113 @@
+//! `.aas`.
+
+use super::{Fuzzed, Notation, Translated, input, optional_input};
+use crate::cli::args::{CheckArgs, EvalArgs, QuestionArgs, TraceArgs, TranslateArgs, choose};
+use crate::cli::output::{Done, Exit, note, usage};
+use crate::cli::print::{self, assignments::Asked, definedness::NEEDS_A_DOMAIN};
+use agoracle_evaluator::assignment::{TwoPhase, why_no_two_phases};
+use agoracle_fuzz::assignment::{Cases, definedness};
+use agoracle_fuzz::campaign::Campaign;
+use agoracle_fuzz::trees::Space;
+use agoracle_semantics::assignment::solve;
+use agoracle_syntax::assignment::{self, Instance};
+use agoracle_syntax::data::Scope;
+use agoracle_syntax::{Diagnostic, Diagnostics, Limits, NodeRef, Source};
+use agoracle_translate::assignment::{to_prolog, to_wgrammar};
+use std::sync::Arc;
+
+pub struct Assignment;
+
+impl Notation for Assignment {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["aas"]
+    }
+
+    fn flags(&self) -> &'static [&'static str] {
+        &["count"]
+    }
+
+    fn eval(&self, args: &EvalArgs, json: bool) -> Done {
+        let engines = [("fast", true), ("oracle", false), ("backtracking", false)];
+        let is_fast = choose("engine", &args.engine, &engines)?;
+        let asked = load(&args.question)?;
+        let instance = Instance::new(&asked.system, &asked.tree);
+        if let Some(attribute) = why_no_two_phases(&asked.system).filter(|_| is_fast) {
+            let name = &attribute.name;
+            note!("note: this system is solved by backtracking: `{name}` {NEEDS_A_DOMAIN}");
+        }
+        let solved = match is_fast.then(|| TwoPhase::new(&asked.system)).flatten() {
+            Some(solver) => solver.solve(&instance, asked.limits, args.count),
+            None => solve(&instance, asked.limits, args.count),
+        };
+        Ok(print::assignments::report(&asked, &instance, solved, args.count, json))
+    }
+
+    fn check(&self, args: &CheckArgs, json: bool) -> Done {
+        let system = assignment::load(&args.grammar)?;
+        if Space::of_grammars(&[&system.grammar]).least_size().is_none() {
+            return Err(usage("the grammar has no finite tree"));
+        }
+        let found = definedness(&system, args.limits.over(Limits::default()));
+        Ok(print::definedness::report(&system, found, json))
+    }
+
+    fn trace(&self, args: &TraceArgs, json: bool) -> Done {
+        Ok(print::assignments::trace(&load(&args.question)?, json))
+    }
+
+    fn translate(&self, args: &TranslateArgs) -> Translated {
+        let system = assignment::load(&args.grammar)?;
+        let tree = optional_input(&system.grammar, args)?;
+        if choose("form", &args.to, &[("prolog", true), ("wgrammar", false)])? {
+            return Ok(Ok(to_prolog(&system, tree.as_ref())));
+        }
+        let made = to_wgrammar(&system, tree.as_ref(), args.limits.over(Limits::default()))?;
+        Ok(made.map(|grammar| grammar.text).map_err(|stop| {
+            let why = tree.map(|tree| Scope::new(&system.grammar, &tree).outcome_text(&stop));
+            note!("the relations could not be tabulated: {}", why.unwrap_or(stop.name().into()));
+            Exit::of_outcomes([&stop])
+        }))
+    }
+
+    fn format(&self, source: &Arc<Source>) -> Result<String, Diagnostics> {
+        assignment::format(source)
+    }
+
+    fn cases(&self, asked: &Fuzzed) -> Result<Box<dyn Campaign>, Diagnostics> {
+        asked.refuse_attr()?;
+        Ok(Box::new(Cases::for_file(asked.path, asked.deny, asked.limits.over(Cases::LIMITS))?))
+    }
+}
+
+fn load(args: &QuestionArgs) -> Result<Asked, Diagnostics> {
+    let system = assignment::load(&args.grammar)?;
+    let tree = input(&system.grammar, args.input.as_deref())?;
+    let attr = args.attr.as_ref().map(|name| {
+        let known = system.attributes.iter().map(|one| &*one.name);
+        system.attribute_named(name).ok_or_else(|| {
+            Diagnostic::plain(format!("unknown attribute `{name}`")).suggesting(name, known)
+        })
+    });
+    let attr = attr.transpose()?;
+    let at = match args
+        .at
+        .as_ref()
+        .map(|path| Scope::new(&system.grammar, &tree).parse_path(path))
+        .transpose()?
+    {
+        Some(NodeRef::Input(node)) => Some(node),
+        Some(_) => return Err(usage("only the nodes of the input have attributes")),
+        None => None,
+    };
+    if let Some((attr, kind)) =
+        attr.map(|attr| &system.attributes[attr]).zip(at.map(|at| tree.kind(at)))
+        && !attr.is_on(kind)
+    {
+        let kind = &system.grammar.shape.kind(kind).name;
+        return Err(usage(format!(
+            "that node is a `{kind}`, which has no attribute `{}`",
+            attr.name
+        )));
+    }
+    Ok(Asked { system, tree, limits: args.limits.over(Limits::default()), attr, at })
+}

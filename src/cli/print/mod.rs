@@ -1,0 +1,42 @@
+//! What `eval`, `trace`, `check` and `translate` found, as text or JSON.
+
+pub mod assignments;
+pub mod classes;
+pub mod contexts;
+pub mod definedness;
+pub mod demands;
+pub mod dimensions;
+pub mod project;
+pub mod proof;
+mod quote;
+pub mod steps;
+mod survey;
+pub mod typol_classes;
+pub mod why;
+
+use super::output::{Exit, say};
+use agoracle_syntax::data::Scope;
+use agoracle_syntax::{Outcome, Question};
+
+pub fn answer(scope: Scope, question: &Question, outcome: &Outcome, json: bool) {
+    if json {
+        return say!("{}", scope.answer_json(question, outcome));
+    }
+    let asked = scope.question_text(question);
+    match outcome {
+        Outcome::Value(value) => say!("{asked} = {}", scope.value_text(value)),
+        Outcome::Cycle(chain) => {
+            say!("{asked}: cycle");
+            scope.chain_lines(chain).iter().for_each(|link| say!("    {link}"));
+        }
+        _ => say!("{asked}: {}", scope.outcome_text(outcome)),
+    }
+}
+
+pub fn translation(form: &str, text: &str, json: bool) -> Exit {
+    match json && form != "json" {
+        true => say!("{}", serde_json::json!({ "to": form, "text": text })),
+        false => say!("{}", text.trim_end_matches('\n')),
+    }
+    Exit::Holds
+}
