@@ -4,7 +4,7 @@ use super::Decoded;
 use super::cases::kind_named;
 use super::decode::{Decoder, find, sort};
 use super::grammar as wire;
-use super::typing::{field_type, result, ty};
+use super::typing::{check, field_type, ty};
 use super::values::decode_constant;
 use agoracle_syntax::ag::{Expr, ExprKind, Intrinsic, Primitive};
 use agoracle_syntax::{Span, Type, Value};
@@ -107,28 +107,17 @@ impl Scope<'_> {
         let args = apply.args.iter().zip(&params).map(|(arg, param)| self.against(arg, param));
         let args: Vec<Expr> = args.try_collect()?;
         let stated = ty(&apply.ty);
-        match result(self.decoder.shape, &primitive, &params) {
-            Some(least) if least.fits(&stated) => Ok((ExprKind::Apply(primitive, args), stated)),
-            Some(least) => Err(format!("`{name}` gives {least} here, not {stated}")),
-            None => Err(format!("`{name}` does not take ({})", params.iter().format(", "))),
-        }
+        check(self.decoder.shape, &primitive, &params, &stated)?;
+        Ok((ExprKind::Apply(primitive, args), stated))
     }
 
     fn primitive(&self, apply: &wire::Apply) -> Decoded<Primitive> {
         use Primitive::*;
-        #[rustfmt::skip]
-        let plain = [
-            Not, Equal, Less, LessOrEqual, Add, Subtract, Multiply, Divide, Div, Mod, Negate, Power,
-            Floor, Append, Union, Intersect, Difference, In, Len, Head, Tail, At, Lookup, List,
-            Tuple, Set, Map, Keys, Sorted, Min, Max, Sum, All, Any, Concat, Join, UnionAll, Show,
-            Chars, Fail, Copy,
-        ];
         match (&*apply.primitive, apply.index, &apply.kinds, &apply.kind) {
             ("project", Some(index), ..) => Ok(Project(index)),
             ("is", _, Some(kinds), _) => Ok(Is(sort(self.decoder.shape, kinds)?)),
             ("construct", .., Some(kind)) => Ok(Construct(kind_named(self.decoder.shape, kind)?)),
-            (name, ..) => plain
-                .into_iter()
+            (name, ..) => Primitive::plain()
                 .find(|one| one.name() == name)
                 .ok_or(format!("no primitive `{name}`")),
         }

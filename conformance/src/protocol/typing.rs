@@ -2,9 +2,12 @@
 //!
 //! The wire writes a literal as a `Str` even where it serves as a `Name`, so here the two are one.
 
+use super::Decoded;
 use super::grammar as wire;
 use agoracle_syntax::ag::Primitive;
+use agoracle_syntax::ag::ty::Ty;
 use agoracle_syntax::{Element, Field, NodeRef, Shape, Type, Value};
+use itertools::Itertools;
 
 pub fn ty(of: &wire::Type) -> Type {
     match of {
@@ -54,97 +57,20 @@ pub fn is_given_as(value: &Value, ty: &Type) -> bool {
     }
 }
 
-/// The least type of a primitive's result, if it takes such operands.
-pub fn result(shape: &Shape, primitive: &Primitive, operands: &[Type]) -> Option<Type> {
-    let common = || operands.iter().try_fold(Type::Never, |all, one| all.join(one));
-    match (primitive, operands) {
-        (Primitive::List, _) => common().map(Type::list),
-        (Primitive::Tuple, _) => Some(Type::tuple(operands.iter().cloned())),
-        (Primitive::Construct(kind), _) => {
-            let fields = &shape.kind(*kind).fields;
-            let fits = |(given, field): (&Type, _)| given.fits(&field_type(field, Type::Term));
-            (operands.len() == fields.len() && operands.iter().zip(fields).all(fits))
-                .then_some(Type::Term)
-        }
-        (_, [a]) => unary(primitive, a),
-        (_, [a, b]) => binary(primitive, a, b),
-        _ => None,
+/// Whether a primitive takes such operands and gives such a result, or what is wrong.
+pub fn check(
+    shape: &Shape,
+    primitive: &Primitive,
+    operands: &[Type],
+    stated: &Type,
+) -> Decoded<()> {
+    let either = |ty: &Ty| Ok::<_, String>(if *ty == Ty::Str { Ty::Literal } else { ty.clone() });
+    let given: Vec<Ty> =
+        operands.iter().map(|ty| Ty::from(ty).replacing(&mut { either })).try_collect()?;
+    let name = primitive.name();
+    match primitive.result(shape, &given) {
+        Some(least) if least.fits(&stated.into()) => Ok(()),
+        Some(least) => Err(format!("`{name}` gives {least} here, not {stated}")),
+        None => Err(format!("`{name}` does not take ({})", operands.iter().format(", "))),
     }
-}
-
-fn unary(primitive: &Primitive, a: &Type) -> Option<Type> {
-    use {Primitive as P, Type::*};
-    let taking = |wanted: Type, result| a.fits(&wanted).then_some(result);
-    match (primitive, a) {
-        (P::Not, _) => taking(Bool, Bool),
-        (P::Negate, _) => taking(Rat, a.clone()),
-        (P::Floor, _) => taking(Rat, Int),
-        (P::Show, _) => taking(Rat, Str),
-        (P::Chars, _) => taking(Str, Type::list(Str)),
-        (P::Fail, _) => taking(Str, Never),
-        (P::Is(_), _) => taking(Node, Bool),
-        (P::Copy, _) => taking(Node, Term),
-        (P::Len, List(_) | Set(_) | Map(..) | Str | Never) => Some(Int),
-        (P::Project(part), Tuple(parts)) => parts.get(*part as usize).cloned(),
-        (P::Project(_) | P::Keys, Never) => Some(Never),
-        (P::Keys, Map(key, _)) => Some(Set(key.clone())),
-        (P::Sorted, Set(item)) => item.is_ordered().then(|| List(item.clone())),
-        (P::Sorted, Map(key, value)) => {
-            let pair = Type::tuple([(**key).clone(), (**value).clone()]);
-            key.is_ordered().then(|| Type::list(pair))
-        }
-        (_, List(item)) => of_list(primitive, item),
-        (_, Never) => of_list(primitive, &Never),
-        _ => None,
-    }
-}
-
-fn of_list(primitive: &Primitive, item: &Type) -> Option<Type> {
-    use {Primitive as P, Type::*};
-    match (primitive, item) {
-        (P::Head, _) => Some(item.clone()),
-        (P::Tail, _) => Some(Type::list(item.clone())),
-        (P::Min | P::Max, _) if item.is_ordered() => Some(item.clone()),
-        (P::Sorted, _) if item.is_ordered() => Some(Type::list(item.clone())),
-        (P::Set, _) if is_comparable(item) => Some(Type::set(item.clone())),
-        (P::Map, Tuple(pair)) if pair.len() == 2 && is_comparable(item) => {
-            Some(Type::map(pair[0].clone(), pair[1].clone()))
-        }
-        (P::Map, Never) => Some(Type::map(Never, Never)),
-        (P::Sum, Int | Never) => Some(Int),
-        (P::Sum, Rat) => Some(Rat),
-        (P::All | P::Any, Bool | Never) => Some(Bool),
-        (P::Join, Str | Never) => Some(Str),
-        (P::Concat, List(_)) | (P::UnionAll, Set(_)) => Some(item.clone()),
-        (P::Concat, Never) => Some(Type::list(Never)),
-        (P::UnionAll, Never) => Some(Type::set(Never)),
-        _ => None,
-    }
-}
-
-fn binary(primitive: &Primitive, a: &Type, b: &Type) -> Option<Type> {
-    use {Primitive as P, Type::*};
-    let is_key = |key: &Type, like: &Type| key.join(like).is_some_and(|both| is_comparable(&both));
-    match (primitive, a, b) {
-        (P::In, _, List(item) | Set(item) | Map(item, _)) => is_key(a, item).then_some(Bool),
-        (P::In, _, Never) => Some(Bool),
-        (P::At, List(item), Int | Never) => Some((**item).clone()),
-        (P::Lookup, Map(key, value), _) => is_key(b, key).then(|| (**value).clone()),
-        (P::At | P::Lookup, Never, _) => Some(Never),
-        _ => match (primitive, a.join(b)?) {
-            (P::Equal, both) if is_comparable(&both) => Some(Bool),
-            (P::Less | P::LessOrEqual, both) if both.is_ordered() => Some(Bool),
-            (P::Divide | P::Power, Int | Rat | Never) => Some(Rat),
-            (P::Div | P::Mod, Int | Never) => Some(Int),
-            (P::Add | P::Subtract | P::Multiply, both @ (Int | Rat | Never))
-            | (P::Append, both @ (List(_) | Str | Never))
-            | (P::Union, both @ (Set(_) | Map(..) | Never))
-            | (P::Intersect | P::Difference, both @ (Set(_) | Never)) => Some(both),
-            _ => None,
-        },
-    }
-}
-
-fn is_comparable(ty: &Type) -> bool {
-    !ty.mentions(&Type::Term)
 }

@@ -1,5 +1,6 @@
 //! An `.ag` file as it is written: what the parser gives, and the printer and checker take.
 
+pub use crate::cfg::Associativity;
 use crate::{Arity, Span, Symbol, Type};
 use dashu::integer::UBig;
 
@@ -52,6 +53,7 @@ pub enum DeclKind {
     Attr(AttrDecl),
     Coll(CollDecl),
     Fun(FunDecl),
+    Property(PropertyDecl),
     /// `precedence { left Add | Sub, left Mul, right Pow }`, loosest first.
     Precedence(Vec<PrecedenceLevel>),
     /// `brackets Exp = "(" ")";`
@@ -104,13 +106,6 @@ pub struct PrecedenceLevel {
     pub associativity: Associativity,
     /// Kinds, or sorts that stand for theirs.
     pub members: Vec<Ident>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Associativity {
-    Left,
-    Right,
-    Nonassoc,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -195,6 +190,14 @@ pub struct FunDecl {
     pub body: Expr,
 }
 
+/// `property name(p: T, ..) = body;`
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PropertyDecl {
+    pub name: Ident,
+    pub params: Vec<Param>,
+    pub body: Expr,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Expr {
     pub kind: ExprKind,
@@ -250,6 +253,7 @@ pub enum ExprKind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
+    Implies,
     Or,
     And,
     Equal,

@@ -11,7 +11,10 @@ pub mod parser;
 mod precedence;
 mod primitive;
 pub mod print;
+mod property;
+pub mod ty;
 mod unparse;
+mod walk;
 
 #[cfg(test)]
 mod tests;
@@ -22,7 +25,8 @@ pub use grammar::*;
 pub use helpers::helpers;
 pub use imports::resolve_imports;
 pub use parser::{parse, parse_expr};
-pub use primitive::Primitive;
+pub use primitive::{Primitive, Spelling};
+pub use property::{Property, declared_properties, with_properties};
 pub use unparse::Unparser;
 
 use crate::{Diagnostics, Source, Span};

@@ -1,12 +1,13 @@
 //! How operators are spelt and how they bind, for the parser and the printer alike.
 
-use super::ast::Operator;
+use super::ast::{ExprKind, Operator};
 
 /// How tightly an expression holds together, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     /// `if` and `let`, which reach as far right as they can.
     Open,
+    Implies,
     Or,
     And,
     Not,
@@ -20,36 +21,84 @@ pub enum Level {
     Postfix,
 }
 
-/// Each operator with its spelling, its level, and the level of its right operand.
-const OPERATORS: &[(Operator, &str, Level, Level)] = &[
-    (Operator::Or, "or", Level::Or, Level::And),
-    (Operator::And, "and", Level::And, Level::Not),
-    (Operator::Equal, "==", Level::Comparison, Level::Append),
-    (Operator::NotEqual, "!=", Level::Comparison, Level::Append),
-    (Operator::Less, "<", Level::Comparison, Level::Append),
-    (Operator::LessOrEqual, "<=", Level::Comparison, Level::Append),
-    (Operator::Greater, ">", Level::Comparison, Level::Append),
-    (Operator::GreaterOrEqual, ">=", Level::Comparison, Level::Append),
-    (Operator::In, "in", Level::Comparison, Level::Append),
-    (Operator::Append, "++", Level::Append, Level::Intersect),
-    (Operator::Union, "|", Level::Append, Level::Intersect),
-    (Operator::Intersect, "&", Level::Intersect, Level::Sum),
-    (Operator::Add, "+", Level::Sum, Level::Product),
-    (Operator::Subtract, "-", Level::Sum, Level::Product),
-    (Operator::Multiply, "*", Level::Product, Level::Negation),
-    (Operator::Divide, "/", Level::Product, Level::Negation),
-    (Operator::Div, "div", Level::Product, Level::Negation),
-    (Operator::Mod, "mod", Level::Product, Level::Negation),
-    (Operator::Power, "**", Level::Power, Level::Negation),
-];
-
-pub fn notation(operator: Operator) -> (&'static str, Level, Level) {
-    let row = OPERATORS.iter().find(|row| row.0 == operator);
-    let &(_, spelling, level, right) = row.expect("every operator has a row");
-    (spelling, level, right)
+/// An operator's own level, and the loosest that may stand on each side of it.
+#[derive(Clone, Copy)]
+pub struct Binding {
+    pub spelling: &'static str,
+    pub left: Level,
+    pub own: Level,
+    pub right: Level,
 }
 
-pub fn infix(text: &str) -> Option<(Operator, Level, Level)> {
-    let &(operator, _, level, right) = OPERATORS.iter().find(|row| row.1 == text)?;
-    Some((operator, level, right))
+const fn row(spelling: &'static str, left: Level, own: Level, right: Level) -> Binding {
+    Binding { spelling, left, own, right }
+}
+
+const fn comparison(spelling: &'static str) -> Binding {
+    row(spelling, Level::Append, Level::Comparison, Level::Append)
+}
+
+pub const NOT: Binding = row("not", Level::Not, Level::Not, Level::Not);
+pub const NEGATION: Binding = row("-", Level::Negation, Level::Negation, Level::Negation);
+pub const IS: Binding = comparison("is");
+
+#[rustfmt::skip]
+const INFIX: &[(Operator, Binding)] = {
+    use {Level::*, Operator as O};
+    &[
+        (O::Implies,        row("implies", Or, Implies, Implies)),
+        (O::Or,             row("or", Or, Or, And)),
+        (O::And,            row("and", And, And, Not)),
+        (O::Equal,          comparison("==")),
+        (O::NotEqual,       comparison("!=")),
+        (O::Less,           comparison("<")),
+        (O::LessOrEqual,    comparison("<=")),
+        (O::Greater,        comparison(">")),
+        (O::GreaterOrEqual, comparison(">=")),
+        (O::In,             comparison("in")),
+        (O::Append,         row("++", Append, Append, Intersect)),
+        (O::Union,          row("|", Append, Append, Intersect)),
+        (O::Intersect,      row("&", Intersect, Intersect, Sum)),
+        (O::Add,            row("+", Sum, Sum, Product)),
+        (O::Subtract,       row("-", Sum, Sum, Product)),
+        (O::Multiply,       row("*", Product, Product, Negation)),
+        (O::Divide,         row("/", Product, Product, Negation)),
+        (O::Div,            row("div", Product, Product, Negation)),
+        (O::Mod,            row("mod", Product, Product, Negation)),
+        (O::Power,          row("**", Postfix, Power, Negation)),
+    ]
+};
+
+impl Operator {
+    pub fn all() -> impl Iterator<Item = Operator> {
+        INFIX.iter().map(|row| row.0)
+    }
+
+    pub fn binding(self) -> Binding {
+        INFIX.iter().find(|row| row.0 == self).expect("every operator has a row").1
+    }
+
+    pub fn spelt(text: &str) -> Option<Operator> {
+        INFIX.iter().find(|row| row.1.spelling == text).map(|row| row.0)
+    }
+}
+
+/// The level of what this token makes of the expression before it.
+pub fn level_after(text: &str) -> Option<Level> {
+    match text {
+        "." | "[" => Some(Level::Postfix),
+        "is" => Some(IS.own),
+        _ => Operator::spelt(text).map(|operator| operator.binding().own),
+    }
+}
+
+pub fn level_of(kind: &ExprKind) -> Level {
+    match kind {
+        ExprKind::If(..) | ExprKind::Let(..) => Level::Open,
+        ExprKind::Binary(operator, ..) => operator.binding().own,
+        ExprKind::Not(_) => NOT.own,
+        ExprKind::Is(..) => IS.own,
+        ExprKind::Negate(_) => NEGATION.own,
+        _ => Level::Postfix,
+    }
 }

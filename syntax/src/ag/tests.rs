@@ -102,6 +102,9 @@ fn a_name_shows_nothing_but_its_identity(#[case] expr: &str, #[case] message: &s
 #[case("attr a: Node { _ => Fork(self, []) }", "only a `grafted` attribute")]
 #[case("attr a: [Term] { }", "neither takes nor gives a `Term`")]
 #[case("fun f(t: Term): Bool = t == t;", "terms cannot be compared")]
+#[case("property p(n: Node) = n.value;", "expected Bool, found Int")]
+#[case("property p = value > 0;", "there is no `self` here")]
+#[case("property p = true; property p = true;", "`p` is declared twice")]
 #[case("coll c: Int { }", "a collection is a list or a set")]
 fn an_error_names_its_place_and_cause(#[case] declaration: &str, #[case] message: &str) {
     let errors = errors(&format!("{NODES}{declaration}"));
@@ -152,4 +155,26 @@ fn only_strings_that_may_be_names_are_literal_names() {
         attr x: Bool {{ Leaf => name == \"c\" and text == \"d\", _ => fail(\"e\") }}"
     );
     assert_eq!(from_text("g.ag", &text).unwrap().literal_names, ["a".into(), "c".into()]);
+}
+
+#[test]
+fn a_property_is_no_part_of_the_grammar_until_it_is_asked_for() {
+    let text = format!(
+        "{NODES} syn size: Int {{ _ => 1 }}
+        property size(n: Node) = n is Leaf implies n.name == \"a\" implies n.size > 0;
+        property whole = root.size > 0;"
+    );
+    let grammar = from_text("g.ag", &text).unwrap();
+    assert_eq!((grammar.attributes.len(), grammar.literal_names.len()), (1, 0));
+    let (asked, properties) = with_properties(&grammar).unwrap();
+    let attributes = properties.iter().map(|one| (&*one.holds, one.premise.as_deref()));
+    assert!(attributes.eq([("size_2", Some("size_premise")), ("whole", None)]));
+    assert_eq!(properties[0].params, [Local { name: "n".into(), ty: Type::Node }]);
+    assert!(print::module(&asked.module).contains("_ => n is Leaf and n.name == \"a\",\n"));
+}
+
+#[test]
+fn every_primitive_has_a_name_of_its_own() {
+    use itertools::Itertools;
+    assert!(Primitive::plain().map(|primitive| primitive.name()).all_unique());
 }

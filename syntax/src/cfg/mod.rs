@@ -13,7 +13,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use crate::ag::ast::Associativity;
 pub use scanner::check_regex;
 
 use crate::{Diagnostic, Source, Span, Symbol};
@@ -48,6 +47,13 @@ pub struct Terminal {
     pub pattern: Pattern,
     /// As yacc's `%left`, `%right` and `%nonassoc`.
     pub precedence: Option<Precedence>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Associativity {
+    Left,
+    Right,
+    Nonassoc,
 }
 
 /// The longest token wins, and a word beats a class of the same length. Where several classes

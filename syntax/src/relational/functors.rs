@@ -33,12 +33,13 @@ pub(crate) fn with_imports<T: super::Item>(
 }
 
 fn refuse_attribute(decl: &Decl) -> Result<(), Diagnostic> {
-    let (DeclKind::Attr(ast::AttrDecl { name, .. }) | DeclKind::Coll(ast::CollDecl { name, .. })) =
-        &decl.kind
-    else {
-        return Ok(());
+    let (name, what) = match &decl.kind {
+        DeclKind::Attr(attr) => (&attr.name, "an attribute"),
+        DeclKind::Coll(coll) => (&coll.name, "an attribute"),
+        DeclKind::Property(property) => (&property.name, "a property"),
+        _ => return Ok(()),
     };
-    Err(Diagnostic::new(&name.span, format!("`{}` is an attribute of an .ag grammar", name.name))
+    Err(Diagnostic::new(&name.span, format!("`{}` is {what} of an .ag grammar", name.name))
         .with_help("only nodes, sorts, trees, functions and concrete syntax are shared with .ag"))
 }
 

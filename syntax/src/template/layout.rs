@@ -1,7 +1,15 @@
 //! White space between tokens. A template has none, so this goes by the habits of C's family.
 
-use super::Printed;
 use crate::NodeId;
+use std::ops::Range;
+
+/// A tree as source text.
+#[derive(Clone, Debug)]
+pub struct Printed {
+    pub text: String,
+    /// The bytes of each node, by its id, without the brackets around it.
+    pub ranges: Vec<Range<usize>>,
+}
 
 /// A text with more bytes than this in its tokens is broken into lines.
 const MOST_ON_ONE_LINE: usize = 56;

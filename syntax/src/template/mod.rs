@@ -1,6 +1,6 @@
 //! Source text for an `.ag` grammar: its templates as a parser and a printer.
 
-mod check;
+pub(crate) mod declared;
 mod layout;
 mod parse;
 mod print;
@@ -9,16 +9,14 @@ mod scalar;
 #[cfg(test)]
 mod tests;
 
+pub use layout::Printed;
 pub use productions::{Build, Compiled};
 pub use scalar::Spelling;
 
-use crate::ag::ast::Module;
-use crate::cfg::{Comment, Precedence};
-use crate::{Diagnostic, Diagnostics, KindId, Shape, Sort, Source, Symbol, Tree, Value};
+use crate::{Diagnostic, Diagnostics, KindId, Shape, Source, Tree, Value};
+use declared::Declared;
 use layout::Spacing;
 use print::Bracketing;
-use rustc_hash::FxHashMap;
-use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 /// Every method takes the shape that this was checked against.
@@ -29,62 +27,9 @@ pub struct ConcreteSyntax {
     compiled: OnceLock<Compiled>,
 }
 
-/// A tree as source text.
-#[derive(Clone, Debug)]
-pub struct Printed {
-    pub text: String,
-    /// The bytes of each node, by its id, without the brackets around it.
-    pub ranges: Vec<Range<usize>>,
-}
-
-/// The declarations, with their names resolved.
-#[derive(Debug, Default)]
-struct Declared {
-    /// These two are by kind.
-    templates: Vec<Option<Vec<Piece>>>,
-    precedence: Vec<Option<Precedence>>,
-    brackets: Vec<Brackets>,
-    regexes: FxHashMap<TokenOwner, Symbol>,
-    comments: Vec<Comment>,
-}
-
-#[derive(Debug)]
-enum Piece {
-    Word(Symbol),
-    Field { field: usize, separator: Option<Symbol> },
-    Optional(Vec<Piece>),
-}
-
-#[derive(Debug)]
-struct Brackets {
-    sort: Sort,
-    open: Symbol,
-    close: Symbol,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum TokenOwner {
-    Int,
-    Str,
-    Name,
-    Field(KindId, usize),
-}
-
-impl Declared {
-    /// The brackets that may stand where a child of this sort is wanted.
-    fn brackets_within<'a>(&'a self, sort: &Sort) -> impl Iterator<Item = &'a Brackets> {
-        self.brackets.iter().filter(|brackets| is_within(&brackets.sort, sort))
-    }
-}
-
-fn is_within(inner: &Sort, outer: &Sort) -> bool {
-    inner.kinds.iter().all(|&kind| outer.contains(kind))
-}
-
 impl ConcreteSyntax {
-    /// Checks the templates and the `precedence`, `brackets`, `token` and `comment` declarations.
-    pub(crate) fn check(shape: &Shape, module: &Module) -> Result<Self, Diagnostics> {
-        Ok(Self { declared: check::declarations(shape, module)?, compiled: OnceLock::new() })
+    pub(crate) fn new(declared: Declared) -> Self {
+        Self { declared, compiled: OnceLock::new() }
     }
 
     /// Whether any input can be written as source text.

@@ -1,8 +1,8 @@
 //! From a tree to tokens, with brackets where they are needed.
 
+use super::declared::{Declared, Piece};
 use super::layout::Mark;
 use super::productions::Compiled;
-use super::{Declared, Piece};
 use crate::cfg::Associativity;
 use crate::{KindId, NodeId, Shape, Slot, Sort, Tree, Value};
 

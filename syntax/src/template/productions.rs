@@ -1,8 +1,8 @@
 //! Templates as a context-free grammar, with what each production builds.
 
+use super::declared::{Brackets, Declared, Piece, TokenOwner, is_within};
 use super::layout::Spacing;
 use super::scalar::Spelling;
-use super::{Brackets, Declared, Piece, TokenOwner, is_within};
 use crate::cfg::{Cfg, IDENTIFIER, Item, Parser, Pattern, Production};
 use crate::{Arity, Element, KindId, Shape, Sort, Symbol};
 use rustc_hash::FxHashMap;

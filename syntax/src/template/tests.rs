@@ -154,7 +154,7 @@ fn declared_tokens_replace_the_usual_ones() {
 #[case(r#"node K() = "--"; comment "--";"#, "starts a comment")]
 #[case("node K(); precedence { left K, right K }", "two precedences")]
 #[case("node K(); precedence { left K } precedence { left K }", "second `precedence`")]
-#[case(r#"node K(); brackets Q = "(" ")";"#, "unknown kind or sort")]
+#[case(r#"node K(); brackets Q = "(" ")";"#, "unknown sort or kind")]
 #[case(r#"node K(); token Name = "a*";"#, "empty text")]
 #[case(r#"node K(); token Bool = "a";"#, "cannot have a token")]
 #[case(r#"node K(k: K?); token K.k = "a";"#, "only a field of")]

@@ -1,6 +1,6 @@
 //! What is known before evaluation: named trees, and the bottoms of circular attributes.
 
-use super::Checked;
+use super::errors::{Checked, arity, with_stack};
 use super::names::Names;
 use crate::ag::ast::{Expr, ExprKind, Operator};
 use crate::{Diagnostic, NodeId, NodeRef, Shape, Slot, Tree, TreeBuilder, Type, Value};
@@ -17,12 +17,12 @@ fn node(shape: &Shape, builder: &mut TreeBuilder, term: &Expr) -> Checked<NodeId
     let ExprKind::Call(name, args) = &term.kind else {
         return Err(Diagnostic::new(&term.span, "expected a node, such as `Kind(..)`"));
     };
-    let id = super::kind(shape, name)?;
+    let id = super::shape::kind(shape, name)?;
     let kind = shape.kind(id);
-    super::arity(name, kind.fields.len(), args.len())?;
+    arity(name, kind.fields.len(), args.len())?;
     let mut slots = Vec::new();
     for (field, arg) in kind.fields.iter().zip(args) {
-        let mut child = |term| super::with_stack(|| node(shape, builder, term));
+        let mut child = |term| with_stack(|| node(shape, builder, term));
         let slot = match (field.sort(), &arg.kind) {
             (Some(_), ExprKind::Null) => Slot::Child(None),
             (Some(_), ExprKind::List(items)) => {
@@ -46,9 +46,9 @@ pub(super) fn bottom(names: &Names, expr: &Expr, ty: &Type) -> Checked<Value> {
 
 /// The type only tells what `{}` is.
 fn constant(trees: &[crate::Symbol], expr: &Expr, ty: &Type) -> Checked<Value> {
-    let inner = |expr: &Expr, ty: &Type| super::with_stack(|| constant(trees, expr, ty));
+    let inner = |expr: &Expr, ty: &Type| with_stack(|| constant(trees, expr, ty));
     let all = |items: &[Expr], ty: &Type| -> Checked<Vec<Value>> {
-        items.iter().map(|item| super::with_stack(|| constant(trees, item, ty))).try_collect()
+        items.iter().map(|item| with_stack(|| constant(trees, item, ty))).try_collect()
     };
     let not_constant = || {
         Diagnostic::new(&expr.span, format!("expected a constant of type {ty}"))

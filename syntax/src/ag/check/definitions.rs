@@ -1,9 +1,11 @@
 //! Attributes, collections and functions: their signatures, patterns and bodies.
 
-use super::expressions::Typer;
+use super::errors::{Checked, Errors};
+use super::expressions::{This, Typer, Variable};
 use super::names::Names;
-use super::{Checked, Errors, constants, shape};
+use super::{constants, shape};
 use crate::ag::ast::{self, AttrKeyword, Ident, Modifier, Pattern};
+use crate::ag::ty::Ty;
 use crate::ag::*;
 use crate::{Diagnostic, KindId, Span, Symbol, Type};
 use itertools::Itertools;
@@ -76,13 +78,28 @@ impl Definer<'_> {
 
     pub fn function(&mut self, decl: &ast::FunDecl, span: &Span) -> Option<Function> {
         let params = self.params(&decl.params);
-        let body = self.typer(&params, None).against(&decl.body, &decl.ty);
+        let body = self.typer(&params, This::Nothing).against(&decl.body, &(&decl.ty).into());
         let (name, ty) = (decl.name.name.clone(), decl.ty.clone());
-        Some(Function { name, params, ty, body: self.errors.keep(body)?, span: span.clone() })
+        Some(Function { name, params, ty, body: self.errors.keep(body)?.expr, span: span.clone() })
     }
 
-    fn typer(&mut self, locals: &[Local], this: Option<Vec<KindId>>) -> Typer<'_> {
-        Typer { names: self.names, literals: self.literals, locals: locals.to_vec(), this }
+    /// Its strings are no names of the grammar's, since it is no part of it.
+    pub fn property(&mut self, decl: &ast::PropertyDecl) {
+        let params = self.params(&decl.params);
+        for param in decl.params.iter().filter(|param| param.ty.mentions(&Type::Term)) {
+            self.errors.add(Diagnostic::new(&param.name.span, "a property takes no `Term`"));
+        }
+        let literals = &mut BTreeSet::new();
+        let checked =
+            Typer { literals, ..self.typer(&params, This::Root) }.against(&decl.body, &Ty::Bool);
+        self.errors.keep(checked);
+    }
+
+    fn typer(&mut self, locals: &[Local], this: This) -> Typer<'_> {
+        let variable =
+            |local: &Local| Variable { name: local.name.clone(), ty: (&local.ty).into() };
+        let locals = locals.iter().map(variable).collect();
+        Typer { names: self.names, literals: self.literals, locals, this }
     }
 
     fn params(&mut self, params: &[ast::Param]) -> Vec<Local> {
@@ -107,7 +124,9 @@ impl Definer<'_> {
                 Err(Diagnostic::new(&name.span, "only an attribute of type Node can be `grafted`"))
             }
             Modifier::Circular(bottom) => constants::bottom(self.names, bottom, ty)
-                .and_then(|value| self.typer(&[], None).against(bottom, ty).map(|_| value))
+                .and_then(|value| {
+                    self.typer(&[], This::Nothing).against(bottom, &ty.into()).map(|_| value)
+                })
                 .map(Mode::Circular),
         };
         self.errors.keep(mode).unwrap_or(Mode::Cached)
@@ -141,7 +160,10 @@ impl Definer<'_> {
         };
         let local = index.clone().map(|name| Local { name, ty: Type::Int });
         let locals: Vec<Local> = params.iter().cloned().chain(local).collect();
-        let body = self.typer(&locals, Some(kinds_of(&selectors))).against(&arm.body, wanted)?;
+        let body = self
+            .typer(&locals, This::OneOf(kinds_of(&selectors)))
+            .against(&arm.body, &wanted.into())?
+            .expr;
         Ok(Arm { selectors, index, body, span: arm.span.clone() })
     }
 
@@ -160,15 +182,15 @@ impl Definer<'_> {
             return Err(Diagnostic::new(&decl.span, "a contribution has only kind patterns"));
         }
         let kinds: Vec<KindId> = kinds_of(&self.selectors(decl.patterns.iter())?);
-        let mut typer = self.typer(&[], Some(kinds.clone()));
+        let mut typer = self.typer(&[], This::OneOf(kinds.clone()));
         Ok(Contribution {
             kinds,
-            value: typer.against(&decl.value, element)?,
-            target: typer.against(&decl.target, &Type::Node)?,
+            value: typer.against(&decl.value, &element.into())?.expr,
+            target: typer.against(&decl.target, &Ty::Node)?.expr,
             condition: decl
                 .condition
                 .as_ref()
-                .map(|c| typer.against(c, &Type::Bool))
+                .map(|c| typer.against(c, &Ty::Bool).map(|c| c.expr))
                 .transpose()?,
             span: decl.span.clone(),
         })

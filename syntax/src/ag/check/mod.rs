@@ -1,23 +1,25 @@
 //! From a syntax tree to a checked grammar.
 
 mod builtins;
+mod concrete;
 mod constants;
 mod definitions;
+mod errors;
 mod expressions;
 mod names;
 mod operators;
+mod references;
 mod shape;
+mod typed;
 
 use super::ast::{self, DeclKind, Module};
+use super::ty::Ty;
 use super::{Expr, Grammar, Local, NamedTree};
-use crate::template::ConcreteSyntax;
-use crate::{Diagnostic, Diagnostics, Slot, Symbol, Type, Value};
-use expressions::Typer;
-use itertools::Itertools;
+use crate::{Diagnostics, Slot, Symbol, Type, Value};
+use errors::Errors;
+use expressions::{This, Typer, Variable};
 use names::Names;
 use std::collections::BTreeSet;
-
-type Checked<T> = Result<T, Diagnostic>;
 
 /// The module's imports must be resolved.
 pub fn check(module: Module) -> Result<Grammar, Diagnostics> {
@@ -36,6 +38,7 @@ pub fn check(module: Module) -> Result<Grammar, Diagnostics> {
             DeclKind::Attr(attr) => attributes.push(definer.attribute(attr, &decl.span)),
             DeclKind::Coll(coll) => attributes.push(definer.collection(coll, &decl.span)),
             DeclKind::Fun(fun) => functions.extend(definer.function(fun, &decl.span)),
+            DeclKind::Property(property) => definer.property(property),
             DeclKind::Tree { name, term } => {
                 let tree = errors.keep(constants::tree(&shape, term));
                 trees.extend(tree.map(|tree| NamedTree { name: name.name.clone(), tree }));
@@ -43,8 +46,7 @@ pub fn check(module: Module) -> Result<Grammar, Diagnostics> {
             _ => {}
         }
     }
-    let concrete = ConcreteSyntax::check(&shape, &module);
-    errors.0.extend(concrete.as_ref().err().into_iter().flat_map(|wrong| wrong.0.clone()));
+    let concrete = concrete::of(&shape, &module, &mut errors);
     errors.stop()?;
 
     attributes.sort_by(|a, b| a.name.cmp(&b.name));
@@ -52,7 +54,7 @@ pub fn check(module: Module) -> Result<Grammar, Diagnostics> {
     trees.sort_by(|a, b| a.name.cmp(&b.name));
     literals.extend(trees.iter().flat_map(|named| names_in(&shape, named)));
     let literal_names = literals.into_iter().collect();
-    Ok(Grammar { shape, attributes, functions, trees, literal_names, concrete: concrete?, module })
+    Ok(Grammar { shape, attributes, functions, trees, literal_names, concrete, module })
 }
 
 /// Checks an expression that has these locals and no `self`, as the body of a `fun` has.
@@ -63,12 +65,14 @@ pub fn check_expr(
     wanted: Option<&Type>,
 ) -> Result<Expr, Diagnostics> {
     let (names, mut literals) = (Names::of(grammar), BTreeSet::new());
-    let mut typer =
-        Typer { names: &names, literals: &mut literals, locals: locals.to_vec(), this: None };
-    Ok(match wanted {
-        Some(wanted) => typer.against(expr, wanted),
+    let variable = |local: &Local| Variable { name: local.name.clone(), ty: (&local.ty).into() };
+    let locals = locals.iter().map(variable).collect();
+    let mut typer = Typer { names: &names, literals: &mut literals, locals, this: This::Nothing };
+    let checked = match wanted {
+        Some(wanted) => typer.against(expr, &Ty::from(wanted)),
         None => typer.infer(expr, None),
-    }?)
+    };
+    Ok(checked?.expr)
 }
 
 fn names_in(shape: &crate::Shape, named: &NamedTree) -> Vec<Symbol> {
@@ -87,54 +91,4 @@ fn names_in(shape: &crate::Shape, named: &NamedTree) -> Vec<Symbol> {
         _ => None,
     };
     values.filter_map(text).collect()
-}
-
-/// Checking goes on after an error as far as it can, so that users see several at a time.
-#[derive(Default)]
-struct Errors(Vec<Diagnostic>);
-
-impl Errors {
-    fn add(&mut self, error: Diagnostic) {
-        self.0.push(error);
-    }
-
-    fn keep<T>(&mut self, checked: Checked<T>) -> Option<T> {
-        checked.map_err(|error| self.add(error)).ok()
-    }
-
-    /// Reports each name that was declared before.
-    fn distinct<'a>(&mut self, names: impl IntoIterator<Item = &'a ast::Ident>) {
-        let mut first = std::collections::HashMap::new();
-        for ident in names {
-            if let Some(earlier) = first.insert(&ident.name, &ident.span) {
-                let error =
-                    Diagnostic::new(&ident.span, format!("`{}` is declared twice", ident.name));
-                self.add(error.with_help(format!("it is also declared at {earlier}")));
-            }
-        }
-    }
-
-    fn stop(&mut self) -> Result<(), Diagnostics> {
-        let errors = self.0.drain(..).unique_by(|one| (one.span.bytes(), one.message.clone()));
-        let errors: Vec<Diagnostic> = errors.collect();
-        if errors.is_empty() { Ok(()) } else { Err(Diagnostics(errors)) }
-    }
-}
-
-fn kind(shape: &crate::Shape, name: &ast::Ident) -> Checked<crate::KindId> {
-    shape.kind_named(&name.name).ok_or_else(|| {
-        Diagnostic::new(&name.span, format!("unknown kind `{}`", name.name))
-            .suggesting(&name.name, shape.kinds.iter().map(|kind| &*kind.name))
-    })
-}
-
-fn arity(name: &ast::Ident, wanted: usize, given: usize) -> Checked<()> {
-    let plural = if wanted == 1 { "" } else { "s" };
-    let message = || format!("`{}` takes {wanted} argument{plural}, not {given}", name.name);
-    if wanted == given { Ok(()) } else { Err(Diagnostic::new(&name.span, message())) }
-}
-
-/// The deepest expression needs more stack than a thread has by default.
-fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 4 << 20, work)
 }

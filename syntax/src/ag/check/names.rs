@@ -1,14 +1,15 @@
 //! The names that expressions can use, with their types.
 
-use super::Errors;
+use super::errors::Errors;
 use crate::ag::ast::{DeclKind, Ident, Modifier, Module, Param};
+use crate::ag::ty::Ty;
 use crate::ag::{Grammar, Intrinsic, Local, Mode};
 use crate::{Diagnostic, Kind, Shape, Symbol, Type};
 use std::collections::BTreeMap;
 
 pub(super) struct Names<'g> {
     pub shape: &'g Shape,
-    fields: BTreeMap<Symbol, Type>,
+    fields: BTreeMap<Symbol, Ty>,
     /// In order of name, as in the grammar, and so are the functions and the trees.
     pub attributes: Vec<Signature>,
     pub functions: Vec<Signature>,
@@ -17,8 +18,8 @@ pub(super) struct Names<'g> {
 
 pub(super) struct Signature {
     pub name: Symbol,
-    pub params: Vec<Type>,
-    pub ty: Type,
+    pub params: Vec<Ty>,
+    pub ty: Ty,
     pub is_grafted: bool,
 }
 
@@ -26,8 +27,8 @@ impl<'g> Names<'g> {
     pub fn of(grammar: &'g Grammar) -> Self {
         let signature = |name: &Symbol, params: &[Local], ty: &Type, is_grafted| Signature {
             name: name.clone(),
-            params: params.iter().map(|param| param.ty.clone()).collect(),
-            ty: ty.clone(),
+            params: params.iter().map(|param| (&param.ty).into()).collect(),
+            ty: ty.into(),
             is_grafted,
         };
         let attributes = grammar.attributes.iter().map(|one| {
@@ -49,12 +50,12 @@ impl<'g> Names<'g> {
             Names { shape, fields, attributes: vec![], functions: vec![], trees: vec![] };
         let signature = |name: &Ident, params: &[Param], ty: &Type, is_grafted| Signature {
             name: name.name.clone(),
-            params: params.iter().map(|param| param.ty.clone()).collect(),
-            ty: ty.clone(),
+            params: params.iter().map(|param| (&param.ty).into()).collect(),
+            ty: ty.into(),
             is_grafted,
         };
         // A bare word may be a field, an attribute or a tree; a call, an attribute or a function.
-        let (mut bare, mut called) = (Vec::new(), Vec::new());
+        let (mut bare, mut called, mut properties) = (Vec::new(), Vec::new(), Vec::new());
         for decl in &module.decls {
             match &decl.kind {
                 DeclKind::Attr(attr) => {
@@ -77,6 +78,7 @@ impl<'g> Names<'g> {
                     names.functions.push(signature(&fun.name, &fun.params, &fun.ty, false));
                     called.push(&fun.name);
                 }
+                DeclKind::Property(property) => properties.push(&property.name),
                 DeclKind::Tree { name, .. } => {
                     names.trees.push(name.name.clone());
                     bare.push(name);
@@ -93,6 +95,7 @@ impl<'g> Names<'g> {
         }
         errors.distinct(bare);
         errors.distinct(called);
+        errors.distinct(properties);
         names.check_fields(module, errors);
         names.attributes.sort_by(|a, b| a.name.cmp(&b.name));
         names.functions.sort_by(|a, b| a.name.cmp(&b.name));
@@ -106,7 +109,7 @@ impl<'g> Names<'g> {
             let Some(kind) = self.shape.kind_named(&node.name.name) else { continue };
             for (written, field) in node.fields.iter().zip(&self.shape.kind(kind).fields) {
                 reserved(&written.name, errors);
-                let (here, first) = (field.ty(), &self.fields[&field.name]);
+                let (here, first) = (Ty::from(field.ty()), &self.fields[&field.name]);
                 if let Some(other) = self.kind_with_field(&field.name).filter(|_| here != *first) {
                     let message =
                         format!("`{}` is {here} here, but {first} in `{}`", field.name, other.name);
@@ -130,8 +133,8 @@ impl<'g> Names<'g> {
     }
 
     /// A field hides the built-in of its name, unless the two never differ.
-    pub fn intrinsic(&self, name: &str) -> Option<(Intrinsic, Type)> {
-        let nodes = Type::list(Type::Node);
+    pub fn intrinsic(&self, name: &str) -> Option<(Intrinsic, Ty)> {
+        let nodes = Ty::list(Ty::Node);
         let are_all_children = |kind: &Kind| {
             let mut others = kind.fields.iter().filter(|field| &*field.name != name);
             kind.field_named(name).is_none() || others.all(|field| field.sort().is_none())
@@ -143,8 +146,8 @@ impl<'g> Names<'g> {
                 Some((Intrinsic::Children, nodes))
             }
             (_, Some((name, ty))) => Some((Intrinsic::Field(name.clone()), ty.clone())),
-            ("parent", _) => Some((Intrinsic::Parent, Type::Node)),
-            ("root", _) => Some((Intrinsic::Root, Type::Node)),
+            ("parent", _) => Some((Intrinsic::Parent, Ty::Node)),
+            ("root", _) => Some((Intrinsic::Root, Ty::Node)),
             ("children", _) => Some((Intrinsic::Children, nodes)),
             _ => None,
         }
@@ -163,9 +166,9 @@ fn find<'a>(sorted: &'a [Signature], name: &str) -> Option<(u32, &'a Signature)>
 }
 
 /// The type that each field has in the first kind that declares it.
-fn field_types(shape: &Shape) -> BTreeMap<Symbol, Type> {
+fn field_types(shape: &Shape) -> BTreeMap<Symbol, Ty> {
     let fields = shape.kinds.iter().rev().flat_map(|kind| &kind.fields);
-    fields.map(|field| (field.name.clone(), field.ty())).collect()
+    fields.map(|field| (field.name.clone(), field.ty().into())).collect()
 }
 
 fn reserved(ident: &Ident, errors: &mut Errors) {

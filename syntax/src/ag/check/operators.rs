@@ -1,16 +1,37 @@
-//! The types of the operators, and the primitives that they stand for.
+//! The operators, and the primitives that they stand for.
 
-use super::Checked;
-use super::builtins::{comparable, ordered};
-use super::expressions::{Typer, apply, conditional, element_of, mismatch, typed};
+use super::errors::Checked;
+use super::expressions::Typer;
+use super::typed::*;
 use crate::ag::ast::{self, Operator};
-use crate::ag::{Expr, ExprKind, Primitive};
-use crate::{Diagnostic, Span, Type, Value};
+use crate::ag::ty::Ty;
+use crate::ag::{Primitive, Spelling};
+use crate::{Diagnostic, Span};
+use itertools::Itertools;
 
 impl Typer<'_> {
-    pub fn number(&mut self, e: &ast::Expr) -> Checked<Expr> {
+    /// The first of these primitives that takes the operands.
+    pub fn choose(
+        &self,
+        candidates: impl IntoIterator<Item = Primitive>,
+        operands: Vec<Typed>,
+        span: &Span,
+    ) -> Checked<Typed> {
+        let types = operands.iter().map(|operand| operand.ty.clone()).collect_vec();
+        let mut wanted = Vec::new();
+        for primitive in candidates {
+            match primitive.result(self.names.shape, &types) {
+                Some(ty) => return Ok(apply(primitive, operands, ty, span)),
+                None => wanted.push(primitive.takes()),
+            }
+        }
+        let culprit = operands.iter().find_or_first(|operand| operand.ty != Ty::Never);
+        Err(mismatch(culprit.expect("it has operands"), wanted.join(" or ")))
+    }
+
+    pub fn number(&mut self, e: &ast::Expr) -> Checked<Typed> {
         let checked = self.infer(e, None)?;
-        if checked.ty.fits(&Type::Rat) { Ok(checked) } else { Err(mismatch(&checked, "a number")) }
+        if checked.ty.fits(&Ty::Rat) { Ok(checked) } else { Err(mismatch(&checked, "a number")) }
     }
 
     pub fn binary(
@@ -18,128 +39,75 @@ impl Typer<'_> {
         operator: Operator,
         left: &ast::Expr,
         right: &ast::Expr,
-        hint: Option<&Type>,
+        hint: Option<&Ty>,
         span: &Span,
-    ) -> Checked<Expr> {
-        use {Operator as O, Primitive as P};
-        let truth = |truth| typed(ExprKind::Constant(Value::Bool(truth)), Type::Bool, span);
-        let not = |e| apply(P::Not, [e], Type::Bool, span);
-        Ok(match operator {
-            O::And | O::Or => {
+    ) -> Checked<Typed> {
+        use Operator as O;
+        let operands = match operator {
+            O::And | O::Or | O::Implies => {
                 let (left, right) =
-                    (self.against(left, &Type::Bool)?, self.against(right, &Type::Bool)?);
+                    (self.against(left, &Ty::Bool)?, self.against(right, &Ty::Bool)?);
                 let parts = match operator {
-                    O::And => [left, right, truth(false)],
-                    _ => [left, truth(true), right],
+                    O::And => [left, right, truth(false, span)],
+                    O::Or => [left, truth(true, span), right],
+                    _ => [left, right, truth(true, span)],
                 };
-                conditional(parts, Type::Bool, span)
+                return Ok(conditional(parts, Ty::Bool, span));
             }
-            O::Equal => self.comparison(P::Equal, left, right, span)?,
-            O::NotEqual => not(self.comparison(P::Equal, left, right, span)?),
-            O::Less => self.comparison(P::Less, left, right, span)?,
-            O::LessOrEqual => self.comparison(P::LessOrEqual, left, right, span)?,
-            O::Greater => not(self.comparison(P::LessOrEqual, left, right, span)?),
-            O::GreaterOrEqual => not(self.comparison(P::Less, left, right, span)?),
-            O::In => self.membership(left, right, span)?,
-            O::Divide => {
-                apply(P::Divide, [self.number(left)?, self.number(right)?], Type::Rat, span)
+            O::NotEqual => return Ok(not(self.binary(O::Equal, left, right, hint, span)?, span)),
+            O::Greater => {
+                return Ok(not(self.binary(O::LessOrEqual, left, right, hint, span)?, span));
             }
-            O::Power => apply(P::Power, [self.number(left)?, self.number(right)?], Type::Rat, span),
-            O::Div | O::Mod => {
-                let operands = [self.against(left, &Type::Int)?, self.against(right, &Type::Int)?];
-                apply(if operator == O::Div { P::Div } else { P::Mod }, operands, Type::Int, span)
+            O::GreaterOrEqual => {
+                return Ok(not(self.binary(O::Less, left, right, hint, span)?, span));
             }
+            O::Equal | O::Less | O::LessOrEqual => {
+                let (operands, ty) = self.pair(left, right, None)?;
+                if operator == O::Equal { comparable(&ty, span) } else { ordered(&ty, span) }?;
+                operands
+            }
+            O::In => {
+                let whole = self.infer(right, None)?;
+                let key = whole.ty.key().ok_or_else(|| mismatch(&whole, Primitive::In.takes()))?;
+                [self.key(left, &key)?, whole]
+            }
+            O::Divide | O::Power => [self.number(left)?, self.number(right)?],
+            O::Div | O::Mod => [self.against(left, &Ty::Int)?, self.against(right, &Ty::Int)?],
             O::Add | O::Subtract | O::Multiply | O::Append | O::Union | O::Intersect => {
                 let (operands, ty) = self.pair(left, right, hint)?;
-                let (primitive, ty) = closed(operator, ty).map_err(|wanted| {
-                    mismatch(&operands[usize::from(operands[0].ty == Type::Never)], wanted)
-                })?;
-                apply(primitive, operands, ty, span)
+                if operator == O::Add && matches!(ty, Ty::List(_) | Ty::Str | Ty::Literal) {
+                    let culprit = &operands[usize::from(operands[0].ty == Ty::Never)];
+                    return Err(mismatch(culprit, "a number (`++` joins lists and strings)"));
+                }
+                operands
             }
-        })
-    }
-
-    fn comparison(
-        &mut self,
-        test: Primitive,
-        left: &ast::Expr,
-        right: &ast::Expr,
-        span: &Span,
-    ) -> Checked<Expr> {
-        let (operands, ty) = self.pair(left, right, None)?;
-        if test == Primitive::Equal { comparable(&ty, span) } else { ordered(&ty, span) }?;
-        Ok(apply(test, operands, Type::Bool, span))
-    }
-
-    fn membership(
-        &mut self,
-        item: &ast::Expr,
-        collection: &ast::Expr,
-        span: &Span,
-    ) -> Checked<Expr> {
-        let collection = self.infer(collection, None)?;
-        let element = match &collection.ty {
-            Type::List(element) | Type::Set(element) | Type::Map(element, _) => element,
-            Type::Never => &Type::Never,
-            _ => return Err(mismatch(&collection, "a list, a set or a map")),
         };
-        let item = self.key(item, element)?;
-        Ok(apply(Primitive::In, [item, collection], Type::Bool, span))
+        self.choose(Spelling::Infix(operator).primitives(), operands.into(), span)
     }
 
     /// An expression that can be compared with values of a type.
-    pub fn key(&mut self, e: &ast::Expr, like: &Type) -> Checked<Expr> {
+    pub fn key(&mut self, e: &ast::Expr, like: &Ty) -> Checked<Typed> {
         let key = self.infer(e, Some(like))?;
-        comparable(&key.ty.join(like).ok_or_else(|| mismatch(&key, like))?, &key.span)?;
+        comparable(&key.ty.join(like).ok_or_else(|| mismatch(&key, like))?, key.span())?;
         Ok(key)
     }
 
-    pub fn index(&mut self, indexed: &ast::Expr, index: &ast::Expr, span: &Span) -> Checked<Expr> {
+    pub fn index(&mut self, indexed: &ast::Expr, index: &ast::Expr, span: &Span) -> Checked<Typed> {
         let indexed = self.infer(indexed, None)?;
-        let (primitive, index, ty) = match &indexed.ty {
-            Type::Map(key, value) => (Primitive::Lookup, self.key(index, key)?, (**value).clone()),
-            Type::List(_) => {
-                let item = element_of(Some(&indexed.ty)).cloned().unwrap_or(Type::Never);
-                (Primitive::At, self.against(index, &Type::Int)?, item)
-            }
-            Type::Never => (Primitive::At, self.infer(index, None)?, Type::Never),
-            _ => return Err(mismatch(&indexed, "a list or a map")),
+        let index = match &indexed.ty {
+            Ty::Map(key, _) => self.key(index, key)?,
+            Ty::List(_) => self.against(index, &Ty::Int)?,
+            _ => self.infer(index, None)?,
         };
-        Ok(apply(primitive, [indexed, index], ty, span))
+        self.choose([Primitive::At, Primitive::Lookup], vec![indexed, index], span)
     }
 
-    pub fn project(&mut self, tuple: &ast::Expr, part: usize, span: &Span) -> Checked<Expr> {
+    pub fn project(&mut self, tuple: &ast::Expr, part: usize, span: &Span) -> Checked<Typed> {
         let tuple = self.infer(tuple, None)?;
-        let ty = match &tuple.ty {
-            Type::Tuple(parts) => parts.get(part).cloned().ok_or_else(|| {
-                Diagnostic::new(span, format!("{} has no part {part}", tuple.ty))
-                    .with_help("the parts of a tuple count from 0")
-            })?,
-            Type::Never => Type::Never,
-            _ => return Err(mismatch(&tuple, "a tuple")),
-        };
-        Ok(apply(Primitive::Project(part as u32), [tuple], ty, span))
+        if matches!(&tuple.ty, Ty::Tuple(parts) if part >= parts.len()) {
+            let error = Diagnostic::new(span, format!("{} has no part {part}", tuple.ty));
+            return Err(error.with_help("the parts of a tuple count from 0"));
+        }
+        self.choose([Primitive::Project(part as u32)], vec![tuple], span)
     }
-}
-
-/// An operator whose result has the type of its operands, or what it takes.
-fn closed(operator: Operator, ty: Type) -> Result<(Primitive, Type), &'static str> {
-    use {Operator as O, Primitive as P, Type::*};
-    let primitive = match (operator, &ty) {
-        (O::Add, Int | Rat | Never) => P::Add,
-        (O::Add, List(_) | Str | Literal) => return Err("a number (`++` joins lists and strings)"),
-        (O::Subtract, Int | Rat | Never) => P::Subtract,
-        (O::Multiply, Int | Rat | Never) => P::Multiply,
-        (O::Subtract, Set(_)) => P::Difference,
-        (O::Append, Literal) => return Ok((P::Append, Str)),
-        (O::Append, List(_) | Str | Never) => P::Append,
-        (O::Union, Set(_) | Map(..) | Never) => P::Union,
-        (O::Intersect, Set(_) | Never) => P::Intersect,
-        (O::Append, _) => return Err("a list or a string"),
-        (O::Union, _) => return Err("a set or a map"),
-        (O::Intersect, _) => return Err("a set"),
-        (O::Subtract, _) => return Err("a number or a set"),
-        _ => return Err("a number"),
-    };
-    Ok((primitive, ty))
 }

@@ -1,6 +1,6 @@
 //! The `node`, `sort` and `start` declarations.
 
-use super::{Checked, Errors};
+use super::errors::{Checked, Errors};
 use crate::ag::ast::{DeclKind, FieldDecl, Ident, Module, NodeDecl};
 use crate::{Arity, Diagnostic, Element, Field, Kind, KindId, Shape, Sort, Symbol};
 use itertools::Itertools;
@@ -42,6 +42,13 @@ pub(super) fn of(module: &Module, errors: &mut Errors) -> Shape {
         [_, second, ..] => errors.add(Diagnostic::new(&second.span, "a grammar has one `start`")),
     }
     shape
+}
+
+pub(super) fn kind(shape: &Shape, name: &Ident) -> Checked<KindId> {
+    shape.kind_named(&name.name).ok_or_else(|| {
+        Diagnostic::new(&name.span, format!("unknown kind `{}`", name.name))
+            .suggesting(&name.name, shape.kinds.iter().map(|kind| &*kind.name))
+    })
 }
 
 /// A declared sort, or a kind as a sort of its own.

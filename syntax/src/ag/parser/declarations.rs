@@ -10,6 +10,7 @@ use winnow::combinator::{
     alt, delimited, opt, preceded, repeat, separated, separated_pair, terminated,
 };
 
+/// Those that other notations share, and that end a template where they start a line.
 pub const DECLARATION_KEYWORDS: &[&str] = &[
     "import",
     "start",
@@ -27,10 +28,13 @@ pub const DECLARATION_KEYWORDS: &[&str] = &[
     "comment",
 ];
 
+/// These start a declaration only where one must start, so they are free as names.
+pub const FURTHER_KEYWORDS: &[&str] = &["property"];
+
 /// A mismatch if no declaration starts here.
 pub fn declaration(input: &mut Input) -> Parsed<Decl> {
     let start = here(input);
-    if !DECLARATION_KEYWORDS.contains(&peek(input, 0)) {
+    if ![DECLARATION_KEYWORDS, FURTHER_KEYWORDS].concat().contains(&peek(input, 0)) {
         return Err(Stop::Mismatch);
     }
     let kind = match &*name(input)?.name {
@@ -67,6 +71,10 @@ fn one_line(input: &mut Input, keyword: &str) -> Parsed<DeclKind> {
             let (name, params, ty, body) =
                 (name, parameters, annotation, body).parse_next(input)?;
             DeclKind::Fun(FunDecl { name, params, ty, body })
+        }
+        "property" => {
+            let (name, params, (), body) = (name, parameters, need("="), expr).parse_next(input)?;
+            DeclKind::Property(PropertyDecl { name, params, body })
         }
         "brackets" => {
             let (sort, (), open, close) = (name, need("="), string, string).parse_next(input)?;

@@ -1,8 +1,8 @@
 //! Expressions, by precedence climbing.
 
 use super::tokens::*;
-use crate::ag::ast::{Expr, ExprKind};
-use crate::ag::precedence::{Level, infix};
+use crate::ag::ast::{Expr, ExprKind, Operator};
+use crate::ag::precedence::{Level, NEGATION, NOT, level_after};
 use crate::lexer::Token;
 use crate::{Diagnostic, Span};
 use winnow::Parser;
@@ -12,16 +12,8 @@ use winnow::stream::Stream;
 /// The greatest height of an expression, a type or a template. All that walks them recurses.
 pub const MOST_NESTED: usize = 1_000;
 
-fn level_of(text: &str) -> Option<Level> {
-    match text {
-        "." | "[" => Some(Level::Postfix),
-        "is" => Some(Level::Comparison),
-        _ => infix(text).map(|(_, level, _)| level),
-    }
-}
-
 pub fn expr(input: &mut Input) -> Parsed<Expr> {
-    binding_at(input, Level::Or)
+    binding_at(input, Level::Implies)
 }
 
 /// An expression that could stand beside a comparison.
@@ -60,7 +52,7 @@ fn binding_at(input: &mut Input, loosest: Level) -> Parsed<Expr> {
         let start = here(input);
         let mut left = prefixed(input)?;
         let mut previous = None;
-        while let Some(level) = level_of(peek(input, 0)).filter(|&level| level >= loosest) {
+        while let Some(level) = level_after(peek(input, 0)).filter(|&level| level >= loosest) {
             if level == Level::Comparison && previous == Some(level) {
                 let error = Diagnostic::new(&here(input), "comparisons do not chain");
                 return Err(error.with_help("join them with `and`").into());
@@ -77,9 +69,9 @@ fn binding_at(input: &mut Input, loosest: Level) -> Parsed<Expr> {
 fn extended(input: &mut Input, left: Box<Expr>) -> Parsed<ExprKind> {
     let text = peek(input, 0);
     input.next_token();
-    Ok(match (text, infix(text)) {
-        (_, Some((operator, _, right))) => {
-            ExprKind::Binary(operator, left, Box::new(binding_at(input, right)?))
+    Ok(match (text, Operator::spelt(text)) {
+        (_, Some(operator)) => {
+            ExprKind::Binary(operator, left, binding_at(input, operator.binding().right)?.into())
         }
         ("is", _) => ExprKind::Is(left, name(input)?),
         ("[", _) => ExprKind::Index(left, terminated(boxed, need("]")).parse_next(input)?),
@@ -99,9 +91,9 @@ fn arguments(input: &mut Input) -> Parsed<Option<Vec<Expr>>> {
 fn prefixed(input: &mut Input) -> Parsed<Expr> {
     let start: Span = here(input);
     let kind = if eat(input, "not") {
-        ExprKind::Not(Box::new(binding_at(input, Level::Not)?))
+        ExprKind::Not(Box::new(binding_at(input, NOT.right)?))
     } else if eat(input, "-") {
-        ExprKind::Negate(Box::new(binding_at(input, Level::Negation)?))
+        ExprKind::Negate(Box::new(binding_at(input, NEGATION.right)?))
     } else if eat(input, "if") {
         let parts =
             (boxed, delimited(need("then"), boxed, need("else")), boxed).parse_next(input)?;

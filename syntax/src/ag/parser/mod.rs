@@ -13,7 +13,8 @@ use crate::{Diagnostics, Source};
 use std::sync::Arc;
 
 pub fn parse(source: &Arc<Source>) -> Result<Module, Diagnostics> {
-    Ok(Module { decls: items(source, DECLARATION_KEYWORDS, declaration)? })
+    let keywords = [DECLARATION_KEYWORDS, declarations::FURTHER_KEYWORDS].concat();
+    Ok(Module { decls: items(source, &keywords, declaration)? })
 }
 
 /// A source that is one expression.

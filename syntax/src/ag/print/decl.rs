@@ -96,6 +96,13 @@ impl Printer {
                 self.hanging(&fun.body),
                 text(";"),
             ])),
+            DeclKind::Property(property) => Row::plain(concat([
+                text(format_args!("property {}", property.name.name)),
+                if property.params.is_empty() { Doc::nil() } else { self.params(&property.params) },
+                text(" ="),
+                self.hanging(&property.body),
+                text(";"),
+            ])),
             DeclKind::Precedence(levels) => Row::plain(self.precedence(levels, &decl.span)),
             DeclKind::Brackets { sort, open, close } => {
                 line(format!("brackets {} = {} {};", sort.name, quote(open), quote(close)))
@@ -201,8 +208,11 @@ impl Printer {
         let rows = coll.contributions.iter().map(|one| {
             let gap = self.gap_before(&one.span).doc;
             let mut parts = vec![self.line_before(&one.value.span)];
-            parts.extend([self.operand(&one.value, Level::Or), self.line_before(&one.target.span)]);
-            parts.extend([text("to "), self.operand(&one.target, Level::Or)]);
+            parts.extend([
+                self.operand(&one.value, Level::Implies),
+                self.line_before(&one.target.span),
+            ]);
+            parts.extend([text("to "), self.operand(&one.target, Level::Implies)]);
             if let Some(condition) = &one.condition {
                 parts.extend([self.line_before(&condition.span), text("if ")]);
                 parts.push(self.expr(condition));
@@ -224,7 +234,10 @@ impl Printer {
 }
 
 fn is_short(kind: &DeclKind) -> bool {
-    !matches!(kind, DeclKind::Attr(_) | DeclKind::Coll(_) | DeclKind::Fun(_))
+    !matches!(
+        kind,
+        DeclKind::Attr(_) | DeclKind::Coll(_) | DeclKind::Fun(_) | DeclKind::Property(_)
+    )
 }
 
 fn arrow(patterns: &[Pattern], body: Doc) -> Row {

@@ -4,25 +4,14 @@ use super::Printer;
 use super::layout::{Doc, INDENT, concat, text};
 use crate::Span;
 use crate::ag::ast::{Expr, ExprKind};
-use crate::ag::precedence::{Level, notation};
+use crate::ag::precedence::{Binding, IS, Level, NEGATION, NOT, level_of};
 use crate::lexer::quote;
-
-fn level(expr: &Expr) -> Level {
-    match &expr.kind {
-        ExprKind::If(..) | ExprKind::Let(..) => Level::Open,
-        ExprKind::Binary(operator, ..) => notation(*operator).1,
-        ExprKind::Not(_) => Level::Not,
-        ExprKind::Is(..) => Level::Comparison,
-        ExprKind::Negate(_) => Level::Negation,
-        _ => Level::Postfix,
-    }
-}
 
 impl Printer {
     /// The expression, in parentheses if it is looser than `least`.
     pub fn operand(&mut self, expr: &Expr, least: Level) -> Doc {
         let doc = self.expr(expr);
-        if level(expr) < least { concat([text("("), doc.nest(1), text(")")]) } else { doc }
+        if level_of(&expr.kind) < least { concat([text("("), doc.nest(1), text(")")]) } else { doc }
     }
 
     pub fn expr(&mut self, expr: &Expr) -> Doc {
@@ -54,15 +43,15 @@ impl Printer {
             ExprKind::Project(tuple, part) => {
                 self.operand(tuple, Level::Postfix).append(format!(".{part}"))
             }
-            ExprKind::Not(operand) => text("not ").append(self.operand(operand, Level::Not)),
+            ExprKind::Not(operand) => text("not ").append(self.operand(operand, NOT.right)),
             ExprKind::Negate(operand) => {
                 // Three in a row would be the line of a rule.
                 let sign = if matches!(operand.kind, ExprKind::Negate(_)) { "- " } else { "-" };
-                text(sign).append(self.operand(operand, Level::Negation))
+                text(sign).append(self.operand(operand, NEGATION.right))
             }
-            ExprKind::Binary(..) => self.chain(expr),
+            ExprKind::Binary(operator, ..) => self.chain(expr, operator.binding()),
             ExprKind::Is(node, sort) => {
-                self.operand(node, Level::Append).append(format!(" is {}", sort.name))
+                self.operand(node, IS.left).append(format!(" is {}", sort.name))
             }
             ExprKind::If(..) | ExprKind::Let(..) => self.steps(expr),
             ExprKind::List(items) => self.exprs("[]", items, end),
@@ -79,7 +68,7 @@ impl Printer {
                 let mut parts = vec![text("["), self.expr(element)];
                 parts.push(self.line_before(&variable.span));
                 parts.push(text(format_args!("for {} in ", variable.name)));
-                parts.push(self.operand(source, Level::Or));
+                parts.push(self.operand(source, Level::Implies));
                 if let Some(filter) = filter {
                     parts.extend([self.line_before(&filter.span), text("if "), self.expr(filter)]);
                 }
@@ -89,23 +78,17 @@ impl Printer {
     }
 
     /// `a + b - c`, broken before every operator or before none.
-    fn chain(&mut self, expr: &Expr) -> Doc {
-        let own = level(expr);
+    fn chain(&mut self, expr: &Expr, Binding { own, left: least, .. }: Binding) -> Doc {
         let (mut first, mut rest) = (expr, Vec::new());
-        let least = match own {
-            Level::Comparison => Level::Append,
-            Level::Power => Level::Postfix,
-            groups_left => groups_left,
-        };
         while let ExprKind::Binary(operator, left, right) = &first.kind
-            && (rest.is_empty() || (level(first) == own && least == own))
+            && (rest.is_empty() || (level_of(&first.kind) == own && least == own))
         {
             rest.push((*operator, right));
             first = left;
         }
         let first = self.operand(first, least);
         let rest = rest.into_iter().rev().map(|(operator, right)| {
-            let (spelling, _, least) = notation(operator);
+            let Binding { spelling, right: least, .. } = operator.binding();
             let line = self.line_before(&right.span);
             concat([line, text(spelling), Doc::space(), self.operand(right, least)])
         });

@@ -47,6 +47,8 @@ coll c: [Node] {
 }
 
 fun f(x: Int, y: Str): {Int: Int} = {:};
+
+property p(n: Node) = n is A implies n.b;
 "##;
 
 fn formatted(text: &str) -> String {
@@ -71,6 +73,7 @@ fn every_form_prints_as_it_is_written() {
 #[case("-(-(-a))", "- - -a")]
 #[case("(a < b) == (not c)", "(a < b) == (not c)")]
 #[case("(not (a in b)) and (c or d)", "not a in b and (c or d)")]
+#[case("(a implies b) implies ((c or d) implies e)", "(a implies b) implies c or d implies e")]
 #[case("(if a then b else c).x", "(if a then b else c).x")]
 fn only_needed_parentheses_stay(#[case] written: &str, #[case] printed: &str) {
     assert_eq!(expr(&parse_expr(&Source::new("test", written)).unwrap()), printed);
@@ -87,28 +90,7 @@ fn comments_stay_beside_their_code() {
 
 fn expression() -> impl Strategy<Value = Expr> {
     use ExprKind::*;
-    use Operator::*;
-    let operators = vec![
-        Or,
-        And,
-        Equal,
-        NotEqual,
-        Less,
-        LessOrEqual,
-        Greater,
-        GreaterOrEqual,
-        In,
-        Append,
-        Union,
-        Intersect,
-        Add,
-        Subtract,
-        Multiply,
-        Divide,
-        Div,
-        Mod,
-        Power,
-    ];
+    let operators = Operator::all().collect_vec();
     let name = || select(vec!["x", "r", "a_name_that_fills_much_of_a_line"]).prop_map(Ident::from);
     let leaf = prop_oneof![
         Just(Null),

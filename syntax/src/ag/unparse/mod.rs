@@ -4,7 +4,7 @@ mod needs;
 
 use super::build::*;
 use crate::ag::ast::{self, Operator};
-use crate::ag::{Expr, ExprKind, Grammar, Primitive};
+use crate::ag::{Expr, ExprKind, Grammar, Primitive, Spelling};
 use crate::{Symbol, lexer};
 use itertools::Itertools;
 use std::collections::HashSet;
@@ -101,7 +101,7 @@ impl<'g> Unparser<'g> {
 
     fn applied(&self, primitive: &Primitive, mut operands: Vec<ast::Expr>) -> ast::Expr {
         use {Primitive as P, ast::ExprKind as E};
-        if let Some(operator) = infix(primitive) {
+        if let Spelling::Infix(operator) = primitive.spelling() {
             return binary(operands.remove(0), operator, operands.remove(0));
         }
         let entry = |pair: &ast::Expr| match &pair.kind {
@@ -121,29 +121,10 @@ impl<'g> Unparser<'g> {
             }
             (P::Is(sort), _) => is(operands.remove(0), &sort.name),
             (P::Construct(kind), _) => call(&self.grammar.shape.kind(*kind).name, operands),
-            (P::Join, _) => call("concat", operands),
-            (P::UnionAll, _) => call("union", operands),
-            _ => call(primitive.name(), operands),
+            _ => match primitive.spelling() {
+                Spelling::Call(name) => call(name, operands),
+                _ => unreachable!("`{}` has syntax of its own", primitive.name()),
+            },
         }
     }
-}
-
-fn infix(primitive: &Primitive) -> Option<Operator> {
-    Some(match primitive {
-        Primitive::Equal => Operator::Equal,
-        Primitive::Less => Operator::Less,
-        Primitive::LessOrEqual => Operator::LessOrEqual,
-        Primitive::Add => Operator::Add,
-        Primitive::Subtract | Primitive::Difference => Operator::Subtract,
-        Primitive::Multiply => Operator::Multiply,
-        Primitive::Divide => Operator::Divide,
-        Primitive::Div => Operator::Div,
-        Primitive::Mod => Operator::Mod,
-        Primitive::Power => Operator::Power,
-        Primitive::Append => Operator::Append,
-        Primitive::Union => Operator::Union,
-        Primitive::Intersect => Operator::Intersect,
-        Primitive::In => Operator::In,
-        _ => return None,
-    })
 }

@@ -1,24 +1,28 @@
 //! Resolving the declarations of concrete syntax, and what can be wrong with them.
 
-use super::{Brackets, Declared, Piece, TokenOwner};
+use super::errors::Errors;
+use super::shape::sort;
 use crate::ag::ast::{DeclKind, Ident, Module, NodeDecl, PrecedenceLevel, TemplateItem};
 use crate::cfg::{self, Comment, Precedence};
-use crate::{Arity, Diagnostic, Diagnostics, Element, Kind, Shape, Sort, Span, Symbol};
+use crate::template::ConcreteSyntax;
+use crate::template::declared::{Brackets, Declared, Piece, TokenOwner};
+use crate::{Arity, Diagnostic, Element, Kind, Shape, Span, Symbol};
 
 struct Checker<'a> {
     shape: &'a Shape,
     declared: Declared,
     words: Vec<(Symbol, Span)>,
-    errors: Vec<Diagnostic>,
+    errors: &'a mut Errors,
 }
 
-pub(super) fn declarations(shape: &Shape, module: &Module) -> Result<Declared, Diagnostics> {
+/// Meaningless if there are errors.
+pub(super) fn of(shape: &Shape, module: &Module, errors: &mut Errors) -> ConcreteSyntax {
     let declared = Declared {
         templates: shape.kinds.iter().map(|_| None).collect(),
         precedence: vec![None; shape.kinds.len()],
         ..Declared::default()
     };
-    let mut checker = Checker { shape, declared, words: Vec::new(), errors: Vec::new() };
+    let mut checker = Checker { shape, declared, words: Vec::new(), errors };
     let mut has_precedence = false;
     for decl in &module.decls {
         let span = &decl.span;
@@ -39,24 +43,24 @@ pub(super) fn declarations(shape: &Shape, module: &Module) -> Result<Declared, D
             DeclKind::Comment { open, close } => checker.comment(open, close.as_ref(), span),
             _ => Ok(()),
         };
-        checker.errors.extend(outcome.err());
+        checker.errors.keep(outcome);
     }
     checker.finish()
 }
 
 impl Checker<'_> {
-    fn finish(mut self) -> Result<Declared, Diagnostics> {
+    fn finish(mut self) -> ConcreteSyntax {
         for (word, span) in &self.words {
             if self.declared.comments.iter().any(|comment| comment.open == *word) {
-                self.errors.push(Diagnostic::new(span, format!("`{word}` starts a comment")));
+                self.errors.add(Diagnostic::new(span, format!("`{word}` starts a comment")));
             }
-            self.errors.extend(is_token(word, span).err());
+            self.errors.keep(is_token(word, span));
         }
         // The printer takes the first that fits, and must not depend on the order of declarations.
         self.declared
             .brackets
             .sort_by_key(|it| (it.open.clone(), it.close.clone(), it.sort.kinds.clone()));
-        if self.errors.is_empty() { Ok(self.declared) } else { Err(Diagnostics(self.errors)) }
+        ConcreteSyntax::new(self.declared)
     }
 
     fn node(&mut self, node: &NodeDecl) -> Result<(), Diagnostic> {
@@ -121,7 +125,7 @@ impl Checker<'_> {
         for (level, PrecedenceLevel { associativity, members }) in levels.iter().enumerate() {
             let precedence = Precedence { level, associativity: *associativity };
             for member in members {
-                for kind in self.sort(member)?.kinds {
+                for kind in sort(self.shape, member)?.kinds {
                     let earlier = self.declared.precedence[kind as usize].replace(precedence);
                     if earlier.is_some_and(|earlier| earlier != precedence) {
                         let message =
@@ -136,12 +140,12 @@ impl Checker<'_> {
 
     fn brackets(
         &mut self,
-        sort: &Ident,
+        within: &Ident,
         open: &Symbol,
         close: &Symbol,
         span: &Span,
     ) -> Result<(), Diagnostic> {
-        let sort = self.sort(sort)?;
+        let sort = sort(self.shape, within)?;
         self.words.extend([open, close].map(|word| (word.clone(), span.clone())));
         let is_same =
             |it: &Brackets| (&it.sort.kinds, &it.open, &it.close) == (&sort.kinds, open, close);
@@ -209,16 +213,6 @@ impl Checker<'_> {
         }
         self.declared.comments.push(Comment { open: open.clone(), close: close.cloned() });
         Ok(())
-    }
-
-    fn sort(&self, Ident { name, span }: &Ident) -> Result<Sort, Diagnostic> {
-        let Shape { kinds, sorts, .. } = self.shape;
-        let single =
-            || Some(Sort { name: name.clone(), kinds: vec![self.shape.kind_named(name)?] });
-        sorts.iter().find(|sort| sort.name == *name).cloned().or_else(single).ok_or_else(|| {
-            let known = kinds.iter().map(|it| &*it.name).chain(sorts.iter().map(|it| &*it.name));
-            Diagnostic::new(span, format!("unknown kind or sort `{name}`")).suggesting(name, known)
-        })
     }
 }
 
