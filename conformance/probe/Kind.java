@@ -99,6 +99,7 @@ final class Kind {
   }
 
   Object construct(Object[] parts) throws ReflectiveOperationException {
+    components();
     return constructor.newInstance(parts);
   }
 

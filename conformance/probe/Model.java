@@ -52,6 +52,7 @@ final class Model {
       prefix = request.texts();
       helper = request.text();
       methods = request.texts();
+      Places.DECLARED.addAll(request.texts());
       for (int count = request.number(); count > 0; count--) {
         components.put(request.text(), request.texts());
       }

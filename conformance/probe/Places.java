@@ -5,6 +5,9 @@ final class Places {
   private static final int MOST_NODES = 20_000;
   private static final java.util.Map<Class<?>, Places> KNOWN = new java.util.HashMap<>();
 
+  /** Nonterminal attributes as `Kind.name`, since old classes do not mark them. */
+  static final java.util.Set<String> DECLARED = new java.util.HashSet<>();
+
   /** The fields with the values of a class's nonterminal attributes, by the attributes' names. */
   final java.util.Map<java.lang.reflect.Field, String> grafts = new java.util.LinkedHashMap<>();
 
@@ -36,6 +39,11 @@ final class Places {
     for (java.lang.annotation.Annotation note : method.getAnnotations()) {
       if (note.toString().contains("isNTA=true")) {
         return !method.getName().equals("rewrittenNode");
+      }
+    }
+    for (Class<?> type = method.getDeclaringClass(); type != null; type = type.getSuperclass()) {
+      if (DECLARED.contains(type.getSimpleName() + "." + method.getName())) {
+        return true;
       }
     }
     return false;

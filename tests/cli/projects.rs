@@ -289,7 +289,7 @@ fn eval_answers_each_question_alone() {
 #[test]
 fn classes_without_annotations_are_read_through_their_ast_files() {
     let desk = desk!();
-    desk.blocks("old/src", &["counter"]);
+    desk.blocks("old/src", &["counter", "theft"]);
     desk.compile("old/src", &["--package=a.b", "--generateAnnotations=false"], "classes");
     Ran::of(Command::new("jar").current_dir(&desk.0).args([
         "cf",
@@ -300,11 +300,22 @@ fn classes_without_annotations_are_read_through_their_ast_files() {
     ]))
     .exits(0);
     let report = desk.run("fuzz old/old.jar --cases 60 --json").exits(1).json();
-    assert_eq!(
-        findings(&report),
-        ["cache-irrelevance slot 3", "order slot 4"].map(String::from).into()
-    );
+    let expected = ["cache-irrelevance slot 3", "one-place reset 4", "order slot 4"];
+    assert_eq!(findings(&report), expected.map(String::from).into());
+    assert_says(detail(&report, "reset"), &["theft.jrag:3"]);
     assert_says(&desk.run("check classes").exits(2).stderr, &["too old", "built-from"]);
+}
+
+#[test]
+fn a_kind_without_components_is_built_in_every_jvm() {
+    let desk = desk!();
+    desk.write("bare/Bare.ast", "Top ::= Leaf; Leaf;");
+    desk.write("bare/Bare.jrag", "aspect Bare { static int Leaf.n; syn int Leaf.next() = n++; }");
+    // The second run has the description from the cache, and a finding is confirmed in a new JVM.
+    for _ in 0..2 {
+        let report = desk.run("fuzz bare --cases 4 --json").exits(1).json();
+        assert_eq!(findings(&report), ["determinism next 2".into()].into());
+    }
 }
 
 #[test]

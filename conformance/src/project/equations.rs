@@ -4,7 +4,7 @@
 use super::Project;
 use super::answer::Frame;
 use super::compile::with_own_names;
-use super::files::{file_name, text};
+use super::files::{file_name, text, without_comments};
 use super::questions::Question;
 use agoracle_syntax::{KindId, Tree};
 
@@ -89,13 +89,26 @@ impl Project {
     }
 
     fn declaration(&self, kind: KindId, name: &str) -> Option<String> {
-        let mut declared = self.model.declared(kind).map(|(_, one)| one);
-        let found = declared.find(|one| self.model.attributes[one.number].name == name)?;
-        let place = found
-            .declared_at
-            .as_ref()
-            .filter(|place| !place.is_empty() && !place.starts_with(':'))?;
-        Some(format!("{} (its declaration)", self.own_place(place)))
+        let mut declared = self.model.declared(kind);
+        let (class, found) =
+            declared.find(|(_, one)| self.model.attributes[one.number].name == name)?;
+        let place = found.declared_at.as_ref();
+        match place.filter(|place| !place.is_empty() && !place.starts_with(':')) {
+            Some(place) => Some(format!("{} (its declaration)", self.own_place(place))),
+            None => self.written(&class.name, name),
+        }
+    }
+
+    /// An old JastAdd does not record every place, so this looks in the aspects.
+    fn written(&self, kind: &str, name: &str) -> Option<String> {
+        let (kind, name) = (regex::escape(kind), regex::escape(name));
+        let head = format!(r"\b(?:syn|inh|eq|coll)\s[^;=({{]*?\b{kind}\s*\.\s*{name}\s*\(");
+        let head = regex::Regex::new(&head).ok()?;
+        self.files.aspects.iter().find_map(|aspect| {
+            let code = without_comments(&aspect.text);
+            let line = code[..head.find(&code)?.start()].matches('\n').count() + 1;
+            Some(format!("{}:{line}", aspect.name))
+        })
     }
 
     /// Where the code of a stack frame was written.

@@ -130,6 +130,13 @@ impl Files {
         let equations = self.aspects.iter().filter(|one| !is_grammar(one));
         equations.map(|one| without_comments(&one.text)).join("\n")
     }
+
+    /// The nonterminal attributes that the aspects declare, each as `Kind.name`.
+    pub fn grafts(&self) -> Vec<String> {
+        let declaration = pattern(r"\bsyn\s+(?:lazy\s+)?nta\s[^;=(]*?(\w+)\s*\.\s*(\w+)\s*\(");
+        let name = |found: regex::Captures| format!("{}.{}", &found[1], &found[2]);
+        declaration.captures_iter(&self.code()).map(name).collect()
+    }
 }
 
 pub fn is_grammar(text: &Source) -> bool {

@@ -63,10 +63,12 @@ impl Project {
                 ];
                 (lines.to_vec(), "Show")
             }
-            ONE_PLACE => (
-                [before, vec!["assertEquals(0, Places.shared(tree).size());".into()]].concat(),
-                "Places",
-            ),
+            ONE_PLACE => {
+                let declare = |name: &String| format!("Places.DECLARED.add({});", string(name));
+                let declared = self.files.grafts().iter().map(declare).collect_vec();
+                let check = vec!["assertEquals(0, Places.shared(tree).size());".into()];
+                ([declared, before, check].concat(), "Places")
+            }
             _ => ([before, vec![format!("{asked};")]].concat(), ""),
         };
 

@@ -122,7 +122,8 @@ impl Project {
         let mut hints = Fields::default();
         let prefix = settings.package.as_ref().map(|package| format!("{}.", package.get_ref()));
         hints.texts(prefix.as_slice()).text(built.helper.as_deref().unwrap_or_default());
-        hints.texts(&methods.collect_vec()).number(declared.iter().flatten().count());
+        hints.texts(&methods.collect_vec()).texts(&files.grafts());
+        hints.number(declared.iter().flatten().count());
         for (kind, components) in declared.iter().flatten() {
             let parts = components.iter().flat_map(|(name, form)| [&**name, form]);
             hints.text(kind).texts(&parts.collect_vec());

@@ -49,7 +49,9 @@ pub struct Summary {
 impl Project {
     pub(super) fn caching_note(&self) -> Option<String> {
         let unbuilt = self.unbuilt.iter().map(|(build, why)| {
-            format!("It does not build with {}: {}", build.flags(), why.lines().take(2).join(" "))
+            let cause =
+                why.lines().find(|line| line.contains("error")).map(|line| format!(": {line}"));
+            format!("It does not build with {}{}.", build.flags(), cause.unwrap_or_default())
         });
         let is_compared = self.has_build(Build::Cached)
             || self.has_build(Build::Uncached)
