@@ -11,6 +11,7 @@ mod growth;
 mod indexical;
 mod measure;
 mod peers;
+mod project;
 
 type Benchmark = (&'static str, fn());
 
@@ -28,6 +29,7 @@ fn main() {
         equivalence::BENCHMARKS,
         growth::BENCHMARKS,
         peers::BENCHMARKS,
+        project::BENCHMARKS,
     ]
     .concat();
     let is_chosen = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
