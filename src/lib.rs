@@ -24,7 +24,7 @@
 
 pub mod testing;
 
-use agoracle_syntax::{Case, data};
+use agoracle_syntax::{Case, Diagnostics, ag, data};
 
 /// A case from the texts of an `.ag` grammar without imports, a `.term` tree and a script.
 /// The error shows the line that is wrong.
@@ -33,5 +33,9 @@ pub fn parse_case(
     tree: &str,
     script: &str,
 ) -> Result<Case, Box<dyn std::error::Error + Send + Sync>> {
-    Ok(data::parse_case(grammar, tree, script)?)
+    let case = data::parse_case(grammar, tree, script)?;
+    match ag::internal_form(&case.grammar) {
+        Some(refused) => Err(Diagnostics::from(refused).into()),
+        None => Ok(case),
+    }
 }

@@ -167,6 +167,11 @@ impl Adapter {
 
     fn load(&mut self, batch: Vec<Arc<Grammar>>) -> Result<(), Failure> {
         self.loaded.clear();
+        if let Some(form) =
+            batch.iter().find_map(|grammar| agoracle_syntax::ag::internal_form(grammar))
+        {
+            return Err(Failure::Unsupported(format!("at {} {}", form.span, form.message)));
+        }
         let grammars = batch.iter().map(|grammar| encode_grammar(grammar)).collect();
         let patience = self.options.timeout.saturating_mul(batch.len() as u32 + 1);
         let patience = patience.min(self.options.start_timeout);

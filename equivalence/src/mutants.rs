@@ -50,11 +50,11 @@ pub fn mutants(grammar: &Grammar, attr: AttrId) -> Vec<Mutant> {
 }
 
 /// The name and type of an attribute or a function.
-fn head(decl: &Decl) -> Option<(&Symbol, &Type)> {
+fn head(decl: &Decl) -> Option<(&Symbol, Type)> {
     match &decl.kind {
-        DeclKind::Attr(attr) => Some((&attr.name.name, &attr.ty)),
-        DeclKind::Coll(coll) => Some((&coll.name.name, &coll.ty)),
-        DeclKind::Fun(fun) => Some((&fun.name.name, &fun.ty)),
+        DeclKind::Attr(attr) => Some((&attr.name.name, attr.ty.lowered())),
+        DeclKind::Coll(coll) => Some((&coll.name.name, coll.ty.lowered())),
+        DeclKind::Fun(fun) => Some((&fun.name.name, fun.ty.lowered())),
         _ => None,
     }
 }
@@ -224,33 +224,10 @@ fn replaced(decl: &Decl, place: usize, new: &Expr) -> Decl {
 
 /// Every expression of the equations, in preorder.
 fn visit(decl: &mut Decl, visitor: &mut impl FnMut(&mut Expr)) {
-    let mut pending: Vec<&mut Expr> = match &mut decl.kind {
-        DeclKind::Attr(attr) => attr.arms.iter_mut().map(|arm| &mut arm.body).collect(),
-        DeclKind::Coll(coll) => (coll.contributions.iter_mut())
-            .flat_map(|one| [&mut one.value, &mut one.target].into_iter().chain(&mut one.condition))
-            .collect(),
-        DeclKind::Fun(fun) => vec![&mut fun.body],
-        _ => Vec::new(),
-    };
+    let mut pending = decl.bodies_mut();
     pending.reverse();
     while let Some(expr) = pending.pop() {
         visitor(expr);
-        pending.extend(operands_mut(expr).into_iter().rev());
-    }
-}
-
-fn operands_mut(expr: &mut Expr) -> Vec<&mut Expr> {
-    use ExprKind::*;
-    match &mut expr.kind {
-        Bool(_) | Int(_) | Str(_) | Null | Var(_) => vec![],
-        Call(_, items) | List(items) | Set(items) | Tuple(items) => items.iter_mut().collect(),
-        Member(receiver, _, args) => [&mut **receiver].into_iter().chain(args).collect(),
-        Project(one, _) | Not(one) | Negate(one) | Is(one, _) => vec![one],
-        Index(one, other) | Binary(_, one, other) | Let(_, one, other) => vec![one, other],
-        If(condition, then, otherwise) => vec![condition, then, otherwise],
-        Map(entries) => entries.iter_mut().flat_map(|(key, value)| [key, value]).collect(),
-        Comprehension { element, source, filter, .. } => {
-            [element, source].into_iter().chain(filter).map(|inner| &mut **inner).collect()
-        }
+        pending.extend(expr.operands_mut().into_iter().rev());
     }
 }

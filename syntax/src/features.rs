@@ -132,7 +132,7 @@ pub fn of_grammar(grammar: &Grammar) -> Features {
     for (params, ty) in attributes.chain(grammar.functions.iter().map(|f| (&f.params, &f.ty))) {
         params.iter().map(|param| &param.ty).chain([ty]).for_each(|ty| add_type(ty, &mut needed));
     }
-    for e in equations(grammar).into_iter().flat_map(within) {
+    for e in grammar.expressions() {
         add_type(&e.ty, &mut needed);
         match &e.kind {
             ExprKind::Apply(primitive, args) => needed.extend(of_primitive(primitive, args)),
@@ -208,8 +208,10 @@ fn of_fixed_points(grammar: &Grammar) -> Features {
         ExprKind::Call(function, _) => Some(count + function as usize),
         _ => None,
     };
-    let reads: Vec<Vec<usize>> =
-        equations(grammar).into_iter().map(|all| within(all).filter_map(read).collect()).collect();
+    let reads: Vec<Vec<usize>> = equations(grammar)
+        .into_iter()
+        .map(|all| all.into_iter().flat_map(Expr::within).filter_map(read).collect())
+        .collect();
     let reached = |from: usize, through: &dyn Fn(usize) -> bool| {
         let (mut seen, mut pending) = (BTreeSet::new(), vec![from]);
         while let Some(next) = pending.pop() {
@@ -236,21 +238,8 @@ fn of_fixed_points(grammar: &Grammar) -> Features {
 
 /// The outermost expressions of each attribute, then of each function.
 fn equations(grammar: &Grammar) -> Vec<Vec<&Expr>> {
-    fn of_attribute(attribute: &Attribute) -> Vec<&Expr> {
-        match &attribute.definition {
-            Definition::Arms(arms) => arms.iter().map(|arm| &arm.body).collect(),
-            Definition::Collection(all) => {
-                all.iter().flat_map(|c| c.condition.iter().chain([&c.target, &c.value])).collect()
-            }
-        }
-    }
     let functions = grammar.functions.iter().map(|function| vec![&function.body]);
-    grammar.attributes.iter().map(of_attribute).chain(functions).collect()
-}
-
-/// These expressions and all inside them.
-fn within(mut pending: Vec<&Expr>) -> impl Iterator<Item = &Expr> {
-    std::iter::from_fn(move || pending.pop().inspect(|e| pending.extend(e.operands())))
+    grammar.attributes.iter().map(Attribute::equations).chain(functions).collect()
 }
 
 fn height(tree: &Tree) -> u32 {

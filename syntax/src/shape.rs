@@ -48,7 +48,7 @@ pub enum Element {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arity {
     One,
-    /// `Sort?`. Only children are optional.
+    /// `T?`. An optional scalar is held as a list of at most one.
     Optional,
     /// `[T]`
     Many,
@@ -100,6 +100,16 @@ impl Field {
         }
     }
 
+    /// Whether it is an `Int?` or the like, which holds a list of at most one scalar.
+    pub fn is_optional_scalar(&self) -> bool {
+        self.arity == Arity::Optional && self.sort().is_none()
+    }
+
+    /// Whether its content is a list.
+    pub fn holds_list(&self) -> bool {
+        self.arity.is_list() || self.is_optional_scalar()
+    }
+
     /// The type of an expression that reads this field.
     pub fn ty(&self) -> Type {
         let element = match self.element {
@@ -109,6 +119,6 @@ impl Field {
             Element::Str => Type::Str,
             Element::Name => Type::Name,
         };
-        if self.arity.is_list() { Type::list(element) } else { element }
+        if self.holds_list() { Type::list(element) } else { element }
     }
 }

@@ -25,12 +25,23 @@ pub struct Span {
     source: Option<Arc<Source>>,
     start: u32,
     end: u32,
+    is_lowered: bool,
 }
 
 impl Span {
     /// `bytes` must lie on character boundaries of the source's text.
     pub fn new(source: &Arc<Source>, bytes: Range<usize>) -> Self {
-        Self { source: Some(source.clone()), start: bytes.start as u32, end: bytes.end as u32 }
+        let (start, end) = (bytes.start as u32, bytes.end as u32);
+        Self { source: Some(source.clone()), start, end, is_lowered: false }
+    }
+
+    /// The place of what nobody wrote, and the lowering of the text here has made.
+    pub fn lowered(&self) -> Span {
+        Span { is_lowered: true, ..self.clone() }
+    }
+
+    pub fn is_lowered(&self) -> bool {
+        self.is_lowered
     }
 
     pub fn source(&self) -> Option<&Arc<Source>> {

@@ -51,6 +51,7 @@ impl Encoder<'_> {
             },
             arity: match field.arity {
                 Arity::One => wire::Arity::One,
+                Arity::Optional if field.is_optional_scalar() => wire::Arity::Many,
                 Arity::Optional => wire::Arity::Optional,
                 Arity::Many => wire::Arity::Many,
                 Arity::AtLeastOne => wire::Arity::Some,

@@ -10,7 +10,6 @@ use crate::demand::Program;
 use agoracle_syntax::ag::ExprKind;
 use agoracle_syntax::assignment::*;
 use agoracle_syntax::classical::{Productions, Site as Production};
-use agoracle_syntax::relational::expressions_within;
 use agoracle_syntax::{
     Arity, Element, Field, KindId, Limits, Outcome, Slot, Tree, TreeBuilder, Type, Value,
 };
@@ -78,7 +77,7 @@ pub fn why_no_automaton(system: &System) -> Option<String> {
                 }
             }));
             while let Some(function) = pending.pop() {
-                for expr in expressions_within(&grammar.functions[function as usize].body) {
+                for expr in grammar.functions[function as usize].body.within() {
                     match expr.kind {
                         ExprKind::Intrinsic(..) => {
                             return Some(format!("`{}` looks into other nodes", relation.text));

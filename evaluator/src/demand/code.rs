@@ -44,6 +44,7 @@ pub enum Op {
     /// The list of the input's nodes, in preorder.
     Input { dst: Reg },
     Copy { dst: Reg, node: Reg },
+    SortNodes { dst: Reg, whole: Reg },
 
     Head { dst: Reg, list: Reg },
     Tail { dst: Reg, list: Reg },

@@ -3,7 +3,7 @@
 use super::Evaluator;
 use super::forest::{Forest, Source};
 use crate::runtime::{Heap, Node, Result, Val};
-use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::ag::{Grammar, Primitive};
 use agoracle_syntax::{GraftedNode, NodeRef, PathStep, Value};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -19,6 +19,19 @@ impl Evaluator<'_> {
     pub(super) fn export_within_budget(&mut self, value: Val) -> Result<Value> {
         let mut namer = Namer::new(&self.program.grammar, &self.forest);
         self.heap.export(value, &mut |heap, node| namer.name(heap, node))
+    }
+
+    /// In the order of their names, which any edit that moves a node may change.
+    #[cold]
+    pub(super) fn sort_nodes(&mut self, whole: Val) -> Result {
+        self.read_fact(super::incremental::Source::Input);
+        let list = self.heap.apply(&Primitive::Sorted, &[whole])?;
+        let mut named = Vec::new();
+        for item in self.heap.items(list)? {
+            named.push((self.export_within_budget(item)?, item));
+        }
+        named.sort_by(|a, b| a.0.cmp(&b.0));
+        self.heap.list(&named.into_iter().map(|(_, item)| item).collect::<Vec<_>>())
     }
 
     pub(super) fn export_node(&mut self, node: Node) -> Result<NodeRef> {

@@ -105,7 +105,7 @@ impl Given {
             }
         };
         let asked: Vec<_> = match calls {
-            [] => (0..grammar.attributes.len() as AttrId).map(|attr| (attr, None)).collect(),
+            [] => grammar.declared_attributes().map(|(attr, _)| (attr, None)).collect(),
             _ => calls.iter().map(call).try_collect()?,
         };
         if asked.is_empty() {

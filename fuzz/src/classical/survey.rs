@@ -188,7 +188,7 @@ impl Surveyor<'_> {
     fn ask_about(&mut self, tree: &Tree, is_plain: bool, classical: Option<&Classical>) {
         self.evaluator.load(tree);
         let mut defined = BTreeSet::new();
-        for (attr, attribute) in (0..).zip(&self.grammar.attributes) {
+        for (attr, attribute) in self.grammar.declared_attributes() {
             let nodes = self.grammar.nodes_defining(attr, tree);
             defined.extend(nodes.iter().map(|&node| Instance { node, attr }));
             for (args, are_plain) in self.arguments(tree, attr, nodes.len()) {

@@ -122,7 +122,7 @@ impl Census {
         let field = &space.shape.kind(kind).fields[index];
         match &field.element {
             Element::Child(sort) => self.of_sort(sort, size),
-            _ if size != usize::from(field.arity.is_list()) => vec![],
+            _ if size != usize::from(field.holds_list()) => vec![],
             Element::Name => vec![0, 1],
             _ => vec![space.pool_at(kind, index).enumerated as u128],
         }

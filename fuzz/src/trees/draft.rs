@@ -53,7 +53,7 @@ impl Space {
             Element::Name => self.scalars.name(number as usize),
             _ => self.pool_at(kind, index).values[number as usize].clone(),
         };
-        match (field.sort(), field.arity.is_list()) {
+        match (field.sort(), field.holds_list()) {
             (Some(_), true) => Slot::Children(elements.collect()),
             (Some(_), false) => Slot::Child(elements.next()),
             (None, true) => Slot::Value(Value::list(elements.map(scalar))),

@@ -1,6 +1,6 @@
 //! The values that grammars mention, near which their behaviour is most likely to change.
 
-use agoracle_syntax::ag::{Definition, Expr, ExprKind, Grammar, Primitive};
+use agoracle_syntax::ag::{Expr, ExprKind, Grammar, Primitive};
 use agoracle_syntax::indexical::{self, Op, Strict};
 use agoracle_syntax::{Slot, Symbol, Type, Value};
 use dashu::base::{Abs, BitTest};
@@ -174,14 +174,7 @@ fn linear(expr: &Expr) -> (RBig, RBig) {
 /// Every expression of the grammar, but not the messages of `fail`.
 fn expressions(grammar: &Grammar) -> Vec<&Expr> {
     let mut pending: Vec<&Expr> = grammar.functions.iter().map(|function| &function.body).collect();
-    for attribute in &grammar.attributes {
-        match &attribute.definition {
-            Definition::Arms(arms) => pending.extend(arms.iter().map(|arm| &arm.body)),
-            Definition::Collection(contributions) => pending.extend(
-                contributions.iter().flat_map(|c| c.condition.iter().chain([&c.target, &c.value])),
-            ),
-        }
-    }
+    pending.extend(grammar.attributes.iter().flat_map(|attribute| attribute.equations()));
     let mut found = Vec::new();
     while let Some(expr) = pending.pop() {
         if !matches!(expr.kind, ExprKind::Apply(Primitive::Fail, _)) {
@@ -195,6 +188,12 @@ fn expressions(grammar: &Grammar) -> Vec<&Expr> {
 /// The numbers and strings that the grammar spells.
 pub(super) fn constants(grammar: &Grammar) -> Vec<Value> {
     let in_equations = expressions(grammar).into_iter().filter_map(|expr| match &expr.kind {
+        // Of the strings of a lowering, only the letters of `lower` and `upper` can matter.
+        ExprKind::Constant(Value::Text(text))
+            if expr.span.is_lowered() && !text.starts_with(char::is_alphabetic) =>
+        {
+            None
+        }
         ExprKind::Constant(value) => Some(value),
         _ => None,
     });

@@ -105,6 +105,8 @@ impl Space {
                 _ => drop(items.remove(at)),
             }
             Value::list(items)
+        } else if field.is_optional_scalar() {
+            Value::list((items.is_empty() || !choices.one_in(3)).then_some(new))
         } else {
             new
         });

@@ -134,7 +134,7 @@ impl Space {
             .flat_map(move |(at, old)| simpler(old).into_iter().map(move |new| (at, new)));
         options.filter_map(move |(at, new)| {
             let mut change = Change::of(&self.shape, tree);
-            *change.slot(node, index) = Slot::Value(match field.arity.is_list() {
+            *change.slot(node, index) = Slot::Value(match field.holds_list() {
                 true => Value::list([&items[..at], &[new], &items[at + 1..]].concat()),
                 false => new,
             });

@@ -66,7 +66,7 @@ impl Sizes {
     pub fn least_of_element(&self, field: &Field) -> usize {
         match field.sort() {
             Some(sort) => self.least_of_sort(sort).map_or(UNBOUNDED, |(size, _)| size),
-            None => usize::from(field.arity.is_list()),
+            None => usize::from(field.holds_list()),
         }
     }
 
@@ -79,7 +79,7 @@ impl Sizes {
             _ if self.least_of_element(field) == UNBOUNDED => 0,
             _ if field.arity.is_list() => UNBOUNDED,
             Some(sort) => self.most_of_sort(sort),
-            None => 0,
+            None => usize::from(field.is_optional_scalar()),
         }
     }
 }

@@ -92,7 +92,7 @@ fn the_fast_engine_takes_plans_for_most_of_a_large_classical_tree() {
     assert!(plans_that_win(&case).is_some());
     let mut outcomes = Vec::new();
     Fast::new(Limits::default()).answer_each(&case, |outcome| outcomes.push(outcome));
-    let texts = outcomes.iter().map(|one| text(Scope::new(&case.grammar, &case.tree), one));
+    let texts = outcomes.iter().map(|one| text(Scope::new(&case.grammar, &case.tree), "", one));
     assert_eq!(texts.collect::<Vec<_>>(), ["41000", "division-by-zero", "3000000"]);
 }
 

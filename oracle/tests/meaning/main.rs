@@ -3,11 +3,14 @@
 
 mod attributes;
 mod extensions;
+mod forms;
+mod modules;
 mod primitives;
 mod steps;
+mod transformations;
 
 use agoracle_oracle::fast::Fast;
-use agoracle_oracle::{Verdict, judge};
+use agoracle_oracle::{Engine, Verdict, judge};
 use agoracle_syntax::data::{self, Scope};
 use agoracle_syntax::{Case, Limits, Outcome};
 
@@ -26,16 +29,28 @@ fn answers_within(limits: Limits, case: &Case) -> Vec<String> {
     for check in &judgement.checks {
         assert!(!matches!(check.verdict, Verdict::Fails(_)), "{check:?}");
     }
-    let texts = |outcomes: &[Outcome]| -> Vec<String> {
-        let asked = case.questions_with_trees().into_iter().zip(outcomes);
-        asked.map(|((_, tree), outcome)| text(Scope::new(&case.grammar, &tree), outcome)).collect()
-    };
-    assert_eq!(texts(&judgement.expected), texts(&judgement.runs[0].as_ref().unwrap().outcomes));
-    texts(&judgement.expected)
+    let given = &judgement.runs[0].as_ref().unwrap().outcomes;
+    assert_eq!(texts(case, &judgement.expected), texts(case, given));
+    texts(case, given)
 }
 
-fn text(scope: Scope, outcome: &Outcome) -> String {
+/// The answers of the optimized evaluator alone, for tests of a lowering on many inputs.
+fn quick_answers(case: &Case) -> Vec<String> {
+    texts(case, &Fast::new(Limits::SEARCH).run(case).unwrap().outcomes)
+}
+
+fn texts(case: &Case, outcomes: &[Outcome]) -> Vec<String> {
+    let asked = case.questions_with_trees().into_iter().zip(outcomes);
+    asked
+        .map(|((asked, tree), outcome)| {
+            text(Scope::new(&case.grammar, &tree), &asked.attr, outcome)
+        })
+        .collect()
+}
+
+fn text(scope: Scope, attr: &str, outcome: &Outcome) -> String {
     match outcome {
+        Outcome::Value(value) => scope.answer_text(attr, value),
         Outcome::Error(code, _) => code.name().into(),
         Outcome::Limit(budget) => budget.flag(),
         _ => scope.outcome_text(outcome),

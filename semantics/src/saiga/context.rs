@@ -2,10 +2,11 @@
 
 use super::node::Origin;
 use super::{Attribute, Expr, Key, Node, RULES, Rule, Stop, Value, collection, graft, primitive};
-use agoracle_syntax::ag::{AttrId, Grammar, Intrinsic, Mode, Primitive, Selector};
+use agoracle_syntax::ag::{AttrId, Grammar, Intrinsic, Mode, Primitive, Selector, sorts_nodes};
 use agoracle_syntax::core::{self, Core, Definition, Role};
 use agoracle_syntax::elaborate::elaborate;
 use agoracle_syntax::{ErrorCode, Limits, NodeRef, Occurrence, Tree, Type};
+use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -224,8 +225,21 @@ impl Context {
             return Ok(Expr::Function(function.clone(), operands));
         }
         let shape = &self.grammar().shape;
-        primitive::apply(&function.primitive, &operands, shape, self.limits(), |n| (&n.tree, n.id))
-            .map(Expr::Value)
+        let value = primitive::apply(&function.primitive, &operands, shape, self.limits(), |n| {
+            (&n.tree, n.id)
+        })?;
+        Ok(Expr::Value(match value {
+            // Nodes are sorted as their paths are.
+            Value::List(items)
+                if function
+                    .params
+                    .first()
+                    .is_some_and(|ty| sorts_nodes(&function.primitive, ty)) =>
+            {
+                Value::list(items.iter().cloned().sorted_by_cached_key(|item| self.export(item)))
+            }
+            value => value,
+        }))
     }
 
     /// A question's value, whose nodes are in the input or in named trees.

@@ -145,7 +145,7 @@ impl Notation for Ag {
     fn trace(&self, args: &TraceArgs, json: bool) -> Done {
         let (grammar, tree) = load(&args.question)?;
         output::guard(&args.html, None)?;
-        if args.question.attr.is_none() && grammar.attributes.len() != 1 {
+        if args.question.attr.is_none() && grammar.declared_attributes().count() != 1 {
             return Err(usage("`trace` follows one question: name its attribute with --attr"));
         }
         let question = questions(&args.question, &grammar, &tree)?.next();
@@ -200,7 +200,7 @@ fn questions(
     let calls = match &args.attr {
         Some(call) => vec![data::parse_call(grammar, tree, call)?],
         None => {
-            let plain = (0..).zip(&grammar.attributes).filter(|(_, one)| one.params.is_empty());
+            let plain = grammar.declared_attributes().filter(|(_, one)| one.params.is_empty());
             plain.map(|(attr, _)| (attr, Vec::new())).collect()
         }
     };

@@ -24,7 +24,7 @@ pub fn answer(scope: Scope, question: &Question, outcome: &Outcome, json: bool) 
     }
     let asked = scope.question_text(question);
     match outcome {
-        Outcome::Value(value) => say!("{asked} = {}", scope.value_text(value)),
+        Outcome::Value(value) => say!("{asked} = {}", scope.answer_text(&question.attr, value)),
         Outcome::Cycle(chain) => {
             say!("{asked}: cycle");
             scope.chain_lines(chain).iter().for_each(|link| say!("    {link}"));

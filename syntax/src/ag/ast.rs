@@ -1,8 +1,11 @@
 //! An `.ag` file as it is written: what the parser gives, and the printer and checker take.
 
+use super::ty::Ty;
 pub use crate::cfg::Associativity;
-use crate::{Arity, Span, Symbol, Type};
+use crate::{Arity, Span, Symbol};
 use dashu::integer::UBig;
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Module {
@@ -54,6 +57,14 @@ pub enum DeclKind {
     Coll(CollDecl),
     Fun(FunDecl),
     Property(PropertyDecl),
+    /// `type T = ..;`, `record R(f: T, ..);` or `enum E = A | B;`
+    Type(Ident, TypeDecl),
+    /// `extend sort S = A | B;`
+    Extend {
+        name: Ident,
+        members: Vec<Ident>,
+    },
+    Refine(Refinement),
     /// `precedence { left Add | Sub, left Mul, right Pow }`, loosest first.
     Precedence(Vec<PrecedenceLevel>),
     /// `brackets Exp = "(" ")";`
@@ -73,6 +84,66 @@ pub enum DeclKind {
         open: Symbol,
         close: Option<Symbol>,
     },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum TypeDecl {
+    Alias(Ty),
+    Record(Vec<Param>),
+    Enum(Vec<Ident>),
+}
+
+/// `refine ..`, or a block `forward { .. }` or `rewrite { .. }`, which refines an empty one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refinement {
+    /// Of two refinements of one thing, that of higher rank refines the other. The imports settle
+    /// it, and it is written, as in `refine 2 syn ..`, where they are put in place.
+    pub rank: u32,
+    pub file: File,
+    pub change: Change,
+}
+
+/// Where a declaration stands among the files of a grammar. All are equal, as spans are.
+#[derive(Clone, Debug, Default)]
+pub struct File {
+    pub number: usize,
+    /// Directly or not.
+    pub imports: Arc<BTreeSet<usize>>,
+}
+
+impl PartialEq for File {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for File {}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// `forward` and `rewrite` have no keyword.
+    Attr(Option<AttrKeyword>, Heading, Vec<Arm>),
+    Coll(Heading, Vec<Contribution>),
+    Fun(Heading, Expr),
+    /// With its fields, if they are said again.
+    Template(Ident, Option<Vec<FieldDecl>>, Vec<TemplateItem>),
+    /// A `start`, `tree`, `token` or `precedence` in place of the earlier one.
+    Whole(Box<Decl>),
+}
+
+/// What a refinement says again of a declaration. Only the modifier may differ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Heading {
+    pub name: Ident,
+    pub params: Option<Vec<(Ident, Option<Ty>)>>,
+    pub ty: Option<Ty>,
+    pub modifier: Option<Modifier>,
+}
+
+impl<S: Into<Ident>> From<S> for Heading {
+    fn from(name: S) -> Self {
+        Heading { name: name.into(), params: None, ty: None, modifier: None }
+    }
 }
 
 /// `node K(f: T, ..) = template;`
@@ -111,7 +182,7 @@ pub struct PrecedenceLevel {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Param {
     pub name: Ident,
-    pub ty: Type,
+    pub ty: Ty,
 }
 
 /// `attr a(p: T, ..): T modifier { arms }`
@@ -120,7 +191,7 @@ pub struct AttrDecl {
     pub keyword: AttrKeyword,
     pub name: Ident,
     pub params: Vec<Param>,
-    pub ty: Type,
+    pub ty: Ty,
     pub modifier: Modifier,
     pub arms: Vec<Arm>,
 }
@@ -132,6 +203,16 @@ pub enum AttrKeyword {
     Inh,
 }
 
+impl AttrKeyword {
+    pub fn word(self) -> &'static str {
+        match self {
+            AttrKeyword::Attr => "attr",
+            AttrKeyword::Syn => "syn",
+            AttrKeyword::Inh => "inh",
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Modifier {
     None,
@@ -140,12 +221,21 @@ pub enum Modifier {
     Circular(Expr),
     /// `grafted`: the type is `Node`, and each arm builds a `Term`.
     Grafted,
+    /// `grafted circular(bottom)`. The bottom is a term.
+    GraftedCircular(Expr),
 }
 
-/// `pattern | pattern => body,`
+impl Modifier {
+    pub fn is_grafted(&self) -> bool {
+        matches!(self, Modifier::Grafted | Modifier::GraftedCircular(_))
+    }
+}
+
+/// `pattern | pattern if guard => body,`
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Arm {
     pub patterns: Vec<Pattern>,
+    pub guard: Option<Expr>,
     pub body: Expr,
     pub span: Span,
 }
@@ -156,7 +246,8 @@ pub enum Pattern {
     Any,
     /// A kind or a sort.
     Named(Ident),
-    /// `Kind.field` or `Kind.field[i]`. The field may be a `grafted` attribute.
+    /// `Kind.field` or `Kind.field[i]`. The field may be a `grafted` attribute, and `_` on either
+    /// side of the dot stands for any.
     Position { parent: Ident, field: Ident, index: Option<Ident> },
 }
 
@@ -164,7 +255,7 @@ pub enum Pattern {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CollDecl {
     pub name: Ident,
-    pub ty: Type,
+    pub ty: Ty,
     /// Never `Grafted`.
     pub modifier: Modifier,
     pub contributions: Vec<Contribution>,
@@ -186,7 +277,7 @@ pub struct Contribution {
 pub struct FunDecl {
     pub name: Ident,
     pub params: Vec<Param>,
-    pub ty: Type,
+    pub ty: Ty,
     pub body: Expr,
 }
 
@@ -249,6 +340,59 @@ pub enum ExprKind {
         source: Box<Expr>,
         filter: Option<Box<Expr>>,
     },
+    /// Any other comprehension. The first clause is a `for`.
+    Clauses(Box<Expr>, Vec<Clause>),
+    /// `first(element for ..)`
+    First(Box<Expr>, Vec<Clause>),
+    /// `e[from..to]`
+    Slice(Box<Expr>, Option<Box<Expr>>, Option<Box<Expr>>),
+    /// `e is A | B`, of two or more.
+    IsAny(Box<Expr>, Vec<Ident>),
+    /// `let (a, b) = e; body`
+    Unpack(Box<ValuePattern>, Box<Expr>, Box<Expr>),
+    /// `match e { cases }`, of one or more.
+    Match(Box<Expr>, Vec<Case>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Clause {
+    For(ValuePattern, Expr),
+    If(Expr),
+}
+
+/// `pattern if guard => body,`
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Case {
+    pub pattern: ValuePattern,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ValuePattern {
+    pub kind: ValuePatternKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ValuePatternKind {
+    /// `_`, `null`, a Boolean, a variable, a kind, a sort, a named tree or a member of an enumeration.
+    Word(Ident),
+    /// A number, a string or `Enum.Member`.
+    Constant(Expr),
+    /// A tuple, or with a name the fields of a record or a kind.
+    Parts(Option<Ident>, Vec<ValuePattern>),
+    /// `[a, b]` or `[a, ..rest]`
+    List(Vec<ValuePattern>, Option<Ident>),
+    /// `a | b`, of two or more.
+    Either(Vec<ValuePattern>),
+}
+
+impl<S: Into<Ident>> From<S> for ValuePattern {
+    fn from(word: S) -> Self {
+        let word = word.into();
+        ValuePattern { span: word.span.clone(), kind: ValuePatternKind::Word(word) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -263,6 +407,8 @@ pub enum Operator {
     Greater,
     GreaterOrEqual,
     In,
+    /// `??`
+    Otherwise,
     Append,
     Union,
     Intersect,

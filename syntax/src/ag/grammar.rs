@@ -179,6 +179,17 @@ impl Grammar {
         self.attributes.binary_search_by(|one| (*one.name).cmp(name)).ok().map(|id| id as AttrId)
     }
 
+    /// Those that the grammar declares, and no lowering has added.
+    pub fn declared_attributes(&self) -> impl Iterator<Item = (AttrId, &Attribute)> {
+        (0..).zip(&self.attributes).filter(|(_, attribute)| !attribute.is_hidden())
+    }
+
+    /// Every expression of its attributes and functions.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let bodies = self.functions.iter().map(|function| &function.body);
+        self.attributes.iter().flat_map(Attribute::equations).chain(bodies).flat_map(Expr::within)
+    }
+
     pub fn tree_named(&self, name: &str) -> Option<TreeId> {
         self.trees.binary_search_by(|one| (*one.name).cmp(name)).ok().map(|id| id as TreeId)
     }
@@ -205,6 +216,23 @@ impl Grammar {
     }
 }
 
+impl Attribute {
+    /// Whether a lowering has added it. Nobody asks such an attribute but the grammar itself.
+    pub fn is_hidden(&self) -> bool {
+        self.span.is_lowered()
+    }
+
+    /// The outermost expressions.
+    pub fn equations(&self) -> Vec<&Expr> {
+        match &self.definition {
+            Definition::Arms(arms) => arms.iter().map(|arm| &arm.body).collect(),
+            Definition::Collection(all) => {
+                all.iter().flat_map(|c| c.condition.iter().chain([&c.target, &c.value])).collect()
+            }
+        }
+    }
+}
+
 impl Arm {
     /// Whether `self` is the parent of the node that the arm defines.
     pub fn is_positional(&self) -> bool {
@@ -213,6 +241,34 @@ impl Arm {
 }
 
 impl Expr {
+    /// This expression and all that are inside it.
+    pub fn within(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.operands())))
+    }
+
+    /// Changes this expression, and then each that is inside what it has become.
+    pub(crate) fn change(&mut self, mut change: impl FnMut(&mut Expr)) {
+        let mut pending = vec![self];
+        while let Some(next) = pending.pop() {
+            change(next);
+            match &mut next.kind {
+                ExprKind::Constant(_) | ExprKind::This | ExprKind::Local(_) | ExprKind::Tree(_) => {
+                }
+                ExprKind::If(a, b, c) => pending.extend([&mut **a, b, c]),
+                ExprKind::Apply(_, args) | ExprKind::Call(_, args) => pending.extend(args),
+                ExprKind::Intrinsic(node, _) => pending.push(node),
+                ExprKind::Attribute(node, _, args) => {
+                    pending.extend(args.iter_mut().chain([&mut **node]))
+                }
+                ExprKind::Let { bound, body, .. } => pending.extend([&mut **bound, body]),
+                ExprKind::Comprehension { source, filter, element, .. } => {
+                    pending.extend([source, element].into_iter().chain(filter).map(|e| &mut **e))
+                }
+            }
+        }
+    }
+
     /// The expressions directly inside this one, in the order of evaluation.
     pub fn operands(&self) -> Vec<&Expr> {
         match &self.kind {

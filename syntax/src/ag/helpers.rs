@@ -1,18 +1,13 @@
 //! Which attributes exist for the sake of others.
 
-use super::{AttrId, Definition, Expr, ExprKind, Grammar};
+use super::{AttrId, Attribute, Expr, ExprKind, Grammar};
 use std::collections::BTreeSet;
 
 /// The attributes with parameters that are read, directly or not, by one that has none or by one
 /// that nothing else reads.
 pub fn helpers(grammar: &Grammar) -> BTreeSet<AttrId> {
     let count = grammar.attributes.len() as AttrId;
-    let of_attributes = grammar.attributes.iter().map(|attribute| match &attribute.definition {
-        Definition::Arms(arms) => arms.iter().map(|arm| &arm.body).collect(),
-        Definition::Collection(all) => {
-            all.iter().flat_map(|it| it.condition.iter().chain([&it.target, &it.value])).collect()
-        }
-    });
+    let of_attributes = grammar.attributes.iter().map(Attribute::equations);
     let bodies = of_attributes.chain(grammar.functions.iter().map(|function| vec![&function.body]));
     // The functions are numbered after the attributes.
     let read_by = |(reader, mut pending): (AttrId, Vec<&Expr>)| {

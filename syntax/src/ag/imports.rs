@@ -1,9 +1,9 @@
 //! Putting the declarations of imported files in place of the imports.
 
-use super::ast::{Decl, DeclKind, Module};
+use super::ast::{Decl, DeclKind, File, Module};
 use crate::{Diagnostic, Diagnostics, read};
 use itertools::Itertools;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 /// `path` is the file that the module came from. A file that is imported twice counts once.
@@ -18,25 +18,53 @@ struct Files {
     decls: Vec<Decl>,
     /// The files whose imports are being followed, outermost first.
     open: Vec<PathBuf>,
-    seen: HashSet<PathBuf>,
+    /// For each that is done, its number and those of all that it imports.
+    seen: HashMap<PathBuf, BTreeSet<usize>>,
+    count: usize,
 }
 
 impl Files {
-    fn include(&mut self, module: Module, path: &Path) -> Result<(), Diagnostics> {
+    /// Gives the numbers of the file and of all that it imports.
+    fn include(&mut self, module: Module, path: &Path) -> Result<BTreeSet<usize>, Diagnostics> {
         self.open.push(path.to_path_buf());
+        let (mut imports, mut own) = (BTreeSet::new(), Vec::new());
         for decl in module.decls {
-            match &decl.kind {
-                DeclKind::Import(name) => {
-                    self.import(&path.parent().unwrap_or(Path::new("")).join(&**name), &decl)?
-                }
-                _ => self.decls.push(decl),
+            if let DeclKind::Import(name) = &decl.kind {
+                let folder = path.parent().unwrap_or(Path::new(""));
+                imports.extend(self.import(&folder.join(&**name), &decl)?);
+                continue;
             }
+            own.extend(matches!(decl.kind, DeclKind::Refine(_)).then_some(self.decls.len()));
+            self.decls.push(decl);
         }
         self.open.pop();
-        Ok(())
+        self.count += 1;
+        self.rank(&own, File { number: self.count, imports: imports.clone().into() });
+        imports.insert(self.count);
+        Ok(imports)
     }
 
-    fn import(&mut self, path: &Path, import: &Decl) -> Result<(), Diagnostics> {
+    /// Puts a file's refinements above those that it imports.
+    fn rank(&mut self, own: &[usize], file: File) {
+        let mut highest = HashMap::new();
+        for decl in self.decls.iter().filter(|_| !own.is_empty()) {
+            if let DeclKind::Refine(earlier) = &decl.kind
+                && file.imports.contains(&earlier.file.number)
+            {
+                let rank = highest.entry(earlier.change.target()).or_insert(0);
+                *rank = earlier.rank.max(*rank);
+            }
+        }
+        for &at in own {
+            if let DeclKind::Refine(refinement) = &mut self.decls[at].kind {
+                let below = highest.get(&refinement.change.target()).unwrap_or(&0);
+                refinement.rank = refinement.rank.saturating_add(*below);
+                refinement.file = file.clone();
+            }
+        }
+    }
+
+    fn import(&mut self, path: &Path, import: &Decl) -> Result<BTreeSet<usize>, Diagnostics> {
         let identity = path.canonicalize().map_err(|error| {
             Diagnostic::new(&import.span, format!("cannot read {}: {error}", path.display()))
         })?;
@@ -46,14 +74,16 @@ impl Files {
             let message = format!("import cycle: {chain} imports {}", path.display());
             return Err(Diagnostic::new(&import.span, message).into());
         }
-        if !self.seen.insert(identity) {
-            return Ok(());
+        if let Some(files) = self.seen.get(&identity) {
+            return Ok(files.clone());
         }
         let source = read::read(path).map_err(|mut errors| {
             let placeless = errors.0.iter_mut().filter(|error| error.span.source().is_none());
             placeless.for_each(|error| error.span = import.span.clone());
             errors
         })?;
-        self.include(super::parse(&source)?, path)
+        let files = self.include(super::parser::parse(&source)?, path)?;
+        self.seen.insert(identity, files.clone());
+        Ok(files)
     }
 }

@@ -7,6 +7,7 @@ mod fields;
 mod grammar;
 mod helpers;
 mod imports;
+mod lowering;
 pub mod parser;
 mod precedence;
 mod primitive;
@@ -19,11 +20,15 @@ mod walk;
 #[cfg(test)]
 mod tests;
 
-pub use check::{check, check_expr};
+pub(crate) use check::literal;
+pub use check::{check, check_expr, declared_types};
 pub use fields::{DoubtfulRead, doubtful_reads};
 pub use grammar::*;
 pub use helpers::helpers;
 pub use imports::resolve_imports;
+pub use lowering::{
+    internal_form, makes_names, only_plain_values, shared_declarations, sorts_nodes,
+};
 pub use parser::{parse, parse_expr};
 pub use primitive::{Primitive, Spelling};
 pub use property::{Property, declared_properties, with_properties};

@@ -12,6 +12,7 @@ pub enum Level {
     And,
     Not,
     Comparison,
+    Otherwise,
     Append,
     Intersect,
     Sum,
@@ -35,7 +36,7 @@ const fn row(spelling: &'static str, left: Level, own: Level, right: Level) -> B
 }
 
 const fn comparison(spelling: &'static str) -> Binding {
-    row(spelling, Level::Append, Level::Comparison, Level::Append)
+    row(spelling, Level::Otherwise, Level::Comparison, Level::Otherwise)
 }
 
 pub const NOT: Binding = row("not", Level::Not, Level::Not, Level::Not);
@@ -56,6 +57,7 @@ const INFIX: &[(Operator, Binding)] = {
         (O::Greater,        comparison(">")),
         (O::GreaterOrEqual, comparison(">=")),
         (O::In,             comparison("in")),
+        (O::Otherwise,      row("??", Append, Otherwise, Otherwise)),
         (O::Append,         row("++", Append, Append, Intersect)),
         (O::Union,          row("|", Append, Append, Intersect)),
         (O::Intersect,      row("&", Intersect, Intersect, Sum)),
@@ -94,10 +96,10 @@ pub fn level_after(text: &str) -> Option<Level> {
 
 pub fn level_of(kind: &ExprKind) -> Level {
     match kind {
-        ExprKind::If(..) | ExprKind::Let(..) => Level::Open,
+        ExprKind::If(..) | ExprKind::Let(..) | ExprKind::Unpack(..) => Level::Open,
         ExprKind::Binary(operator, ..) => operator.binding().own,
         ExprKind::Not(_) => NOT.own,
-        ExprKind::Is(..) => IS.own,
+        ExprKind::Is(..) | ExprKind::IsAny(..) => IS.own,
         ExprKind::Negate(_) => NEGATION.own,
         _ => Level::Postfix,
     }

@@ -156,7 +156,8 @@ primitives! { shape;
     /// The set of a map's keys.
     Keys "keys" Call("keys"),
         "a map" [a] => a.entry().map(|(key, _)| if *a == Never { Never } else { Ty::set(key) });
-    /// The ascending list of a list's or set's elements, or of a map's pairs by key.
+    /// The ascending list of a list's or set's elements, or of a map's pairs by key. Only
+    /// agoracle's own engines are asked to sort nodes.
     Sorted "sorted" Call("sorted"),
         "a list, a set or a map" [a] => a.key().filter(Ty::is_ordered).and(a.listed()).map(Ty::list);
     Min "min" Call("min"),
@@ -215,7 +216,7 @@ pub fn built_from(field: &Field) -> Ty {
     match field.sort() {
         Some(_) if field.arity.is_list() => Ty::list(Term),
         Some(_) => Term,
-        None => field.ty().into(),
+        None => field.into(),
     }
 }
 

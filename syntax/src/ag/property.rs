@@ -5,9 +5,10 @@
 
 use super::ast::*;
 use super::check::check;
+use super::ty::Ty;
+use super::walk::fresh;
 use super::{Grammar, Local};
-use crate::{Diagnostics, Span, Symbol, Type};
-use std::collections::BTreeSet;
+use crate::{Diagnostics, Span, Symbol};
 
 /// Its attributes have its parameters and the type `Bool`, and are asked at the root of the input.
 #[derive(Clone, Debug)]
@@ -43,12 +44,13 @@ pub fn with_properties(grammar: &Grammar) -> Result<(Grammar, Vec<Property>), Di
         };
         let mut define = |wanted: String, body: Expr| {
             let name = fresh(&wanted, &mut taken);
-            let arm = Arm { patterns: vec![Pattern::Any], body, span: decl.span.clone() };
+            let arm =
+                Arm { patterns: vec![Pattern::Any], guard: None, body, span: decl.span.clone() };
             let kind = DeclKind::Attr(AttrDecl {
                 keyword: AttrKeyword::Syn,
                 name: Ident { name: name.clone(), span: property.name.span.clone() },
                 params: property.params.clone(),
-                ty: Type::Bool,
+                ty: Ty::Bool,
                 modifier: Modifier::None,
                 arms: vec![arm],
             });
@@ -69,12 +71,6 @@ pub fn with_properties(grammar: &Grammar) -> Result<(Grammar, Vec<Property>), Di
     Ok((grammar, properties))
 }
 
-fn fresh(wanted: &str, taken: &mut BTreeSet<Symbol>) -> Symbol {
-    let numbered = (2..).map(|number| format!("{wanted}_{number}").into());
-    let mut names = std::iter::once(Symbol::from(wanted)).chain(numbered);
-    names.find(|name| taken.insert(name.clone())).expect("the names do not run out")
-}
-
 /// The condition under which a claim that is true says something. `None` if it always does.
 fn premise(claim: &Expr, is_builtin_all: bool) -> Option<Expr> {
     let inner = |e: &Expr| {
@@ -92,9 +88,16 @@ fn premise(claim: &Expr, is_builtin_all: bool) -> Option<Expr> {
         ExprKind::Let(name, bound, body) => {
             ExprKind::Let(name.clone(), bound.clone(), inner(body)?)
         }
+        ExprKind::Unpack(pattern, bound, body) => {
+            ExprKind::Unpack(pattern.clone(), bound.clone(), inner(body)?)
+        }
         ExprKind::Call(name, args) if &*name.name == "all" && is_builtin_all => {
             let mut each = args.first()?.clone();
-            let ExprKind::Comprehension { element, .. } = &mut each.kind else { return None };
+            let (ExprKind::Comprehension { element, .. } | ExprKind::Clauses(element, _)) =
+                &mut each.kind
+            else {
+                return None;
+            };
             *element = inner(element).unwrap_or_else(|| spanned(ExprKind::Bool(true)));
             ExprKind::Binary(Operator::In, spanned(ExprKind::Bool(true)), each.into())
         }

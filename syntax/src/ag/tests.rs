@@ -92,7 +92,6 @@ fn a_name_shows_nothing_but_its_identity(#[case] expr: &str, #[case] message: &s
 #[case("attr value: Int { }", "already a field of `Leaf`")]
 #[case("node Other(value: Bool);", "one type throughout")]
 #[case("node Other(parent: T);", "`parent` is built in")]
-#[case("node Other(size: Int?);", "only a child can be optional")]
 #[case("sort A = B; sort B = A | Leaf;", "contains itself")]
 #[case("start Leaf;", "one `start`")]
 #[case("tree t = Fork(null, []);", "3:15 `Fork.left` must not be null")]
@@ -105,6 +104,31 @@ fn a_name_shows_nothing_but_its_identity(#[case] expr: &str, #[case] message: &s
 #[case("property p(n: Node) = n.value;", "expected Bool, found Int")]
 #[case("property p = value > 0;", "there is no `self` here")]
 #[case("property p = true; property p = true;", "`p` is declared twice")]
+#[case("refine syn sise { }", "there is no `sise` to refine")]
+#[case("inh a: Int { } refine syn a { }", "write `refine inh a`")]
+#[case("syn a: Int { } refine syn a: Bool { }", "`a` is declared as Int, not Bool")]
+#[case("syn a: Int { _ => refined }", "`refined` stands for nothing here")]
+#[case("syn a: Int { } refine syn a { T => 1 } refine syn a { Leaf => 2 }", "meet at `Leaf`")]
+#[case("attr a: Int { } refine attr a { Leaf => 1 } refine attr a { Fork._ => 2 }", "meet below")]
+#[case("refine node Leaf = refined;", "`Leaf` had no template")]
+#[case("extend sort Leaf = Fork;", "there is no sort `Leaf`")]
+#[case("type A = [B]; record B(a: A);", "contains itself")]
+#[case("enum E = A | B; fun f(e: E): Int = match e { A => 1 };", "no case for `B`")]
+#[case("enum E = A | B; fun f(e: E): Bool = e < A;", "have no order")]
+#[case("enum E = A | B; fun f(e: E): Bool = e == \"A\";", "expected E, found Str")]
+#[case("record R(a: Int, b: Int); fun f(): R = (1, 2);", "expected R, found (Int, Int)")]
+#[case("record R(size: Int); fun f(r: R): Int = r.sise;", "did you mean `size`?")]
+#[case("fun f(n: Node): Int = match n { Laef => 1 };", "did you mean `Leaf`?")]
+#[case("fun f(n: Node): Int = match n { x => 1, Leaf => 2 };", "never reached")]
+#[case("fun f(x: Int?): Int = match x { y => y };", "no case for `null`")]
+#[case("fun f(x: Int?): Int = 1 + x;", "3:27 expected a number, found Int? (it may be null")]
+#[case("fun f(x: Int): Bool = x == null;", "Int is never null")]
+#[case("fun f(xs: [Int]): Int = let [a] = xs; a;", "not every value matches")]
+#[case(
+    "syn g(s: Name): Node grafted { } fun f(x: {Node}): [Node] = sorted(x);",
+    "grafts by a Name"
+)]
+#[case("rewrite { Leaf => self } syn a: Node { _ => rewrite }", "unknown name `rewrite`")]
 #[case("coll c: Int { }", "a collection is a list or a set")]
 fn an_error_names_its_place_and_cause(#[case] declaration: &str, #[case] message: &str) {
     let errors = errors(&format!("{NODES}{declaration}"));
@@ -146,6 +170,39 @@ fn keywords_and_built_ins_are_free_where_they_are_not_ambiguous() {
     let text = "start If; node If(then: If?, else: If?, in: Int); node Int(children: [If]);
         syn min: Int { If => if then == null then in else min([then.min, else.min]), _ => len(children) }";
     assert_eq!(from_text("g.ag", text).unwrap().attributes.len(), 1);
+}
+
+#[test]
+fn a_declared_name_hides_every_later_keyword_and_built_in() {
+    let text = "start range; node range(type: Int, origin: Int, _: range?) =\ntype origin _;
+        fun first(match: [Int], implies: Int): Int = match[0] - implies;
+        fun match(x: Int): Int = match(x) - 1;
+        syn last: Int { _ => first([type], origin) + refined + descendants }
+        syn refined: Int { _ => 1 } syn descendants: Int { _ => 1 }
+        inh rewrite: Int { range._ => 1 }
+        syn forward: Node grafted { _ => range(1, 2, null) }";
+    let grammar = from_text("g.ag", text).unwrap();
+    assert_eq!((grammar.attributes.len(), grammar.functions.len()), (5, 2));
+}
+
+#[test]
+fn what_a_lowering_adds_is_hidden_and_takes_no_declared_name() {
+    let text = format!(
+        "{NODES} fun concat(x: Int): Int = x; syn subtree_size: Int {{ _ => len(range(2)) }}
+        syn built: Node grafted {{ _ => self }} syn source: Node {{ _ => built.origin }}"
+    );
+    let grammar = from_text("g.ag", &text).unwrap();
+    let declared = grammar.declared_attributes().map(|(_, attribute)| &*attribute.name);
+    assert!(declared.eq(["built", "source", "subtree_size"]));
+    assert!(grammar.attribute_named("subtree_size_2").is_some());
+    assert_eq!(grammar.literal_names, []);
+}
+
+#[test]
+fn refinements_cannot_double_a_body_without_end() {
+    let layers = (1..40).map(|rank| format!("refine {rank} syn a {{ _ => refined + refined }}"));
+    let text = format!("{NODES} syn a: Int {{ _ => 1 }} {}", layers.collect::<String>());
+    assert!(errors(&text)[0].contains("too many guards and refinements"));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Types as a grammar writes them and as its messages show them. Engines see only the [`Type`]
 //! that each is lowered to.
 
-use crate::{Span, Symbol, Type};
+use crate::{Arity, Diagnostic, Field, Span, Symbol, Type};
 use itertools::Itertools;
 use std::fmt;
 use std::sync::Arc;
@@ -137,6 +137,16 @@ impl Ty {
         !self.parts().any(has_none)
     }
 
+    /// Whether a set of such values can be gone through, in the order in which it prints.
+    pub fn can_be_listed(&self) -> bool {
+        !self.parts().any(|ty| matches!(ty, Ty::Name | Ty::Term | Ty::Set(_) | Ty::Map(..)))
+    }
+
+    /// Whether [`Type`] can say all of it.
+    pub fn is_plain(&self) -> bool {
+        Ty::from(self.lowered()) == *self
+    }
+
     pub fn is_comparable(&self) -> bool {
         !self.mentions(&Ty::Term)
     }
@@ -218,6 +228,15 @@ impl From<&Type> for Ty {
     }
 }
 
+impl From<&Field> for Ty {
+    fn from(field: &Field) -> Ty {
+        match Ty::from(field.ty()) {
+            Ty::List(scalar) if field.arity == Arity::Optional => Ty::Optional(scalar),
+            plain => plain,
+        }
+    }
+}
+
 impl From<Type> for Ty {
     fn from(ty: Type) -> Ty {
         Ty::from(&ty)
@@ -238,4 +257,17 @@ impl fmt::Display for Ty {
             simple => simple.lowered().fmt(f),
         }
     }
+}
+
+pub(super) fn unknown_type<'a>(
+    name: &str,
+    span: &Span,
+    declared: impl IntoIterator<Item = &'a Symbol>,
+) -> Diagnostic {
+    let built_in = Ty::BUILT_IN.iter().map(Ty::to_string).collect_vec();
+    let known =
+        built_in.into_iter().chain(declared.into_iter().map(|it| it.to_string())).collect_vec();
+    Diagnostic::new(span, format!("unknown type `{name}`"))
+        .with_help("the types are Bool, Int, Rat, Str, Name, and Node for nodes of every kind")
+        .suggesting(name, known.iter().map(String::as_str))
 }

@@ -123,6 +123,10 @@ pub struct Classical {
 impl Classical {
     /// The error points to what makes the grammar not classical.
     pub fn of(grammar: &Arc<Grammar>) -> Result<Classical, Diagnostic> {
+        crate::ag::only_plain_values(grammar).map_err(|error| Diagnostic {
+            message: format!("not classical: {}", error.message),
+            ..error
+        })?;
         let mut classical = Classical {
             grammar: grammar.clone(),
             sites: Productions::of_shape(&grammar.shape).sites(),

@@ -92,6 +92,12 @@ impl<'a> Assembler<'a> {
             (_, true, _) => return Err(wrong(&item, "", "a list")),
             (Content::Scalar(Value::Null), false, Some(_)) => Slot::Child(None),
             (_, false, Some(_)) => Slot::Child(Some(child(&item, "")?)),
+            (Content::Scalar(Value::Null), false, None) if field.is_optional_scalar() => {
+                Slot::Value(Value::list([]))
+            }
+            (_, false, None) if field.is_optional_scalar() => {
+                Slot::Value(Value::list([scalar(&item, "")?]))
+            }
             (_, false, None) => Slot::Value(scalar(&item, "")?),
         };
         match self.shape.slot_misfit(owner, field, &slot, |node| self.builder.kind(node)) {

@@ -72,7 +72,7 @@ impl<'a> Scope<'a> {
             NodeRef::Grafted(graft) => {
                 super::nested(|| self.write_steps(out, &graft.owner));
                 out.extend(["/", &graft.attr]);
-                self.write_sequence(out, '(', &graft.args, ')');
+                self.write_arguments(out, &graft.attr, &graft.args);
                 let is_cut = self.is_brief && graft.path.len() > MOST_STEPS;
                 out.extend(is_cut.then_some("/…"));
                 let shown = &graft.path[if is_cut { graft.path.len() - LAST_STEPS } else { 0 }..];

@@ -2,7 +2,7 @@
 
 use super::Scope;
 use super::json_tree::key_of;
-use crate::{NodeId, Shape, Slot, Tree};
+use crate::{NodeId, Shape, Slot, Tree, Value};
 
 /// `Fork(Leaf(2), Leaf(3))`
 pub fn term(shape: &Shape, tree: &Tree) -> String {
@@ -39,15 +39,26 @@ fn print(shape: &Shape, tree: &Tree, json: bool) -> String {
                 pending.extend((0..kind.fields.len()).rev().map(|field| Piece::Field(node, field)));
             }
             Piece::Field(node, field) => {
+                let declared = &shape.kind(tree.kind(node)).fields[field];
                 if json {
-                    let key = key_of(&shape.kind(tree.kind(node)).fields[field]);
+                    let key = key_of(declared);
                     out.extend([separator, &quoted(key), ":"]);
                 } else if field > 0 {
                     out += separator;
                 }
                 match &tree.slots(node)[field] {
-                    Slot::Value(value) if json => out += &scope.value_json(value).to_string(),
-                    Slot::Value(value) => scope.write_value(&mut out, value),
+                    Slot::Value(value) => {
+                        let value = match value {
+                            Value::List(present) if declared.is_optional_scalar() => {
+                                present.first().unwrap_or(&Value::Null)
+                            }
+                            value => value,
+                        };
+                        match json {
+                            true => out += &scope.value_json(value).to_string(),
+                            false => scope.write_value(&mut out, value),
+                        }
+                    }
                     Slot::Child(None) => out += "null",
                     Slot::Child(Some(child)) => pending.push(Piece::Node(*child)),
                     Slot::Children(children) => {

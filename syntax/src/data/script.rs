@@ -79,7 +79,7 @@ fn read_call(text: &mut Cursor, grammar: &Grammar, tree: &Tree) -> Parsed<(AttrI
     let start = text.skip();
     let name = text.word().ok_or_else(|| text.expected("the name of an attribute"))?;
     let attr = grammar.attribute_named(name).ok_or_else(|| {
-        let known = grammar.attributes.iter().map(|attribute| &*attribute.name);
+        let known = grammar.declared_attributes().map(|(_, attribute)| &*attribute.name);
         text.error_since(start, format!("unknown attribute `{name}`")).suggesting(name, known)
     })?;
     let args = Scope::new(grammar, tree).read_arguments(text, grammar.attribute(attr), 0)?;
@@ -115,7 +115,7 @@ fn read_action(text: &mut Cursor, grammar: &Grammar, tree: &Tree) -> Parsed<Acti
                 let misuse = text.error_since(start, "only a whole field of scalars can be set");
                 return Err(misuse.with_help("children change by replace, insert, remove or move"));
             }
-            let value = scope.read_value(text, &field.ty(), 0)?;
+            let value = scope.read_value(text, &field.into(), 0)?;
             Edit::Set { node: place.parent, field: place.field, value }
         }
         "replace" => {
@@ -146,7 +146,10 @@ impl Scope<'_> {
             }
             Action::Edit(Edit::Set { node, field, value }) => {
                 let place = Place { parent: *node, field: *field, index: 0 };
-                format!("set {} {}", self.place_text(place), self.value_text(value))
+                let declared = &self.shape.kind(self.input.kind(*node)).fields[*field as usize];
+                let mut line = format!("set {} ", self.place_text(place));
+                self.write_as(&mut line, value, &declared.into());
+                line
             }
             Action::Edit(Edit::Replace { node, with }) => {
                 format!("replace {} {}", path(node), term(self.shape, with))

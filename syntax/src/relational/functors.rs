@@ -2,9 +2,8 @@
 
 use crate::ag::ast::{self, Decl, DeclKind, ExprKind, Ident, Module};
 use crate::ag::parser::{self, Input, Parsed};
-use crate::ag::{self, FunId, Function, Grammar, Local, Primitive};
+use crate::ag::{self, FunId, Function, Grammar, Local, literal};
 use crate::{Diagnostic, Diagnostics, Shape, Sort, Source, Symbol, Type, Value};
-use dashu::rational::RBig;
 use itertools::Itertools;
 
 /// The grammar of a file's `.ag` declarations, and the functions that will be added to it.
@@ -37,6 +36,10 @@ fn refuse_attribute(decl: &Decl) -> Result<(), Diagnostic> {
         DeclKind::Attr(attr) => (&attr.name, "an attribute"),
         DeclKind::Coll(coll) => (&coll.name, "an attribute"),
         DeclKind::Property(property) => (&property.name, "a property"),
+        DeclKind::Type(name, _) => (name, "a type"),
+        DeclKind::Refine(ast::Refinement { change: ast::Change::Attr(_, heading, _), .. }) => {
+            (&heading.name, "an attribute")
+        }
         _ => return Ok(()),
     };
     Err(Diagnostic::new(&name.span, format!("`{}` is {what} of an .ag grammar", name.name))
@@ -59,6 +62,7 @@ impl Functors {
     pub fn new(decls: Vec<Decl>) -> Result<Self, Diagnostics> {
         decls.iter().try_for_each(refuse_attribute)?;
         let grammar = ag::check(Module { decls })?;
+        ag::only_plain_values(&grammar)?;
         grammar.functions.iter().try_for_each(|function| refuse_terms(&function.body))?;
         Ok(Functors { grammar, added: Vec::new() })
     }
@@ -82,12 +86,13 @@ impl Functors {
 
     pub fn constant(&self, expr: &ast::Expr, wanted: &Type) -> Result<Value, Diagnostics> {
         let checked = ag::check_expr(&self.grammar, &[], expr, Some(wanted))?;
-        Ok(literal(&checked).ok_or(Diagnostic::new(&expr.span, "this must be a literal value"))?)
+        Ok(literal(&checked, &[])
+            .ok_or(Diagnostic::new(&expr.span, "this must be a literal value"))?)
     }
 
     /// `names` are further strings that generated trees should use.
     pub fn finish(mut self, names: impl IntoIterator<Item = Symbol>) -> Grammar {
-        let within = self.added.iter().flat_map(|function| expressions_within(&function.body));
+        let within = self.added.iter().flat_map(|function| function.body.within());
         let spelt = within.filter_map(|expr| match &expr.kind {
             ag::ExprKind::Constant(Value::Text(text)) => Some(text.clone()),
             _ => None,
@@ -100,42 +105,11 @@ impl Functors {
 }
 
 fn refuse_terms(body: &ag::Expr) -> Result<(), Diagnostic> {
-    match expressions_within(body).find(|expr| expr.ty.mentions(&Type::Term)) {
+    match body.within().find(|expr| expr.ty.mentions(&Type::Term)) {
         Some(built) => Err(Diagnostic::new(&built.span, "a tree cannot be built here")
             .with_help("only an .ag grammar has a use for a built tree")),
         None => Ok(()),
     }
-}
-
-/// The expression and all that are inside it.
-pub fn expressions_within(expr: &ag::Expr) -> impl Iterator<Item = &ag::Expr> {
-    let mut pending = vec![expr];
-    std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.operands())))
-}
-
-/// The value of an expression that only spells one out.
-pub(crate) fn literal(expr: &ag::Expr) -> Option<Value> {
-    let (primitive, operands) = match &expr.kind {
-        ag::ExprKind::Constant(value) => return Some(value.clone()),
-        ag::ExprKind::Apply(primitive, operands) => (primitive, operands),
-        _ => return None,
-    };
-    let operands: Vec<Value> = operands.iter().map(literal).collect::<Option<_>>()?;
-    let entry = |pair: &Value| match pair {
-        Value::Tuple(parts) => parts.iter().cloned().collect_tuple(),
-        _ => None,
-    };
-    Some(match (primitive, &operands[..]) {
-        (Primitive::Negate, [Value::Number(number)]) => Value::number(-&**number),
-        (Primitive::Divide, [Value::Number(a), Value::Number(b)]) if **b != RBig::ZERO => {
-            Value::number(&**a / &**b)
-        }
-        (Primitive::List, _) => Value::list(operands),
-        (Primitive::Tuple, _) => Value::tuple(operands),
-        (Primitive::Set, [Value::List(items)]) => Value::set(items.iter().cloned()),
-        (Primitive::Map, [Value::List(pairs)]) => Value::map(pairs.iter().filter_map(entry)),
-        _ => return None,
-    })
 }
 
 /// A variable in scope, with the list that it runs through if a comprehension binds it.
@@ -147,35 +121,24 @@ pub fn rewrite(
     bound: &mut Vec<Binder>,
     visit: &mut impl FnMut(&mut ast::Expr, &[Binder]) -> bool,
 ) {
-    use ExprKind::*;
     if !visit(expr, bound) {
         return;
     }
-    let mut binder = None;
-    let (outside, inside): (Vec<&mut ast::Expr>, Vec<&mut ast::Expr>) = match &mut expr.kind {
-        Bool(_) | Int(_) | Str(_) | Null | Var(_) => (vec![], vec![]),
-        Call(_, items) | List(items) | Set(items) | Tuple(items) => {
-            (items.iter_mut().collect(), vec![])
-        }
-        Member(node, _, args) => (std::iter::once(&mut **node).chain(args).collect(), vec![]),
-        Project(a, _) | Not(a) | Negate(a) | Is(a, _) => (vec![a], vec![]),
-        Index(a, b) | Binary(_, a, b) => (vec![a, b], vec![]),
-        If(a, b, c) => (vec![a, b, c], vec![]),
-        Map(entries) => (entries.iter_mut().flat_map(|(k, v)| [k, v]).collect(), vec![]),
-        Let(variable, value, body) => {
-            binder = Some((variable.name.clone(), None));
-            (vec![value], vec![body])
-        }
-        Comprehension { element, variable, source, filter } => {
-            binder = Some((variable.name.clone(), Some((**source).clone())));
-            (vec![source], filter.iter_mut().chain([element]).map(|part| &mut **part).collect())
-        }
+    let through = match &expr.kind {
+        ExprKind::Comprehension { source, .. } => Some((**source).clone()),
+        _ => None,
     };
+    let mut parts = expr.binders().into_iter().zip(expr.operands_mut()).collect_vec();
+    // A comprehension is evaluated from its source to its element.
+    if through.is_some() {
+        parts.rotate_left(1);
+    }
     stacker::maybe_grow(64 << 10, 1 << 20, || {
         let depth = bound.len();
-        outside.into_iter().for_each(|part| rewrite(part, bound, visit));
-        bound.extend(binder);
-        inside.into_iter().for_each(|part| rewrite(part, bound, visit));
-        bound.truncate(depth);
+        for (binders, part) in parts {
+            bound.extend(binders.into_iter().map(|name| (name, through.clone())));
+            rewrite(part, bound, visit);
+            bound.truncate(depth);
+        }
     });
 }

@@ -3,8 +3,8 @@
 mod functors;
 mod layout;
 
-pub use functors::{Binder, expressions_within, rewrite};
-pub(crate) use functors::{Functors, literal, shared_declaration, sort_named, with_imports};
+pub use functors::{Binder, rewrite};
+pub(crate) use functors::{Functors, shared_declaration, sort_named, with_imports};
 pub(crate) use layout::{Item, block, format, items, print};
 
 use crate::{NodeId, NodeRef, Slot, Value};

@@ -74,6 +74,9 @@ fn reduce(
                 builder.slots_mut(node)[field] = match built {
                     Built::Child(child) => Slot::Child(Some(child)),
                     Built::Children(children) => Slot::Children(children.into()),
+                    Built::Scalar(value) if shape.kind(*kind).fields[field].holds_list() => {
+                        Slot::Value(Value::list([value]))
+                    }
                     Built::Scalar(value) => Slot::Value(value),
                     Built::Scalars(values) => Slot::Value(Value::list(values)),
                     Built::Nothing | Built::Fields(_) => continue,
@@ -103,7 +106,7 @@ fn filled(fields: &[Option<usize>], items: impl Iterator<Item = Built>) -> Vec<(
 
 /// What a field holds if the text leaves it out.
 fn absent(field: &Field) -> Slot {
-    match (field.sort(), field.arity.is_list()) {
+    match (field.sort(), field.holds_list()) {
         (_, false) => Slot::Child(None),
         (Some(_), true) => Slot::Children(Box::default()),
         (None, true) => Slot::Value(Value::list([])),

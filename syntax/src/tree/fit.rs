@@ -58,7 +58,7 @@ impl Shape {
         kind_of: impl Fn(NodeId) -> KindId,
     ) -> Option<String> {
         let place = || format!("`{owner}.{}`", field.name);
-        let count = match (field.sort(), slot, field.arity.is_list()) {
+        let count = match (field.sort(), slot, field.holds_list()) {
             (Some(sort), Slot::Child(_), false) | (Some(sort), Slot::Children(_), true) => {
                 let mut kinds = slot.children().iter().map(|&child| kind_of(child));
                 if let Some(stray) = kinds.find(|&kind| !sort.contains(kind)) {
@@ -77,6 +77,7 @@ impl Shape {
         match (field.arity, count) {
             (Arity::One, 0) => Some(format!("{} must not be null", place())),
             (Arity::AtLeastOne, 0) => Some(format!("{} must not be empty", place())),
+            (Arity::Optional, 2..) => Some(format!("{} holds one value at most", place())),
             _ => None,
         }
     }

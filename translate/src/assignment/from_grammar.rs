@@ -6,7 +6,7 @@ use agoracle_syntax::ag::build::*;
 use agoracle_syntax::ag::{self, AttrId, Grammar};
 use agoracle_syntax::assignment::ast::{Attribute, File, Item, Relation};
 use agoracle_syntax::classical::{ChildField, Classical, Direction, Place, Site, Target};
-use agoracle_syntax::relational::{expressions_within, rewrite};
+use agoracle_syntax::relational::rewrite;
 use agoracle_syntax::{Diagnostic, KindId, Span, Symbol};
 use itertools::Itertools;
 use std::collections::BTreeSet;
@@ -22,12 +22,11 @@ pub fn from_grammar(classical: &Classical) -> Result<File, Diagnostic> {
             .with_help("a relation admits every fixed point, and the grammar means the least"));
     }
     let readers = functions_reading_attributes(grammar);
-    let shared = grammar.module.decls.iter().filter(|decl| match &decl.kind {
-        DeclKind::Attr(_) | DeclKind::Coll(_) => false,
+    let shared = ag::shared_declarations(grammar).into_iter().filter(|decl| match &decl.kind {
         DeclKind::Fun(function) => !readers.contains(&function.name.name),
         _ => true,
     });
-    let mut items = shared.cloned().map(Item::Shared).collect_vec();
+    let mut items = shared.map(Item::Shared).collect_vec();
 
     let mut unparser = Unparser::new(grammar);
     let index = unparser.fresh("i");
@@ -68,7 +67,7 @@ fn functions_reading_attributes(grammar: &Grammar) -> BTreeSet<Symbol> {
             }
             other => matches!(other, ag::ExprKind::Attribute(..)),
         };
-        let found = grammar.functions.iter().filter(|one| expressions_within(&one.body).any(reads));
+        let found = grammar.functions.iter().filter(|one| one.body.within().any(reads));
         let found: BTreeSet<Symbol> = found.map(|function| function.name.clone()).collect();
         if found == readers {
             return readers;
@@ -159,7 +158,7 @@ impl<'c> Writer<'c> {
             .then(|| self.missing(site, field, attr, &node, &open));
         for (arm, kinds) in arms.iter().rev() {
             let arm = &classical.arms(attr)[*arm];
-            if let Some(call) = expressions_within(&arm.body).find(|expr| {
+            if let Some(call) = arm.body.within().find(|expr| {
                 matches!(expr.kind, ag::ExprKind::Call(id, _) if self.readers.contains(&grammar.functions[id as usize].name))
             }) {
                 return Err(Diagnostic::new(&call.span, "this function reads attributes, which only a relation can")

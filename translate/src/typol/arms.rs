@@ -6,11 +6,12 @@ use agoracle_syntax::{KindId, Shape, Span, Symbol, Type};
 
 pub(super) fn attribute(keyword: AttrKeyword, name: &Symbol, ty: Type, arms: Vec<Arm>) -> Decl {
     let (name, modifier) = (name.clone().into(), Modifier::None);
-    DeclKind::Attr(AttrDecl { keyword, name, params: Vec::new(), ty, modifier, arms }).into()
+    DeclKind::Attr(AttrDecl { keyword, name, params: Vec::new(), ty: ty.into(), modifier, arms })
+        .into()
 }
 
 pub(super) fn arm(patterns: Vec<Pattern>, body: Expr) -> Arm {
-    Arm { patterns, body, span: Span::default() }
+    Arm { patterns, guard: None, body, span: Span::default() }
 }
 
 /// Those with the same body, together.

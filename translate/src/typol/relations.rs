@@ -95,7 +95,8 @@ impl<'a> Relations<'a> {
     fn relation(&self, unparser: &Unparser, id: JudgementId) -> Decl {
         let program = self.analysis.program;
         let judgement = &program.judgements[id];
-        let param = |(name, ty): (&Symbol, Type)| Param { name: name.clone().into(), ty };
+        let param =
+            |(name, ty): (&Symbol, Type)| Param { name: name.clone().into(), ty: ty.into() };
         let mut params =
             self.inherited.iter().zip(leaf_types(&judgement.inherited)).map(param).collect_vec();
         let (name, ty) = (self.names[id].0.clone().into(), self.list_type(id));
@@ -107,15 +108,23 @@ impl<'a> Relations<'a> {
         };
         if judgement.tree_sort().is_none() {
             params.insert(0, param((&self.subject, judgement.subject.clone())));
-            return DeclKind::Fun(FunDecl { name, params, ty, body: merged(&|_| true) }).into();
+            return DeclKind::Fun(FunDecl { name, params, ty: ty.into(), body: merged(&|_| true) })
+                .into();
         }
         let shape = &program.grammar.shape;
         let bodies = shape.kind_ids().map(|kind| {
             (kind, merged(&|one| one.kinds.as_ref().is_some_and(|kinds| kinds.contains(&kind))))
         });
         let (keyword, arms) = (AttrKeyword::Syn, arms_by_kind(shape, bodies));
-        DeclKind::Attr(AttrDecl { keyword, name, params, ty, modifier: Modifier::None, arms })
-            .into()
+        DeclKind::Attr(AttrDecl {
+            keyword,
+            name,
+            params,
+            ty: ty.into(),
+            modifier: Modifier::None,
+            arms,
+        })
+        .into()
     }
 
     /// Without this the lists could grow with the number of proofs.
@@ -127,8 +136,8 @@ impl<'a> Relations<'a> {
         let is_short = binary(call("len", [items.clone()]), Operator::Less, int(2));
         let body =
             choice(is_short, items, binary(list([first]), Operator::Append, call(name, [others])));
-        let params = vec![Param { name: self.items.clone().into(), ty: ty.clone() }];
-        DeclKind::Fun(FunDecl { name: name.clone().into(), params, ty, body }).into()
+        let params = vec![Param { name: self.items.clone().into(), ty: (&ty).into() }];
+        DeclKind::Fun(FunDecl { name: name.clone().into(), params, ty: ty.into(), body }).into()
     }
 
     /// The answers by one rule.

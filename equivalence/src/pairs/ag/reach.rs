@@ -11,7 +11,7 @@ pub(crate) struct Reach {
     attributes: BTreeSet<AttrId>,
     functions: BTreeSet<FunId>,
     /// Whether two names being the same can matter without `==` or `in` having compared just
-    /// those two: through a set, a key, the identity of a graft, or a fixed point.
+    /// those two: through a set, a key, a made name, the identity of a graft, or a fixed point.
     pub hides_comparisons: bool,
     /// A collection goes through all the nodes of the input, without reading a field for it.
     pub has_collection: bool,
@@ -69,6 +69,7 @@ fn hides_comparisons(expr: &Expr) -> bool {
         |operand: &Expr| operand.ty != Type::Name && operand.ty.mentions(&Type::Name);
     let is_empty_list = |operand: &Expr| matches!(&operand.kind, ExprKind::Apply(Primitive::List, items) if items.is_empty());
     is_keyed_by_names(&expr.ty)
+        || agoracle_syntax::ag::makes_names(expr)
         || match &expr.kind {
             ExprKind::Apply(Primitive::Equal, operands) => {
                 operands.iter().any(has_names_inside) && !operands.iter().any(is_empty_list)

@@ -162,6 +162,6 @@ pub fn options(space: &Space, field: &Field) -> Vec<Cell> {
 pub fn size_of(space: &Space, field: &Field, element: Cell) -> usize {
     match element {
         Cell::Node(kind) => space.sizes.least(kind),
-        _ => usize::from(field.arity.is_list()),
+        _ => usize::from(field.holds_list()),
     }
 }

@@ -210,6 +210,7 @@ impl<'a> Compiler<'a> {
             (Primitive::Tail, _) => Op::Tail { dst, list: a },
             (Primitive::Len, _) if matches!(ty, Type::List(_)) => Op::Length { dst, list: a },
             (Primitive::Project(part), _) => Op::Project { dst, tuple: a, part: *part },
+            _ if agoracle_syntax::ag::sorts_nodes(primitive, ty) => Op::SortNodes { dst, whole: a },
             (Primitive::Copy, _) => Op::Copy { dst, node: a },
             (_, Operation::Unary(apply)) => Op::Unary { dst, a, apply },
             _ => unreachable!("the checker gave `{}` one operand", primitive.name()),

@@ -40,6 +40,9 @@ struct Compiler<'a> {
     field_rows: Vec<(&'a str, u32)>,
     summaries: Vec<Summary>,
     has_fixed_points: bool,
+    /// The number of each site, by its source, bytes, kind and owner.
+    written_sites:
+        rustc_hash::FxHashMap<(usize, std::ops::Range<usize>, SiteKind, &'a Symbol), u32>,
 
     // The rest is about the routine at hand.
     owner: Option<&'a Symbol>,
@@ -75,6 +78,7 @@ pub fn compile(
         forest,
         heap,
         is_optimized,
+        written_sites: Default::default(),
         code: Code {
             ops,
             routines: Vec::new(),
@@ -191,8 +195,17 @@ impl<'a> Compiler<'a> {
 
     fn visit(&mut self, kind: SiteKind, span: &Span) {
         if let (false, Some(owner)) = (self.is_optimized, self.owner) {
-            self.emit(Op::Visit { site: self.code.sites.len() as u32 });
-            self.code.sites.push(Site { kind, owner: owner.clone(), span: span.clone() });
+            let kind = if span.is_lowered() { SiteKind::CopyArm } else { kind };
+            let mut site = self.code.sites.len() as u32;
+            // A lowering may have copied the user's text. The copies are one site.
+            if let Some(source) = span.source().filter(|_| kind != SiteKind::CopyArm) {
+                let place = (std::sync::Arc::as_ptr(source) as usize, span.bytes(), kind, owner);
+                site = *self.written_sites.entry(place).or_insert(site);
+            }
+            self.emit(Op::Visit { site });
+            if site as usize == self.code.sites.len() {
+                self.code.sites.push(Site { kind, owner: owner.clone(), span: span.clone() });
+            }
         }
     }
 

@@ -56,7 +56,8 @@ impl Writer<'_, '_> {
     fn declaration(&mut self) -> DeclKind {
         let own = self.signature();
         let (name, ty) = (own.name.clone().into(), own.ty.clone());
-        let param = |local: &Local| Param { name: local.name.clone().into(), ty: local.ty.clone() };
+        let param =
+            |local: &Local| Param { name: local.name.clone().into(), ty: (&local.ty).into() };
         let params = self.locals.iter().map(param).collect();
         let descending = own.group.is_some_and(|group| group.descending);
         let modifier = match own.form {
@@ -69,12 +70,17 @@ impl Writer<'_, '_> {
         };
         let (keyword, arms) = match own.form {
             Form::Function => {
-                return DeclKind::Fun(FunDecl { name, params, ty, body: self.function() });
+                return DeclKind::Fun(FunDecl {
+                    name,
+                    params,
+                    ty: ty.into(),
+                    body: self.function(),
+                });
             }
             Form::Collection => {
                 let contributions =
                     (0..self.dice.between(1, 3)).map(|_| self.contribution()).collect();
-                return DeclKind::Coll(CollDecl { name, ty, modifier, contributions });
+                return DeclKind::Coll(CollDecl { name, ty: ty.into(), modifier, contributions });
             }
             Form::Oscillator => {
                 (AttrKeyword::Syn, vec![arm(vec![Pattern::Any], not(var(own.name.clone())))])
@@ -82,7 +88,7 @@ impl Writer<'_, '_> {
             Form::Graft => (AttrKeyword::Syn, self.arms(AttrKeyword::Syn)),
             Form::Attribute(keyword) => (keyword, self.arms(keyword)),
         };
-        DeclKind::Attr(AttrDecl { keyword, name, params, ty, modifier, arms })
+        DeclKind::Attr(AttrDecl { keyword, name, params, ty: ty.into(), modifier, arms })
     }
 
     /// Some arms that may overlap, then what it takes to cover the domain.
@@ -252,5 +258,5 @@ impl Writer<'_, '_> {
 }
 
 fn arm(patterns: Vec<Pattern>, body: Expr) -> Arm {
-    Arm { patterns, body, span: Span::default() }
+    Arm { patterns, guard: None, body, span: Span::default() }
 }

@@ -2,7 +2,7 @@
 
 use super::expressions::without_each;
 use super::variant::{Variant, plainest};
-use super::walk::{bodies, heading, name_in, rewrite, rewrite_all, type_of};
+use super::walk::{heading, name_in, rewrite, rewrite_all, type_of};
 use super::{Attempt, attempt};
 use crate::ag::build::{least, this};
 use agoracle_syntax::ag::ast::*;
@@ -22,7 +22,7 @@ pub fn pruned(case: &Case) -> impl Iterator<Item = Attempt<'_>> {
             for decl in &mut module.decls {
                 if name(decl).is_some_and(|name| reached.contains(&name)) {
                     let mut note = |e: &mut Expr| reached.extend(name_in(e).map(Symbol::from));
-                    bodies(decl).into_iter().for_each(|body| rewrite(body, &mut note));
+                    decl.bodies_mut().into_iter().for_each(|body| rewrite(body, &mut note));
                 }
             }
         }
@@ -79,10 +79,10 @@ pub fn fewer(case: &Case) -> impl Iterator<Item = Attempt<'_>> {
             Variant::with_module(case, module)
         };
         let mut decl = decl.clone();
-        let constant = type_of(&mut decl).map_or(this(), |ty| least(ty));
+        let constant = type_of(&mut decl).map_or(this(), |ty| least(&ty.lowered()));
         let stand_ins = [constant.clone(), this()]
             .into_iter()
-            .chain(bodies(&mut decl).into_iter().map(|e| e.clone()));
+            .chain(decl.bodies_mut().into_iter().map(|e| e.clone()));
         let mut attempts: Vec<Attempt> =
             stand_ins.map(|e| attempt(move || without(&e)?.finish())).collect();
 
@@ -169,10 +169,10 @@ fn without_parameter(case: &Case, at: usize, nth: usize) -> Option<Case> {
         | DeclKind::Fun(FunDecl { name, params, .. }) => (name.name.clone(), params.remove(nth)),
         _ => return None,
     };
-    for body in bodies(&mut module.decls[at]) {
+    for body in module.decls[at].bodies_mut() {
         rewrite(body, &mut |e| {
             if e.kind == ExprKind::Var(param.name.clone()) {
-                *e = least(&param.ty);
+                *e = least(&param.ty.lowered());
             }
         });
     }

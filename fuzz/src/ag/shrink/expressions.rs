@@ -1,7 +1,7 @@
 //! Simpler expressions. They are tried without regard to types, and the checker picks.
 
 use super::variant::Variant;
-use super::walk::{bodies, name_in, operands, rewrite, type_of};
+use super::walk::{name_in, rewrite, type_of};
 use super::{Attempt, attempt};
 use crate::ag::build::*;
 use agoracle_syntax::ag::ast::{DeclKind, Expr, ExprKind, Module};
@@ -31,12 +31,12 @@ fn sites(module: &Module) -> Vec<(Site, Expr)> {
     let mut found: Vec<(Site, Expr)> = vec![];
     for (at, decl) in module.clone().decls.iter_mut().enumerate() {
         found.extend(
-            bodies(decl).into_iter().enumerate().map(|(body, e)| (vec![at, body], e.clone())),
+            decl.bodies_mut().into_iter().enumerate().map(|(body, e)| (vec![at, body], e.clone())),
         );
     }
     let mut next = 0;
     while let Some((site, mut e)) = found.get(next).cloned() {
-        let inner = operands(&mut e).into_iter().enumerate();
+        let inner = e.operands_mut().into_iter().enumerate();
         found.extend(inner.map(|(at, operand)| ([&site[..], &[at]].concat(), operand.clone())));
         next += 1;
     }
@@ -44,8 +44,8 @@ fn sites(module: &Module) -> Vec<(Site, Expr)> {
 }
 
 fn follow<'m>(module: &'m mut Module, site: &[usize]) -> &'m mut Expr {
-    let body = bodies(&mut module.decls[site[0]]).swap_remove(site[1]);
-    site[2..].iter().fold(body, |e, &at| operands(e).swap_remove(at))
+    let body = module.decls[site[0]].bodies_mut().swap_remove(site[1]);
+    site[2..].iter().fold(body, |e, &at| e.operands_mut().swap_remove(at))
 }
 
 fn replacements(mut e: Expr) -> Vec<Expr> {
@@ -58,7 +58,7 @@ fn replacements(mut e: Expr) -> Vec<Expr> {
     all.push(ExprKind::Set(vec![]).into());
     all.retain(|constant| *constant != e);
     all.extend(inside);
-    if name_in(&e) != Some("fail") && !operands(&mut e).is_empty() {
+    if name_in(&e) != Some("fail") && !e.operands_mut().is_empty() {
         all.extend([call("fail", [text("a")]), list([this()]), list([int(0)])]);
     }
     match &e.kind {
@@ -91,7 +91,7 @@ fn replacements(mut e: Expr) -> Vec<Expr> {
 /// The expressions inside one, down to a depth, the innermost first.
 fn parts(e: &mut Expr, depth: usize) -> Vec<Expr> {
     let mut found = vec![];
-    for operand in operands(e).into_iter().filter(|_| depth > 0) {
+    for operand in e.operands_mut().into_iter().filter(|_| depth > 0) {
         found.extend(parts(operand, depth - 1));
         found.push(operand.clone());
     }
@@ -120,8 +120,8 @@ fn retyped(case: &Case) -> impl Iterator<Item = Attempt<'_>> {
             attempt(move || {
                 let mut module = module.clone();
                 let decl = &mut module.decls[site[0]];
-                bodies(decl).into_iter().for_each(|body| *body = least(&ty));
-                *type_of(decl).filter(|old| **old != ty)? = ty.clone();
+                decl.bodies_mut().into_iter().for_each(|body| *body = least(&ty));
+                *type_of(decl).filter(|old| old.lowered() != ty)? = (&ty).into();
                 *follow(&mut module, &site[..2]) = e;
                 Variant::with_module(case, module)?.finish()
             })

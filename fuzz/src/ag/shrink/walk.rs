@@ -1,9 +1,9 @@
 //! Ways through the expressions of a module.
 
-use agoracle_syntax::Type;
 use agoracle_syntax::ag::ast::{
     Decl, DeclKind, Expr, ExprKind, Ident, Modifier, Module, Param, Pattern,
 };
+use agoracle_syntax::ag::ty::Ty;
 
 /// The name and parameters of an attribute, collection, function or named tree.
 pub fn heading(decl: &Decl) -> Option<(&Ident, &[Param])> {
@@ -16,7 +16,7 @@ pub fn heading(decl: &Decl) -> Option<(&Ident, &[Param])> {
     }
 }
 
-pub fn type_of(decl: &mut Decl) -> Option<&mut Type> {
+pub fn type_of(decl: &mut Decl) -> Option<&mut Ty> {
     match &mut decl.kind {
         DeclKind::Attr(attr) => Some(&mut attr.ty),
         DeclKind::Coll(coll) => Some(&mut coll.ty),
@@ -25,47 +25,14 @@ pub fn type_of(decl: &mut Decl) -> Option<&mut Type> {
     }
 }
 
-/// The outermost expressions of a declaration, bottoms apart.
-pub fn bodies(decl: &mut Decl) -> Vec<&mut Expr> {
-    match &mut decl.kind {
-        DeclKind::Attr(attr) => attr.arms.iter_mut().map(|arm| &mut arm.body).collect(),
-        DeclKind::Coll(coll) => {
-            let all = coll.contributions.iter_mut();
-            all.flat_map(|one| one.condition.iter_mut().chain([&mut one.target, &mut one.value]))
-                .collect()
-        }
-        DeclKind::Fun(function) => vec![&mut function.body],
-        DeclKind::Tree { term, .. } => vec![term],
-        _ => vec![],
-    }
-}
-
-pub fn operands(e: &mut Expr) -> Vec<&mut Expr> {
-    use ExprKind::*;
-    match &mut e.kind {
-        Bool(_) | Int(_) | Str(_) | Null | Var(_) => vec![],
-        Call(_, items) | List(items) | Set(items) | Tuple(items) => items.iter_mut().collect(),
-        Member(node, _, args) => std::iter::once(&mut **node).chain(args).collect(),
-        Project(only, _) | Not(only) | Negate(only) | Is(only, _) => vec![only],
-        Index(first, second) | Binary(_, first, second) | Let(_, first, second) => {
-            vec![first, second]
-        }
-        If(condition, then, otherwise) => vec![condition, then, otherwise],
-        Map(entries) => entries.iter_mut().flat_map(|(key, value)| [key, value]).collect(),
-        Comprehension { element, source, filter, .. } => {
-            [source, element].into_iter().chain(filter).map(|e| &mut **e).collect()
-        }
-    }
-}
-
 /// Visits an expression after all inside it.
 pub fn rewrite(e: &mut Expr, visit: &mut impl FnMut(&mut Expr)) {
-    operands(e).into_iter().for_each(|operand| rewrite(operand, visit));
+    e.operands_mut().into_iter().for_each(|operand| rewrite(operand, visit));
     visit(e);
 }
 
 pub fn rewrite_all(module: &mut Module, mut visit: impl FnMut(&mut Expr)) {
-    module.decls.iter_mut().flat_map(bodies).for_each(|body| rewrite(body, &mut visit));
+    module.decls.iter_mut().flat_map(Decl::bodies_mut).for_each(|body| rewrite(body, &mut visit));
 }
 
 /// The name that an expression reads or calls.
@@ -94,7 +61,7 @@ pub fn weight(module: &Module) -> usize {
 }
 
 fn declared_weight(decl: &Decl) -> usize {
-    let ty = |ty: &Type| if *ty == Type::Int { 1 } else { 2 + ty.to_string().len() / 3 };
+    let ty = |ty: &Ty| if *ty == Ty::Int { 1 } else { 2 + ty.to_string().len() / 3 };
     let params = |params: &[Param]| params.iter().map(|param| 2 + ty(&param.ty)).sum::<usize>();
     let modifier = |modifier: &Modifier| 3 * usize::from(*modifier != Modifier::None);
     let pattern = |pattern: &Pattern| match pattern {

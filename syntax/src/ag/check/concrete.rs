@@ -112,7 +112,7 @@ impl Checker<'_> {
                 }
                 if is_optional && matches!(arity, Arity::One | Arity::AtLeastOne) {
                     return Err(error("is always there, so it cannot be in an optional part")
-                        .with_help("only a field of type `Sort?` or `[T]` can be"));
+                        .with_help("only a field of type `T?` or `[T]` can be"));
                 }
                 self.words.extend(separator.iter().map(|word| (word.clone(), name.span.clone())));
                 Ok(Piece::Field { field, separator: separator.clone() })

@@ -1,9 +1,9 @@
-//! What is known before evaluation: named trees, and the bottoms of circular attributes.
+//! Named trees.
 
 use super::errors::{Checked, arity, with_stack};
-use super::names::Names;
 use crate::ag::ast::{Expr, ExprKind, Operator};
-use crate::{Diagnostic, NodeId, NodeRef, Shape, Slot, Tree, TreeBuilder, Type, Value};
+use crate::ag::ty::Ty;
+use crate::{Diagnostic, NodeId, Shape, Slot, Tree, TreeBuilder, Value};
 use dashu::rational::RBig;
 use itertools::Itertools;
 
@@ -29,7 +29,7 @@ fn node(shape: &Shape, builder: &mut TreeBuilder, term: &Expr) -> Checked<NodeId
                 Slot::Children(items.iter().map(child).try_collect()?)
             }
             (Some(_), _) => Slot::Child(Some(child(arg)?)),
-            (None, _) => Slot::Value(constant(&[], arg, &field.ty())?),
+            (None, _) => Slot::Value(scalars(arg, &field.into())?),
         };
         if let Some(problem) = shape.slot_misfit(&kind.name, field, &slot, |id| builder.kind(id)) {
             return Err(Diagnostic::new(&arg.span, problem));
@@ -39,40 +39,24 @@ fn node(shape: &Shape, builder: &mut TreeBuilder, term: &Expr) -> Checked<NodeId
     Ok(builder.add(id, slots))
 }
 
-/// The value of an expression that is already checked to be of this type.
-pub(super) fn bottom(names: &Names, expr: &Expr, ty: &Type) -> Checked<Value> {
-    constant(&names.trees, expr, ty)
-}
-
-/// The type only tells what `{}` is.
-fn constant(trees: &[crate::Symbol], expr: &Expr, ty: &Type) -> Checked<Value> {
-    let inner = |expr: &Expr, ty: &Type| with_stack(|| constant(trees, expr, ty));
-    let all = |items: &[Expr], ty: &Type| -> Checked<Vec<Value>> {
-        items.iter().map(|item| with_stack(|| constant(trees, item, ty))).try_collect()
-    };
-    let not_constant = || {
-        Diagnostic::new(&expr.span, format!("expected a constant of type {ty}"))
-            .with_help("write it with literals alone")
-    };
+/// A scalar, or a list of them.
+fn scalars(expr: &Expr, ty: &Ty) -> Checked<Value> {
     Ok(match (&expr.kind, ty) {
+        (ExprKind::Null, Ty::Optional(_)) => Value::list([]),
+        (_, Ty::Optional(present)) => Value::list([scalars(expr, present)?]),
         (ExprKind::Bool(truth), _) => Value::Bool(*truth),
         (ExprKind::Str(text), _) => Value::Text(text.clone()),
         (ExprKind::Null, _) => Value::Null,
-        (ExprKind::Var(tree), _) if trees.contains(&tree.name) => {
-            Value::Node(NodeRef::Named(tree.name.clone(), Tree::ROOT))
+        (ExprKind::List(items), Ty::List(item)) => {
+            Value::List(items.iter().map(|one| scalars(one, item)).try_collect()?)
         }
-        (ExprKind::List(items), Type::List(item)) => Value::list(all(items, item)?),
-        (ExprKind::Set(items), Type::Set(item)) => Value::set(all(items, item)?),
-        (ExprKind::Set(none), Type::Map(..)) if none.is_empty() => Value::map([]),
-        (ExprKind::Map(entries), Type::Map(key, value)) => {
-            let entries = entries.iter().map(|(k, v)| Ok((inner(k, key)?, inner(v, value)?)));
-            Value::map(entries.collect::<Checked<Vec<_>>>()?)
-        }
-        (ExprKind::Tuple(parts), Type::Tuple(types)) => {
-            Value::Tuple(parts.iter().zip(&**types).map(|(e, ty)| inner(e, ty)).try_collect()?)
-        }
-        _ => Value::number(number(expr).ok_or_else(not_constant)?),
+        _ => Value::number(number(expr).ok_or_else(|| not_constant(expr, ty))?),
     })
+}
+
+pub(super) fn not_constant(expr: &Expr, ty: &Ty) -> Diagnostic {
+    Diagnostic::new(&expr.span, format!("expected a constant of type {ty}"))
+        .with_help("write it with literals alone")
 }
 
 fn number(expr: &Expr) -> Option<RBig> {

@@ -1,274 +1,311 @@
-//! Attributes, collections and functions: their signatures, patterns and bodies.
+//! Attributes, collections, functions and properties, each with its refinements.
 
-use super::errors::{Checked, Errors};
+use super::arms::{Arms, copy};
+use super::constants::not_constant;
+use super::errors::{Checked, Errors, arity};
 use super::expressions::{This, Typer, Variable};
-use super::names::Names;
-use super::{constants, shape};
-use crate::ag::ast::{self, AttrKeyword, Ident, Modifier, Pattern};
+use super::fallback::{Fallback, mentions_refined};
+use super::literal::literal;
+use super::lowered::{Callee, Lowered};
+use super::modules::{Layer, are_unordered, clash};
+use super::names::{Names, Signature};
+use super::selectors::{can_meet, kinds_of};
+use super::typed::*;
+use crate::ag::ast::{self, AttrKeyword, Change, DeclKind, Heading, Ident, Modifier};
 use crate::ag::ty::Ty;
 use crate::ag::*;
-use crate::{Diagnostic, KindId, Span, Symbol, Type};
+use crate::{Diagnostic, Span};
 use itertools::Itertools;
-use std::collections::BTreeSet;
 
 pub(super) struct Definer<'a> {
     pub names: &'a Names<'a>,
-    pub literals: &'a mut BTreeSet<Symbol>,
+    pub lowered: &'a mut Lowered,
     pub errors: &'a mut Errors,
+    pub is_library: bool,
 }
 
 impl Definer<'_> {
-    pub fn attribute(&mut self, decl: &ast::AttrDecl, span: &Span) -> Attribute {
-        let params = self.params(&decl.params);
-        let types = decl.params.iter().map(|param| (&param.name, &param.ty));
-        types.chain([(&decl.name, &decl.ty)]).for_each(|(name, ty)| self.forbid_terms(name, ty));
-        let mode = self.mode(&decl.name, &decl.modifier, &decl.ty);
-        if matches!(mode, Mode::Grafted) && decl.keyword == AttrKeyword::Inh {
-            self.errors.add(Diagnostic::new(&decl.name.span, "an `inh` cannot be `grafted`"));
-        }
-        let wanted = if matches!(mode, Mode::Grafted) { &Type::Term } else { &decl.ty };
-
-        let mut arms = Vec::new();
-        for arm in &decl.arms {
-            // Patterns that differ in what `self` and the index mean share no arm.
-            for (index, patterns) in &arm.patterns.iter().chunk_by(|pattern| binds(pattern)) {
-                let checked = self.arm(decl.keyword, &params, arm, patterns, index, wanted);
-                arms.extend(self.errors.keep(checked));
+    /// Defines an attribute, a collection or a function, unless it has errors.
+    pub fn define(&mut self, callee: Callee, decl: &ast::Decl, layers: &[Layer]) {
+        let signature = self.names.signature(&decl.kind);
+        let Some(signature) = &self.errors.keep(signature).flatten() else { return };
+        match (callee, &decl.kind) {
+            (Callee::Attribute(id), DeclKind::Attr(attr)) => {
+                let attribute = self.attribute(id, attr, signature, layers, &decl.span);
+                self.lowered.attributes[id as usize] = Some(attribute);
             }
-        }
-        if decl.keyword == AttrKeyword::Inh {
-            arms.extend(self.copy_arm(decl, &params));
-        }
-        Attribute {
-            name: decl.name.name.clone(),
-            keyword: decl.keyword,
-            params,
-            ty: decl.ty.clone(),
-            mode,
-            definition: Definition::Arms(arms),
-            span: span.clone(),
+            (Callee::Attribute(id), DeclKind::Coll(coll)) => {
+                self.lowered.attributes[id as usize] =
+                    self.collection(coll, signature, layers, &decl.span);
+            }
+            (Callee::Function(id), DeclKind::Fun(function)) => {
+                self.lowered.functions[id as usize] =
+                    self.function(function, signature, layers, &decl.span);
+            }
+            _ => unreachable!("the callee is that of the declaration"),
         }
     }
 
-    pub fn collection(&mut self, decl: &ast::CollDecl, span: &Span) -> Attribute {
-        self.forbid_terms(&decl.name, &decl.ty);
-        let mut contributions = Vec::new();
-        match &decl.ty {
-            Type::List(element) | Type::Set(element) => {
-                for contribution in &decl.contributions {
-                    let checked = self.contribution(contribution, element);
-                    contributions.extend(self.errors.keep(checked));
-                }
-            }
-            other => {
-                let message = format!("a collection is a list or a set, not {other}");
-                self.errors.add(Diagnostic::new(&decl.name.span, message));
-            }
-        }
-        Attribute {
-            name: decl.name.name.clone(),
-            keyword: AttrKeyword::Attr,
-            params: Vec::new(),
-            ty: decl.ty.clone(),
-            mode: self.mode(&decl.name, &decl.modifier, &decl.ty),
-            definition: Definition::Collection(contributions),
-            span: span.clone(),
-        }
-    }
-
-    pub fn function(&mut self, decl: &ast::FunDecl, span: &Span) -> Option<Function> {
-        let params = self.params(&decl.params);
-        let body = self.typer(&params, This::Nothing).against(&decl.body, &(&decl.ty).into());
-        let (name, ty) = (decl.name.name.clone(), decl.ty.clone());
-        Some(Function { name, params, ty, body: self.errors.keep(body)?.expr, span: span.clone() })
-    }
-
-    /// Its strings are no names of the grammar's, since it is no part of it.
+    /// It is no part of the grammar, and neither is what it would add.
     pub fn property(&mut self, decl: &ast::PropertyDecl) {
-        let params = self.params(&decl.params);
-        for param in decl.params.iter().filter(|param| param.ty.mentions(&Type::Term)) {
+        let types: Checked<Vec<Ty>> =
+            decl.params.iter().map(|it| self.names.types.resolve(&it.ty)).collect();
+        let Some(types) = self.errors.keep(types) else { return };
+        for (param, _) in decl.params.iter().zip(&types).filter(|(_, ty)| ty.mentions(&Ty::Term)) {
             self.errors.add(Diagnostic::new(&param.name.span, "a property takes no `Term`"));
         }
-        let literals = &mut BTreeSet::new();
-        let checked =
-            Typer { literals, ..self.typer(&params, This::Root) }.against(&decl.body, &Ty::Bool);
-        self.errors.keep(checked);
+        let params = self.params(decl.params.iter().map(|param| &param.name), &types);
+        let lowered = &mut Lowered::new(self.names);
+        self.errors.keep(
+            Typer::new(self.names, lowered, params, This::Root).against(&decl.body, &Ty::Bool),
+        );
     }
 
-    fn typer(&mut self, locals: &[Local], this: This) -> Typer<'_> {
-        let variable =
-            |local: &Local| Variable { name: local.name.clone(), ty: (&local.ty).into() };
-        let locals = locals.iter().map(variable).collect();
-        Typer { names: self.names, literals: self.literals, locals, this }
+    fn attribute(
+        &mut self,
+        id: AttrId,
+        decl: &ast::AttrDecl,
+        signature: &Signature,
+        layers: &[Layer],
+        span: &Span,
+    ) -> Attribute {
+        let names = decl.params.iter().map(|param| &param.name);
+        let types = names.clone().zip(&signature.params).chain([(&decl.name, &signature.ty)]);
+        types.for_each(|(name, ty)| self.forbid_terms(name, ty));
+        if signature.is_grafted && decl.keyword == AttrKeyword::Inh {
+            self.errors.add(Diagnostic::new(&decl.name.span, "an `inh` cannot be `grafted`"));
+        }
+        let params = self.params(names, &signature.params);
+        let attribute = Attribute {
+            keyword: decl.keyword,
+            params: lowered_params(&params),
+            mode: self.mode(&decl.name, &decl.modifier, &signature.ty),
+            ..signature.attribute(Definition::Arms(Vec::new()), span)
+        };
+        let refinements = layers.iter().filter_map(|layer| match &layer.0.change {
+            Change::Attr(_, heading, arms) => Some((heading, arms)),
+            _ => None,
+        });
+        let written = decl.arms.iter().chain(refinements.clone().flat_map(|(_, arms)| arms));
+        let patterns = written.flat_map(|arm| &arm.patterns);
+        let last = match decl.keyword {
+            AttrKeyword::Inh => Some(copy_arm(id, signature, &decl.name.span)),
+            _ if self.is_library => None,
+            _ => self.typer(&[]).forwarding_arm(id, signature, patterns),
+        };
+        let later = last.into_iter().collect();
+        let mut arms =
+            Arms { attribute: &attribute, signature, later, earlier: None, nothing: None };
+        self.add_arms(&mut arms, &params, &decl.arms);
+        for (heading, written) in refinements {
+            let params = self.restated(heading, &params, &signature.ty);
+            arms.earlier = Some(arms.later.iter().map(copy).collect());
+            self.add_arms(&mut arms, &params, written);
+        }
+        self.check_layers(layers);
+        let arms = arms.later.into_iter().rev().collect_vec();
+        if let Modifier::GraftedCircular(bottom) = &decl.modifier {
+            let noted = self.note_circular_graft(id, &params, &arms, bottom);
+            self.errors.keep(noted);
+        }
+        Attribute { definition: Definition::Arms(arms), ..attribute }
     }
 
-    fn params(&mut self, params: &[ast::Param]) -> Vec<Local> {
-        self.errors.distinct(params.iter().map(|param| &param.name));
-        params.iter().map(|p| Local { name: p.name.name.clone(), ty: p.ty.clone() }).collect()
+    fn add_arms(&mut self, arms: &mut Arms, params: &[Variable], written: &[ast::Arm]) {
+        let checked = written.iter().rev().map(|arm| arms.add(&mut self.typer(params), arm));
+        checked.collect_vec().into_iter().rev().for_each(|one| _ = self.errors.keep(one));
     }
 
-    fn forbid_terms(&mut self, name: &Ident, ty: &Type) {
-        if ty.mentions(&Type::Term) {
+    fn note_circular_graft(
+        &mut self,
+        id: AttrId,
+        params: &[Variable],
+        arms: &[Arm],
+        bottom: &ast::Expr,
+    ) -> Checked<()> {
+        if let Some(arm) = arms.iter().find(|arm| arm.is_positional()) {
+            let message = "an attribute that is `grafted circular` has only kind arms";
+            return Err(Diagnostic::new(&arm.span, message));
+        }
+        let selectors = arms.iter().flat_map(|arm| arm.selectors.clone()).collect_vec();
+        let this = This::OneOf(kinds_of(&selectors));
+        let bottom = Typer { this, ..self.typer(params) }.against(bottom, &Ty::Term)?;
+        self.lowered.circular_grafts.push((id, bottom.expr));
+        Ok(())
+    }
+
+    /// Reports two refinements without an order that have arms or contributions for one node.
+    fn check_layers(&mut self, layers: &[Layer]) {
+        let shape = self.names.shape;
+        for (&earlier, &later) in layers.iter().tuple_combinations() {
+            if !are_unordered(earlier, later) {
+                continue;
+            }
+            let [one, other] = [earlier, later].map(|(refinement, _)| {
+                let patterns: Vec<_> = match &refinement.change {
+                    Change::Attr(_, _, arms) => arms.iter().flat_map(|it| &it.patterns).collect(),
+                    Change::Coll(_, all) => all.iter().flat_map(|it| &it.patterns).collect(),
+                    _ => Vec::new(),
+                };
+                self.typer(&[]).selectors(patterns.into_iter()).unwrap_or_default()
+            });
+            let mut pairs = one.into_iter().cartesian_product(other);
+            if let Some((_, selector)) = pairs.find(|&(a, b)| can_meet(shape, a, b)) {
+                let kind = &shape.kind(kinds_of(&[selector])[0]).name;
+                let place = if let Selector::Kind(_) = selector { "at" } else { "below" };
+                self.errors.add(clash(earlier, later, &format!(" {place} `{kind}`")));
+            }
+        }
+    }
+
+    fn collection(
+        &mut self,
+        decl: &ast::CollDecl,
+        signature: &Signature,
+        layers: &[Layer],
+        span: &Span,
+    ) -> Option<Attribute> {
+        self.forbid_terms(&decl.name, &signature.ty);
+        let (Ty::List(element) | Ty::Set(element)) = &signature.ty else {
+            let message = format!("a collection is a list or a set, not {}", signature.ty);
+            self.errors.add(Diagnostic::new(&decl.name.span, message));
+            return None;
+        };
+        let mut written = Vec::new();
+        for (refinement, _) in layers.iter().rev() {
+            let Change::Coll(heading, contributions) = &refinement.change else { continue };
+            self.restated(heading, &[], &signature.ty);
+            written.extend(contributions);
+        }
+        // The order of two refinements shows only in a list.
+        if let Ty::List(_) = signature.ty {
+            self.check_layers(layers);
+        }
+        let mut contributions = Vec::new();
+        for contribution in written.into_iter().chain(&decl.contributions) {
+            let checked = self.typer(&[]).contribution(contribution, element);
+            contributions.extend(self.errors.keep(checked));
+        }
+        let mode = self.mode(&decl.name, &decl.modifier, &signature.ty);
+        let definition = self.typer(&[]).collection(signature, contributions, span);
+        Some(Attribute { mode, ..signature.attribute(self.errors.keep(definition)?, span) })
+    }
+
+    /// Each earlier definition that `refined` calls for becomes a function of its own.
+    fn function(
+        &mut self,
+        decl: &ast::FunDecl,
+        signature: &Signature,
+        layers: &[Layer],
+        span: &Span,
+    ) -> Option<Function> {
+        let declared = self.params(decl.params.iter().map(|param| &param.name), &signature.params);
+        let define = |this: &mut Self, params: &[Variable], body, refined, span: &Span| {
+            let body = Typer { refined, ..this.typer(params) }.against(body, &signature.ty);
+            let (name, ty) = (signature.name.clone(), signature.ty.lowered());
+            let (params, body) = (lowered_params(params), this.errors.keep(body)?.expr);
+            Some(Function { name, params, ty, body, span: span.clone() })
+        };
+        let mut function = define(self, &declared, &decl.body, None, span);
+        for (refinement, span) in layers {
+            let Change::Fun(heading, body) = &refinement.change else { continue };
+            let refined = mentions_refined(body).then(|| {
+                let name = format!("{}_refined", signature.name).into();
+                let id =
+                    self.lowered.add_function(function.take().map(|it| Function { name, ..it }));
+                let args = signature.params.iter().enumerate().map(|(at, ty)| local(at, ty, span));
+                let call = demand(Callee::Function(id), args.collect(), signature.ty.clone(), span);
+                Fallback { signature: signature.clone(), body: call.expr.into(), has_index: false }
+            });
+            let params = self.restated(heading, &declared, &signature.ty);
+            function = define(self, &params, body, refined, span);
+        }
+        function
+    }
+
+    /// The parameters under the names that a refinement gives them. It must agree on all types.
+    fn restated(&mut self, heading: &Heading, declared: &[Variable], ty: &Ty) -> Vec<Variable> {
+        let mut stated = vec![(&heading.name, &heading.ty, ty)];
+        let mut params = declared.to_vec();
+        if let Some(written) = &heading.params
+            && self.errors.keep(arity(&heading.name, declared.len(), written.len())).is_some()
+        {
+            stated.extend(written.iter().zip(declared).map(|((name, ty), it)| (name, ty, &it.ty)));
+            let types = declared.iter().map(|param| param.ty.clone()).collect_vec();
+            params = self.params(written.iter().map(|(name, _)| name), &types);
+        }
+        for (name, written, declared) in stated {
+            let resolved =
+                written.as_ref().and_then(|ty| self.errors.keep(self.names.types.resolve(ty)));
+            if let Some(other) = resolved.filter(|resolved| resolved != declared) {
+                let message = format!("`{}` is declared as {declared}, not {other}", name.name);
+                self.errors.add(Diagnostic::new(&name.span, message));
+            }
+        }
+        params
+    }
+
+    fn typer(&mut self, locals: &[Variable]) -> Typer<'_> {
+        let typer = Typer::new(self.names, self.lowered, locals.to_vec(), This::Nothing);
+        Typer { is_library: self.is_library, ..typer }
+    }
+
+    fn params<'n>(
+        &mut self,
+        names: impl Iterator<Item = &'n Ident> + Clone,
+        types: &[Ty],
+    ) -> Vec<Variable> {
+        self.errors.distinct(names.clone());
+        names.zip(types).map(|(param, ty)| Variable::new(&param.name, ty)).collect()
+    }
+
+    fn forbid_terms(&mut self, name: &Ident, ty: &Ty) {
+        if ty.mentions(&Ty::Term) {
             let error =
                 Diagnostic::new(&name.span, "an attribute neither takes nor gives a `Term`");
             self.errors.add(error.with_help("one that builds a tree is `Node grafted`"));
         }
     }
 
-    fn mode(&mut self, name: &Ident, modifier: &Modifier, ty: &Type) -> Mode {
+    fn mode(&mut self, name: &Ident, modifier: &Modifier, ty: &Ty) -> Mode {
+        let names = self.names;
         let mode = match modifier {
             Modifier::None => Ok(Mode::Cached),
             Modifier::Uncached => Ok(Mode::Uncached),
-            Modifier::Grafted if *ty == Type::Node => Ok(Mode::Grafted),
-            Modifier::Grafted => {
+            Modifier::Grafted | Modifier::GraftedCircular(_) if *ty == Ty::Node => {
+                Ok(Mode::Grafted)
+            }
+            Modifier::Grafted | Modifier::GraftedCircular(_) => {
                 Err(Diagnostic::new(&name.span, "only an attribute of type Node can be `grafted`"))
             }
-            Modifier::Circular(bottom) => constants::bottom(self.names, bottom, ty)
-                .and_then(|value| {
-                    self.typer(&[], This::Nothing).against(bottom, &ty.into()).map(|_| value)
+            Modifier::Circular(bottom) => {
+                let this = This::OneOf(names.shape.kind_ids().collect());
+                Typer { this, ..self.typer(&[]) }.against(bottom, ty).and_then(|checked| {
+                    let value = literal(&checked.expr, &names.trees);
+                    value.map(Mode::Circular).ok_or_else(|| not_constant(bottom, ty))
                 })
-                .map(Mode::Circular),
+            }
         };
         self.errors.keep(mode).unwrap_or(Mode::Cached)
     }
-
-    fn arm<'p>(
-        &mut self,
-        keyword: AttrKeyword,
-        params: &[Local],
-        arm: &ast::Arm,
-        patterns: impl Iterator<Item = &'p Pattern>,
-        binds: Binds,
-        wanted: &Type,
-    ) -> Checked<Arm> {
-        let misplaced = match (keyword, &binds) {
-            (AttrKeyword::Syn, Binds::Parent(_)) => {
-                Some("a `syn` has only kind arms, such as `Kind`")
-            }
-            (AttrKeyword::Inh, Binds::Node) => {
-                Some("an `inh` has only position arms, such as `Kind.field`")
-            }
-            _ => None,
-        };
-        if let Some(message) = misplaced {
-            return Err(Diagnostic::new(&arm.span, message).with_help("an `attr` may have both"));
-        }
-        let selectors = self.selectors(patterns)?;
-        let index = match binds {
-            Binds::Parent(index) => index,
-            Binds::Node => None,
-        };
-        let local = index.clone().map(|name| Local { name, ty: Type::Int });
-        let locals: Vec<Local> = params.iter().cloned().chain(local).collect();
-        let body = self
-            .typer(&locals, This::OneOf(kinds_of(&selectors)))
-            .against(&arm.body, &wanted.into())?
-            .expr;
-        Ok(Arm { selectors, index, body, span: arm.span.clone() })
-    }
-
-    fn copy_arm(&self, decl: &ast::AttrDecl, params: &[Local]) -> Option<Arm> {
-        let span = &decl.name.span;
-        let typed = |kind, ty: &Type| Expr { kind, ty: ty.clone(), span: span.clone() };
-        let args = (0..).zip(params).map(|(local, param)| typed(ExprKind::Local(local), &param.ty));
-        let (id, _) = self.names.attribute(&decl.name.name)?;
-        let parent = Box::new(typed(ExprKind::This, &Type::Node));
-        let body = typed(ExprKind::Attribute(parent, id, args.collect()), &decl.ty);
-        Some(Arm { selectors: vec![Selector::AnyChild], index: None, body, span: span.clone() })
-    }
-
-    fn contribution(&mut self, decl: &ast::Contribution, element: &Type) -> Checked<Contribution> {
-        if decl.patterns.iter().any(|pattern| binds(pattern) != Binds::Node) {
-            return Err(Diagnostic::new(&decl.span, "a contribution has only kind patterns"));
-        }
-        let kinds: Vec<KindId> = kinds_of(&self.selectors(decl.patterns.iter())?);
-        let mut typer = self.typer(&[], This::OneOf(kinds.clone()));
-        Ok(Contribution {
-            kinds,
-            value: typer.against(&decl.value, &element.into())?.expr,
-            target: typer.against(&decl.target, &Ty::Node)?.expr,
-            condition: decl
-                .condition
-                .as_ref()
-                .map(|c| typer.against(c, &Ty::Bool).map(|c| c.expr))
-                .transpose()?,
-            span: decl.span.clone(),
-        })
-    }
-
-    fn selectors<'p>(&self, patterns: impl Iterator<Item = &'p Pattern>) -> Checked<Vec<Selector>> {
-        let mut selectors = Vec::new();
-        for pattern in patterns {
-            match pattern {
-                Pattern::Any => selectors.extend(self.names.shape.kind_ids().map(Selector::Kind)),
-                Pattern::Named(name) => selectors.extend(
-                    shape::sort(self.names.shape, name)?.kinds.into_iter().map(Selector::Kind),
-                ),
-                Pattern::Position { parent, field, index } => {
-                    selectors.extend(self.positions(parent, field, index.as_ref())?)
-                }
-            }
-        }
-        Ok(selectors.into_iter().unique().collect())
-    }
-
-    fn positions(
-        &self,
-        parent: &Ident,
-        name: &Ident,
-        index: Option<&Ident>,
-    ) -> Checked<Vec<Selector>> {
-        let shape = self.names.shape;
-        let kinds = shape::sort(shape, parent)?.kinds;
-        let wrong =
-            |problem: &str| Diagnostic::new(&name.span, format!("`{}` {problem}", name.name));
-        if let Some((id, signature)) = self.names.attribute(&name.name) {
-            return match (signature.is_grafted, index) {
-                (true, None) => Ok(kinds.iter().map(|&kind| Selector::Graft(kind, id)).collect()),
-                (true, Some(_)) => Err(wrong("is not a list")),
-                (false, _) => Err(wrong("is an attribute that is not `grafted`, so no position")),
-            };
-        }
-        let mut selectors = Vec::new();
-        for &kind in &kinds {
-            let Some(place) = shape.kind(kind).field_named(&name.name) else { continue };
-            let field = &shape.kind(kind).fields[place];
-            if field.sort().is_none() {
-                return Err(wrong("holds no children, so it is no position"));
-            } else if index.is_some() && !field.arity.is_list() {
-                return Err(wrong("is not a list"));
-            }
-            selectors.push(Selector::Field(kind, place as u32));
-        }
-        if selectors.is_empty() {
-            let fields = kinds.iter().flat_map(|&kind| &shape.kind(kind).fields);
-            return Err(wrong(&format!("is not a field of `{}`", parent.name))
-                .suggesting(&name.name, fields.map(|field| &*field.name)));
-        }
-        Ok(selectors)
-    }
 }
 
-/// What `self` is under a pattern.
-#[derive(PartialEq)]
-enum Binds {
-    Node,
-    /// With the variable of the index.
-    Parent(Option<Symbol>),
+fn lowered_params(params: &[Variable]) -> Vec<Local> {
+    params.iter().map(|param| Local { name: param.name.clone(), ty: param.ty.lowered() }).collect()
 }
 
-fn binds(pattern: &Pattern) -> Binds {
-    match pattern {
-        Pattern::Position { index, .. } => Binds::Parent(index.as_ref().map(|i| i.name.clone())),
-        _ => Binds::Node,
-    }
+fn copy_arm(id: AttrId, signature: &Signature, span: &Span) -> Arm {
+    let body = ask_again(id, signature, this(span), span).expr;
+    Arm { selectors: vec![Selector::AnyChild], index: None, body, span: span.clone() }
 }
 
-/// The kinds that `self` can have, in ascending order.
-fn kinds_of(selectors: &[Selector]) -> Vec<KindId> {
-    let kinds = selectors.iter().filter_map(|selector| match *selector {
-        Selector::Kind(kind) | Selector::Field(kind, _) | Selector::Graft(kind, _) => Some(kind),
-        Selector::AnyChild => None,
-    });
-    kinds.sorted().dedup().collect()
+/// An attribute at a node, with the parameters as its arguments.
+pub(super) fn ask_again(id: AttrId, signature: &Signature, node: Typed, span: &Span) -> Typed {
+    let args = signature.params.iter().enumerate().map(|(at, ty)| local(at, ty, span));
+    demand(
+        Callee::Attribute(id),
+        [node].into_iter().chain(args).collect(),
+        signature.ty.clone(),
+        span,
+    )
 }

@@ -1,22 +1,26 @@
 //! The types of expressions.
 
 use super::errors::{Checked, with_stack};
+use super::fallback::Fallback;
+use super::lowered::Lowered;
 use super::names::Names;
 use super::shape;
 use super::typed::*;
 use crate::ag::ast::{self, ExprKind as Written};
 use crate::ag::ty::Ty;
-use crate::ag::{ExprKind, Primitive};
-use crate::{KindId, Span, Symbol, Value};
+use crate::ag::{Expr, ExprKind, Primitive};
+use crate::{KindId, Sort, Span, Symbol, Value};
 use itertools::Itertools;
-use std::collections::BTreeSet;
 
 pub(super) struct Typer<'a> {
     pub names: &'a Names<'a>,
-    /// The strings so far that may serve as names.
-    pub literals: &'a mut BTreeSet<Symbol>,
+    pub lowered: &'a mut Lowered,
     pub locals: Vec<Variable>,
     pub this: This,
+    /// What `refined` stands for, where it does.
+    pub refined: Option<Fallback>,
+    /// Whether the text is the library's, and no user's.
+    pub is_library: bool,
 }
 
 /// A local. One that only a lowering reads has an empty name.
@@ -24,6 +28,12 @@ pub(super) struct Typer<'a> {
 pub(super) struct Variable {
     pub name: Symbol,
     pub ty: Ty,
+}
+
+impl Variable {
+    pub fn new(name: &str, ty: &Ty) -> Self {
+        Variable { name: name.into(), ty: ty.clone() }
+    }
 }
 
 /// What an expression has for `self`.
@@ -35,7 +45,16 @@ pub(super) enum This {
     OneOf(Vec<KindId>),
 }
 
-impl Typer<'_> {
+impl<'a> Typer<'a> {
+    pub fn new(
+        names: &'a Names,
+        lowered: &'a mut Lowered,
+        locals: Vec<Variable>,
+        this: This,
+    ) -> Self {
+        Typer { names, lowered, locals, this, refined: None, is_library: false }
+    }
+
     pub fn against(&mut self, e: &ast::Expr, wanted: &Ty) -> Checked<Typed> {
         let checked = self.infer(e, Some(wanted))?;
         if checked.ty.fits(wanted) { Ok(checked) } else { Err(mismatch(&checked, wanted)) }
@@ -43,7 +62,13 @@ impl Typer<'_> {
 
     /// The hint settles what a string, `{}` or a node stands for, and need not be met.
     pub fn infer(&mut self, e: &ast::Expr, hint: Option<&Ty>) -> Checked<Typed> {
-        let checked = with_stack(|| self.form(e, hint))?;
+        let inner_hint = match (hint, &e.kind) {
+            (_, Written::If(..) | Written::Let(..) | Written::Unpack(..) | Written::Match(..))
+            | (_, Written::Binary(ast::Operator::Otherwise, ..)) => hint,
+            (Some(Ty::Optional(present)), _) => Some(&**present),
+            _ => hint,
+        };
+        let checked = with_stack(|| self.form(e, inner_hint))?;
         Ok(match hint {
             Some(hint) => self.adapt(checked, hint),
             None => checked,
@@ -57,19 +82,16 @@ impl Typer<'_> {
             Written::Bool(truth) => constant(Value::Bool(*truth), Ty::Bool),
             Written::Int(whole) => constant(Value::number(whole.clone()), Ty::Int),
             Written::Null => constant(Value::Null, Ty::Node),
-            Written::Str(text) if hint == Some(&Ty::Str) => {
+            Written::Str(text) if hint == Some(&Ty::Str) || self.is_library => {
                 constant(Value::Text(text.clone()), Ty::Str)
             }
             Written::Str(text) => {
-                self.literals.insert(text.clone());
+                self.lowered.literals.insert(text.clone());
                 constant(Value::Text(text.clone()), Ty::Literal)
             }
             Written::Var(name) => self.variable(name, span),
             Written::Call(name, args) => self.call(name, args, hint, span),
-            Written::Member(node, name, args) => {
-                let node = self.against(node, &Ty::Node)?;
-                self.member(node, name, args, span)
-            }
+            Written::Member(node, name, args) => self.dotted(node, name, args, span),
             Written::Index(indexed, index) => self.index(indexed, index, span),
             Written::Project(tuple, part) => self.project(tuple, *part, span),
             Written::Not(operand) => Ok(not(self.against(operand, &Ty::Bool)?, span)),
@@ -80,9 +102,16 @@ impl Typer<'_> {
             Written::Binary(operator, left, right) => {
                 self.binary(*operator, left, right, hint, span)
             }
-            Written::Is(node, sort) => {
-                let node = self.against(node, &Ty::Node)?;
-                self.choose([Primitive::Is(shape::sort(self.names.shape, sort)?)], vec![node], span)
+            Written::Is(node, sort) => self.is(node, std::slice::from_ref(sort), span),
+            Written::IsAny(node, sorts) => self.is(node, sorts, span),
+            Written::Slice(whole, from, to) => self.slice(whole, [from, to], hint, span),
+            Written::Match(subject, cases) => self.cases(subject, cases, hint, span),
+            Written::Unpack(pattern, bound, body) => {
+                let bound = self.infer(bound, None)?.of_modest_type()?;
+                self.holding("whole", bound, span, |typer, whole| {
+                    let bindings = typer.unpack(pattern, whole)?;
+                    typer.with_all(&bindings, |typer| typer.infer(body, hint))
+                })
             }
             Written::If(condition, then, otherwise) => {
                 let condition = self.against(condition, &Ty::Bool)?;
@@ -111,17 +140,23 @@ impl Typer<'_> {
                 let parts = parts.iter().enumerate().map(|(i, part)| self.infer(part, hint_of(i)));
                 Ok(tuple(parts.try_collect()?, span))
             }
-            Written::Comprehension { element, variable, source, filter } => {
-                let source = self.infer(source, None)?.of_modest_type()?;
-                let source = self.in_order(source)?;
-                let item = source.ty.item().unwrap_or(Ty::Never);
-                let (filter, element) = self.binding(&variable.name, &item, |typer| {
-                    let filter = filter.as_ref().map(|filter| typer.against(filter, &Ty::Bool));
-                    Ok((filter.transpose()?, typer.infer(element, element_of(hint))?))
-                })?;
-                Ok(comprehension(variable.name.clone(), source, filter, element, span))
+            Written::Comprehension { .. } | Written::Clauses(..) | Written::First(..) => {
+                let (element, clauses) = e.kind.clauses().expect("it is a comprehension");
+                match e.kind {
+                    Written::First(..) => self.first(element, &clauses, hint, span),
+                    _ => self.comprehension(element, &clauses, element_of(hint), span),
+                }
             }
         }
+    }
+
+    fn is(&mut self, node: &ast::Expr, sorts: &[ast::Ident], span: &Span) -> Checked<Typed> {
+        let node = self.against(node, &Ty::Node)?;
+        let sorts: Vec<Sort> =
+            sorts.iter().map(|it| shape::sort(self.names.shape, it)).try_collect()?;
+        let name = sorts.iter().map(|sort| &sort.name).join(" | ").into();
+        let kinds = sorts.into_iter().flat_map(|sort| sort.kinds).sorted().dedup().collect();
+        self.choose([Primitive::Is(Sort { name, kinds })], vec![node], span)
     }
 
     pub fn binding<T>(
@@ -150,11 +185,27 @@ impl Typer<'_> {
         Ok(bind(format!("{purpose}_{local}").into(), bound, body, span))
     }
 
-    /// Makes a node a term, `{}` a map, and `concat([])` a string, where one is wanted.
-    fn adapt(&self, e: Typed, wanted: &Ty) -> Typed {
+    /// Makes a node a term, `{}` a map, `concat([])` a string, and a value or `null` an optional
+    /// one, where that is wanted.
+    pub fn adapt(&self, e: Typed, wanted: &Ty) -> Typed {
         let span = &e.span().clone();
-        let is_empty = |list: &crate::ag::Expr| matches!(&list.kind, ExprKind::Apply(Primitive::List, none) if none.is_empty());
+        let is_empty = |list: &Expr| matches!(&list.kind, ExprKind::Apply(Primitive::List, none) if none.is_empty());
         match (&e.ty, wanted, &e.expr.kind) {
+            (Ty::Optional(_) | Ty::Never, Ty::Optional(_), _) => e,
+            (Ty::Node, Ty::Optional(_), kind) if is_null(&e.expr) => {
+                let absent = apply(Primitive::List, [], Ty::Never.or_null(), span);
+                match kind {
+                    ExprKind::Constant(_) => absent,
+                    _ => bind(format!("null_{}", self.locals.len()).into(), e, absent, span),
+                }
+            }
+            (_, Ty::Optional(present), _) => match self.adapt(e, present) {
+                e if e.ty.join(present).is_none() || matches!(e.ty, Ty::Node | Ty::Term) => e,
+                e => {
+                    let ty = e.ty.clone().or_null();
+                    apply(Primitive::List, [e], ty, span)
+                }
+            },
             (Ty::Node, Ty::Term, _) => apply(Primitive::Copy, [e], Ty::Term, span),
             (Ty::List(have), Ty::List(want), _) if (&**have, &**want) == (&Ty::Node, &Ty::Term) => {
                 let child = typed(ExprKind::Local(self.locals.len() as u32), Ty::Node, span);
@@ -174,31 +225,40 @@ impl Typer<'_> {
     }
 
     /// Expressions that must have one type, and the least such.
-    pub fn alike<'e>(
+    pub fn alike<T>(
         &mut self,
-        all: impl IntoIterator<Item = &'e ast::Expr>,
+        all: impl IntoIterator<Item = T>,
         hint: Option<&Ty>,
+        mut infer: impl FnMut(&mut Self, T, Option<&Ty>) -> Checked<Typed>,
     ) -> Checked<(Vec<Typed>, Ty)> {
         let (mut checked, mut common) = (Vec::<Typed>::new(), Ty::Never);
         for e in all {
             // A hint may say less than the earlier ones do: that of a left operand says nothing.
             let expected = hint.map(|hint| hint.join(&common).unwrap_or_else(|| hint.clone()));
-            let next = self.infer(e, expected.as_ref().or(Some(&common)))?;
-            if common.join(&next.ty).is_none() {
-                checked =
-                    checked.into_iter().map(|earlier| self.adapt(earlier, &next.ty)).collect();
-                let adapted = checked.iter().try_fold(Ty::Never, |all, one| all.join(&one.ty));
-                common = adapted.unwrap_or(common);
+            let next = infer(self, e, expected.as_ref().or(Some(&common)))?;
+            if let Some(joined) = common.join(&next.ty) {
+                common = joined;
+                checked.push(next);
+                continue;
             }
-            let Some(joined) = common.join(&next.ty) else {
+            let adapted_to = |wanted: &Ty| {
+                let all = checked.iter().chain([&next]).map(|e| self.adapt(e.clone(), wanted));
+                let all = all.collect_vec();
+                let joined = all.iter().try_fold(Ty::Never, |so_far, one| so_far.join(&one.ty))?;
+                Some((all, joined))
+            };
+            let with_null = if is_null(&next.expr) { &common } else { &next.ty }.clone().or_null();
+            let optional = Some(&common).filter(|common| matches!(common, Ty::Optional(_)));
+            let adapted =
+                [&next.ty].into_iter().chain(optional).chain([&with_null]).find_map(adapted_to);
+            let Some(adapted) = adapted else {
                 let culprit = hint.and_then(|hint| {
                     let misfit = checked.iter().find(|earlier| !earlier.ty.fits(hint))?;
                     next.ty.fits(hint).then(|| mismatch(misfit, hint))
                 });
                 return Err(culprit.unwrap_or_else(|| mismatch(&next, &common)));
             };
-            common = joined;
-            checked.push(next);
+            (checked, common) = adapted;
         }
         Ok((checked, common))
     }
@@ -209,12 +269,12 @@ impl Typer<'_> {
         right: &ast::Expr,
         hint: Option<&Ty>,
     ) -> Checked<([Typed; 2], Ty)> {
-        let (both, ty) = self.alike([left, right], hint)?;
+        let (both, ty) = self.alike([left, right], hint, Self::infer)?;
         Ok((both.into_iter().collect_array().expect("two were checked"), ty))
     }
 
     fn list(&mut self, items: &[ast::Expr], hint: Option<&Ty>, span: &Span) -> Checked<Typed> {
-        let (items, item) = self.alike(items, hint)?;
+        let (items, item) = self.alike(items, hint, Self::infer)?;
         Ok(apply(Primitive::List, items, Ty::list(item), span))
     }
 
@@ -229,8 +289,8 @@ impl Typer<'_> {
             Some(Ty::Map(key, value)) => (Some(&**key), Some(&**value)),
             _ => (None, None),
         };
-        let (keys, key) = self.alike(keys.iter().copied(), key_hint)?;
-        let (values, value) = self.alike(values.iter().copied(), value_hint)?;
+        let (keys, key) = self.alike(keys.iter().copied(), key_hint, Self::infer)?;
+        let (values, value) = self.alike(values.iter().copied(), value_hint, Self::infer)?;
         let pairs = keys.into_iter().zip(values).map(|(k, v)| tuple(vec![k, v], span));
         let ty = Ty::list(Ty::tuple([key, value]));
         self.called("map", apply(Primitive::List, pairs, ty, span), span)
@@ -242,4 +302,14 @@ pub(super) fn element_of(collection: Option<&Ty>) -> Option<&Ty> {
         Ty::List(element) | Ty::Set(element) => Some(element),
         _ => None,
     }
+}
+
+/// Whether the only value that it can have is `null`.
+fn is_null(e: &Expr) -> bool {
+    with_stack(|| match &e.kind {
+        ExprKind::Constant(value) => *value == Value::Null,
+        ExprKind::Let { body, .. } => is_null(body),
+        ExprKind::If(_, then, otherwise) => is_null(then) && is_null(otherwise),
+        _ => false,
+    })
 }

@@ -1,43 +1,79 @@
 //! From a syntax tree to a checked grammar.
 
+mod arms;
 mod builtins;
+mod collections;
+mod comprehensions;
 mod concrete;
 mod constants;
 mod definitions;
 mod errors;
 mod expressions;
+mod fallback;
+mod library;
+mod literal;
+mod lowered;
+mod modules;
 mod names;
 mod operators;
+mod patterns;
 mod references;
+mod selectors;
 mod shape;
+mod transformations;
 mod typed;
+mod types;
+
+pub(crate) use literal::literal;
 
 use super::ast::{self, DeclKind, Module};
 use super::ty::Ty;
 use super::{Expr, Grammar, Local, NamedTree};
-use crate::{Diagnostics, Slot, Symbol, Type, Value};
+use crate::{Diagnostic, Diagnostics, Slot, Symbol, Type, Value};
+use definitions::Definer;
 use errors::Errors;
 use expressions::{This, Typer, Variable};
+use itertools::Itertools;
+use lowered::{Callee, Lowered};
+use modules::Merged;
 use names::Names;
-use std::collections::BTreeSet;
+use types::Types;
 
 /// The module's imports must be resolved.
 pub fn check(module: Module) -> Result<Grammar, Diagnostics> {
     let mut errors = Errors::default();
-    let shape = shape::of(&module, &mut errors);
+    let merged = Merged::of(&module, &mut errors);
+    let shape = shape::of(&merged.module, &mut errors);
+    let types = Types::declared(&merged.module, &mut errors);
     errors.stop()?;
-    let names = Names::declared(&shape, &module, &mut errors);
+    let names = Names::declared(&shape, types, &merged, &mut errors);
     errors.stop()?;
 
-    let mut literals = BTreeSet::new();
-    let (mut attributes, mut functions, mut trees) = (Vec::new(), Vec::new(), Vec::new());
-    for decl in &module.decls {
-        let mut definer =
-            definitions::Definer { names: &names, literals: &mut literals, errors: &mut errors };
+    let (mut lowered, mut trees) = (Lowered::new(&names), Vec::new());
+    // The others' last arms depend on what `forward` builds.
+    let is_forward = |decl: &&ast::Decl| match &decl.kind {
+        DeclKind::Attr(attr) => names.forward.is_some() && &*attr.name.name == "forward",
+        _ => false,
+    };
+    for decl in merged.module.decls.iter().sorted_by_key(|decl| !is_forward(decl)) {
+        let mut definer = Definer {
+            names: &names,
+            lowered: &mut lowered,
+            errors: &mut errors,
+            is_library: false,
+        };
         match &decl.kind {
-            DeclKind::Attr(attr) => attributes.push(definer.attribute(attr, &decl.span)),
-            DeclKind::Coll(coll) => attributes.push(definer.collection(coll, &decl.span)),
-            DeclKind::Fun(fun) => functions.extend(definer.function(fun, &decl.span)),
+            DeclKind::Attr(ast::AttrDecl { name, .. })
+            | DeclKind::Coll(ast::CollDecl { name, .. }) => {
+                let (id, _) = names.attribute(&name.name).expect("it is declared");
+                definer.is_library = is_library(decl);
+                definer.define(Callee::Attribute(id), decl, merged.layers(&name.name));
+            }
+            DeclKind::Fun(ast::FunDecl { name, .. }) => {
+                let (id, _) = names.function(&name.name).expect("it is declared");
+                definer.is_library = is_library(decl);
+                definer.define(Callee::Function(id), decl, merged.layers(&name.name));
+            }
             DeclKind::Property(property) => definer.property(property),
             DeclKind::Tree { name, term } => {
                 let tree = errors.keep(constants::tree(&shape, term));
@@ -46,15 +82,47 @@ pub fn check(module: Module) -> Result<Grammar, Diagnostics> {
             _ => {}
         }
     }
-    let concrete = concrete::of(&shape, &module, &mut errors);
+    let concrete = concrete::of(&shape, &merged.module, &mut errors);
     errors.stop()?;
+    Typer::new(&names, &mut lowered, Vec::new(), This::Nothing).transform()?;
 
-    attributes.sort_by(|a, b| a.name.cmp(&b.name));
-    functions.sort_by(|a, b| a.name.cmp(&b.name));
+    let mut literals = std::mem::take(&mut lowered.literals);
+    let (attributes, functions) = lowered.finish(&names);
     trees.sort_by(|a, b| a.name.cmp(&b.name));
     literals.extend(trees.iter().flat_map(|named| names_in(&shape, named)));
     let literal_names = literals.into_iter().collect();
     Ok(Grammar { shape, attributes, functions, trees, literal_names, concrete, module })
+}
+
+/// A program may add declarations in the library's text, by marking their names as lowered.
+fn is_library(decl: &ast::Decl) -> bool {
+    match &decl.kind {
+        DeclKind::Attr(ast::AttrDecl { name, .. }) | DeclKind::Fun(ast::FunDecl { name, .. }) => {
+            name.span.is_lowered()
+        }
+        _ => false,
+    }
+}
+
+/// A checked module without `extend` and `refine`. Attributes and functions are as first declared.
+pub(super) fn merged(module: &Module) -> Module {
+    Merged::of(module, &mut Errors::default()).module.into_owned()
+}
+
+/// The types of an attribute's parameters and of its value as they were declared, if that says
+/// more than their lowered types do.
+pub fn declared_types(grammar: &Grammar, attribute: &str) -> Option<(Vec<Ty>, Ty)> {
+    let (params, ty) = grammar.module.decls.iter().find_map(|decl| match &decl.kind {
+        DeclKind::Attr(it) if *it.name.name == *attribute => Some((&it.params[..], &it.ty)),
+        DeclKind::Coll(it) if *it.name.name == *attribute => Some((&[][..], &it.ty)),
+        _ => None,
+    })?;
+    let written = params.iter().map(|param| &param.ty);
+    if written.clone().chain([ty]).all(Ty::is_plain) {
+        return None;
+    }
+    let types = Types::declared(&grammar.module, &mut Errors::default());
+    Some((written.map(|ty| types.resolve(ty)).try_collect().ok()?, types.resolve(ty).ok()?))
 }
 
 /// Checks an expression that has these locals and no `self`, as the body of a `fun` has.
@@ -64,15 +132,26 @@ pub fn check_expr(
     expr: &ast::Expr,
     wanted: Option<&Type>,
 ) -> Result<Expr, Diagnostics> {
-    let (names, mut literals) = (Names::of(grammar), BTreeSet::new());
-    let variable = |local: &Local| Variable { name: local.name.clone(), ty: (&local.ty).into() };
-    let locals = locals.iter().map(variable).collect();
-    let mut typer = Typer { names: &names, literals: &mut literals, locals, this: This::Nothing };
+    let names = Names::of(grammar);
+    let locals = locals.iter().map(|local| Variable::new(&local.name, &(&local.ty).into()));
+    let mut lowered = Lowered::new(&names);
+    let mut typer = Typer::new(&names, &mut lowered, locals.collect(), This::Nothing);
     let checked = match wanted {
-        Some(wanted) => typer.against(expr, &Ty::from(wanted)),
-        None => typer.infer(expr, None),
+        Some(wanted) => typer.against(expr, &Ty::from(wanted))?,
+        None => typer.infer(expr, None)?,
     };
-    Ok(checked?.expr)
+    let is_plain = |e: &Expr| !super::makes_names(e) && !super::lowering::is_internal(e);
+    if lowered.functions.len() + lowered.attributes.len()
+        > names.functions.len() + names.attributes.len()
+        || !checked.ty.is_plain()
+        || !checked.expr.within().all(is_plain)
+    {
+        let error = Diagnostic::new(&expr.span, "this has a form that cannot stand here");
+        return Err(error
+            .with_help("slices, `range`, `first` and the functions of strings may stand in a `fun`")
+            .into());
+    }
+    Ok(checked.expr)
 }
 
 fn names_in(shape: &crate::Shape, named: &NamedTree) -> Vec<Symbol> {

@@ -1,21 +1,31 @@
 //! The names that expressions can use, with their types.
 
-use super::errors::Errors;
-use crate::ag::ast::{DeclKind, Ident, Modifier, Module, Param};
+use super::errors::{Checked, Errors};
+use super::modules::Merged;
+use super::types::Types;
+use crate::ag::ast::{self, AttrKeyword, DeclKind, Ident, Module, Param, Pattern, TypeDecl};
 use crate::ag::ty::Ty;
-use crate::ag::{Grammar, Intrinsic, Local, Mode};
-use crate::{Diagnostic, Kind, Shape, Symbol, Type};
-use std::collections::BTreeMap;
+use crate::ag::{AttrId, Attribute, Definition, Grammar, Intrinsic, Local, Mode};
+use crate::{Diagnostic, Field, Kind, KindId, Shape, Span, Symbol};
+use itertools::Itertools;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) struct Names<'g> {
     pub shape: &'g Shape,
+    pub types: Types,
     fields: BTreeMap<Symbol, Ty>,
     /// In order of name, as in the grammar, and so are the functions and the trees.
     pub attributes: Vec<Signature>,
     pub functions: Vec<Signature>,
     pub trees: Vec<Symbol>,
+    /// The attributes of the `forward` and `rewrite` blocks, where there are such.
+    pub forward: Option<AttrId>,
+    pub rewrite: Option<AttrId>,
+    /// The kinds that have a rewrite, in ascending order.
+    pub rewritable: Vec<KindId>,
 }
 
+#[derive(Clone)]
 pub(super) struct Signature {
     pub name: Symbol,
     pub params: Vec<Ty>,
@@ -23,65 +33,108 @@ pub(super) struct Signature {
     pub is_grafted: bool,
 }
 
+impl Signature {
+    pub fn new(name: &str, params: &[Ty], ty: Ty) -> Self {
+        Signature { name: name.into(), params: params.to_vec(), ty, is_grafted: false }
+    }
+
+    /// The type of its arms.
+    pub fn gives(&self) -> &Ty {
+        if self.is_grafted { &Ty::Term } else { &self.ty }
+    }
+
+    /// An attribute of this signature, with the parameters `p0`, `p1` and so on.
+    pub fn attribute(&self, definition: Definition, span: &Span) -> Attribute {
+        let param =
+            |(k, ty): (usize, &Ty)| Local { name: format!("p{k}").into(), ty: ty.lowered() };
+        Attribute {
+            name: self.name.clone(),
+            keyword: AttrKeyword::Attr,
+            params: self.params.iter().enumerate().map(param).collect(),
+            ty: self.ty.lowered(),
+            mode: if self.is_grafted { Mode::Grafted } else { Mode::Cached },
+            definition,
+            span: span.clone(),
+        }
+    }
+}
+
 impl<'g> Names<'g> {
-    pub fn of(grammar: &'g Grammar) -> Self {
-        let signature = |name: &Symbol, params: &[Local], ty: &Type, is_grafted| Signature {
-            name: name.clone(),
-            params: params.iter().map(|param| (&param.ty).into()).collect(),
-            ty: ty.into(),
-            is_grafted,
-        };
-        let attributes = grammar.attributes.iter().map(|one| {
-            signature(&one.name, &one.params, &one.ty, matches!(one.mode, Mode::Grafted))
-        });
-        let functions = grammar.functions.iter();
+    fn of_shape(shape: &'g Shape, types: Types) -> Self {
         Names {
-            shape: &grammar.shape,
-            fields: field_types(&grammar.shape),
-            attributes: attributes.collect(),
-            functions: functions.map(|f| signature(&f.name, &f.params, &f.ty, false)).collect(),
-            trees: grammar.trees.iter().map(|tree| tree.name.clone()).collect(),
+            shape,
+            types,
+            fields: field_types(shape),
+            attributes: Vec::new(),
+            functions: Vec::new(),
+            trees: Vec::new(),
+            forward: None,
+            rewrite: None,
+            rewritable: Vec::new(),
         }
     }
 
-    pub fn declared(shape: &'g Shape, module: &Module, errors: &mut Errors) -> Self {
-        let fields = field_types(shape);
-        let mut names =
-            Names { shape, fields, attributes: vec![], functions: vec![], trees: vec![] };
-        let signature = |name: &Ident, params: &[Param], ty: &Type, is_grafted| Signature {
-            name: name.name.clone(),
-            params: params.iter().map(|param| (&param.ty).into()).collect(),
-            ty: ty.into(),
-            is_grafted,
+    /// With the types that the grammar's are lowered to.
+    pub fn of(grammar: &'g Grammar) -> Self {
+        let signature = |name: &Symbol, params: &[Local], ty: Ty| {
+            Signature::new(name, &params.iter().map(|it| Ty::from(&it.ty)).collect_vec(), ty)
         };
-        // A bare word may be a field, an attribute or a tree; a call, an attribute or a function.
+        let attributes = grammar.attributes.iter().map(|one| Signature {
+            is_grafted: matches!(one.mode, Mode::Grafted),
+            ..signature(&one.name, &one.params, (&one.ty).into())
+        });
+        let functions = grammar.functions.iter();
+        Names {
+            attributes: attributes.collect(),
+            functions: functions.map(|f| signature(&f.name, &f.params, (&f.ty).into())).collect(),
+            trees: grammar.trees.iter().map(|tree| tree.name.clone()).collect(),
+            ..Names::of_shape(&grammar.shape, Types::default())
+        }
+    }
+
+    /// That of an attribute, a collection or a function.
+    pub fn signature(&self, decl: &DeclKind) -> Checked<Option<Signature>> {
+        let (name, params, ty, is_grafted): (_, &[Param], _, _) = match decl {
+            DeclKind::Attr(it) => (&it.name, &it.params, &it.ty, it.modifier.is_grafted()),
+            DeclKind::Coll(it) => (&it.name, &[], &it.ty, false),
+            DeclKind::Fun(it) => (&it.name, &it.params, &it.ty, false),
+            _ => return Ok(None),
+        };
+        let params = params.iter().map(|param| self.types.resolve(&param.ty)).try_collect()?;
+        let (name, ty) = (name.name.clone(), self.types.resolve(ty)?);
+        Ok(Some(Signature { name, params, ty, is_grafted }))
+    }
+
+    pub fn declared(shape: &'g Shape, types: Types, merged: &Merged, errors: &mut Errors) -> Self {
+        let (mut names, module) = (Names::of_shape(shape, types), &*merged.module);
+        // A bare word may be a field, an attribute, a tree or a member of an enumeration. A call is
+        // of an attribute, a function or a record.
         let (mut bare, mut called, mut properties) = (Vec::new(), Vec::new(), Vec::new());
         for decl in &module.decls {
+            let signature = errors.keep(names.signature(&decl.kind)).flatten();
             match &decl.kind {
-                DeclKind::Attr(attr) => {
-                    let is_grafted = attr.modifier == Modifier::Grafted;
-                    names.attributes.push(signature(
-                        &attr.name,
-                        &attr.params,
-                        &attr.ty,
-                        is_grafted,
-                    ));
-                    bare.push(&attr.name);
-                    called.push(&attr.name);
-                }
-                DeclKind::Coll(coll) => {
-                    names.attributes.push(signature(&coll.name, &[], &coll.ty, false));
-                    bare.push(&coll.name);
-                    called.push(&coll.name);
+                DeclKind::Attr(ast::AttrDecl { name, .. })
+                | DeclKind::Coll(ast::CollDecl { name, .. }) => {
+                    names.attributes.extend(signature);
+                    bare.push(name);
+                    called.push(name);
                 }
                 DeclKind::Fun(fun) => {
-                    names.functions.push(signature(&fun.name, &fun.params, &fun.ty, false));
+                    names.functions.extend(signature);
                     called.push(&fun.name);
                 }
                 DeclKind::Property(property) => properties.push(&property.name),
                 DeclKind::Tree { name, .. } => {
                     names.trees.push(name.name.clone());
                     bare.push(name);
+                }
+                DeclKind::Type(_, TypeDecl::Enum(members)) => bare.extend(members),
+                DeclKind::Type(name, TypeDecl::Record(_)) => {
+                    called.push(name);
+                    if shape.kind_named(&name.name).is_some() {
+                        let message = format!("`{}` is already a kind", name.name);
+                        errors.add(Diagnostic::new(&name.span, message));
+                    }
                 }
                 _ => {}
             }
@@ -100,7 +153,37 @@ impl<'g> Names<'g> {
         names.attributes.sort_by(|a, b| a.name.cmp(&b.name));
         names.functions.sort_by(|a, b| a.name.cmp(&b.name));
         names.trees.sort();
+        let of_block = |name| merged.block(name).and(names.attribute(name)).map(|(id, _)| id);
+        (names.forward, names.rewrite) = (of_block("forward"), of_block("rewrite"));
+        let patterns = merged.block("rewrite").into_iter().flatten().flat_map(|arm| &arm.patterns);
+        names.rewritable = names.kinds_matching(patterns);
         names
+    }
+
+    /// The kinds that these patterns match by kind, in ascending order.
+    pub fn kinds_matching<'p>(&self, patterns: impl Iterator<Item = &'p Pattern>) -> Vec<KindId> {
+        let kinds = patterns.flat_map(|pattern| match pattern {
+            Pattern::Any => self.shape.kind_ids().collect(),
+            Pattern::Named(name) => {
+                super::shape::sort(self.shape, name).map_or(vec![], |it| it.kinds)
+            }
+            Pattern::Position { .. } => vec![],
+        });
+        kinds.sorted().dedup().collect()
+    }
+
+    pub fn may_be_rewritten(&self, field: &Field) -> bool {
+        field.sort().is_some_and(|sort| self.rewritable.iter().any(|&kind| sort.contains(kind)))
+    }
+
+    /// The names that nothing which a lowering adds may have.
+    pub fn taken(&self) -> BTreeSet<Symbol> {
+        let declared = itertools::chain!(
+            self.attributes.iter().chain(&self.functions).map(|one| &one.name),
+            self.fields.keys().chain(&self.trees).chain(self.types.names()),
+            self.shape.kinds.iter().map(|kind| &kind.name),
+        );
+        declared.cloned().collect()
     }
 
     fn check_fields(&self, module: &Module, errors: &mut Errors) {
@@ -109,7 +192,7 @@ impl<'g> Names<'g> {
             let Some(kind) = self.shape.kind_named(&node.name.name) else { continue };
             for (written, field) in node.fields.iter().zip(&self.shape.kind(kind).fields) {
                 reserved(&written.name, errors);
-                let (here, first) = (Ty::from(field.ty()), &self.fields[&field.name]);
+                let (here, first) = (Ty::from(field), &self.fields[&field.name]);
                 if let Some(other) = self.kind_with_field(&field.name).filter(|_| here != *first) {
                     let message =
                         format!("`{}` is {here} here, but {first} in `{}`", field.name, other.name);
@@ -156,7 +239,7 @@ impl<'g> Names<'g> {
     /// All that may follow a dot.
     pub fn members(&self) -> impl Iterator<Item = &str> {
         let declared = self.fields.keys().chain(self.attributes.iter().map(|one| &one.name));
-        declared.map(|name| &**name).chain(["parent", "root", "children"])
+        declared.map(|name| &**name).chain(["parent", "root", "children", "descendants", "origin"])
     }
 }
 
@@ -168,7 +251,7 @@ fn find<'a>(sorted: &'a [Signature], name: &str) -> Option<(u32, &'a Signature)>
 /// The type that each field has in the first kind that declares it.
 fn field_types(shape: &Shape) -> BTreeMap<Symbol, Ty> {
     let fields = shape.kinds.iter().rev().flat_map(|kind| &kind.fields);
-    fields.map(|field| (field.name.clone(), field.ty().into())).collect()
+    fields.map(|field| (field.name.clone(), field.into())).collect()
 }
 
 fn reserved(ident: &Ident, errors: &mut Errors) {

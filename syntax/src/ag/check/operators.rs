@@ -5,7 +5,7 @@ use super::expressions::Typer;
 use super::typed::*;
 use crate::ag::ast::{self, Operator};
 use crate::ag::ty::Ty;
-use crate::ag::{Primitive, Spelling};
+use crate::ag::{ExprKind, Primitive, Spelling};
 use crate::{Diagnostic, Span};
 use itertools::Itertools;
 
@@ -25,7 +25,8 @@ impl Typer<'_> {
                 None => wanted.push(primitive.takes()),
             }
         }
-        let culprit = operands.iter().find_or_first(|operand| operand.ty != Ty::Never);
+        let culprit =
+            operands.iter().find_or_first(|it| it.ty != Ty::Never && !is_made_optional(it));
         Err(mismatch(culprit.expect("it has operands"), wanted.join(" or ")))
     }
 
@@ -54,6 +55,7 @@ impl Typer<'_> {
                 };
                 return Ok(conditional(parts, Ty::Bool, span));
             }
+            O::Otherwise => return self.otherwise(left, right, hint, span),
             O::NotEqual => return Ok(not(self.binary(O::Equal, left, right, hint, span)?, span)),
             O::Greater => {
                 return Ok(not(self.binary(O::LessOrEqual, left, right, hint, span)?, span));
@@ -63,6 +65,13 @@ impl Typer<'_> {
             }
             O::Equal | O::Less | O::LessOrEqual => {
                 let (operands, ty) = self.pair(left, right, None)?;
+                if let (Ty::Optional(present), true) = (&ty, operands.iter().all(is_made_optional))
+                {
+                    return Err(Diagnostic::new(
+                        span,
+                        format!("a value of type {present} is never null"),
+                    ));
+                }
                 if operator == O::Equal { comparable(&ty, span) } else { ordered(&ty, span) }?;
                 operands
             }
@@ -85,6 +94,36 @@ impl Typer<'_> {
         self.choose(Spelling::Infix(operator).primitives(), operands.into(), span)
     }
 
+    /// `let x = left; if x is there then x else right`
+    fn otherwise(
+        &mut self,
+        left: &ast::Expr,
+        right: &ast::Expr,
+        hint: Option<&Ty>,
+        span: &Span,
+    ) -> Checked<Typed> {
+        let left = self.infer(left, None)?;
+        self.holding("maybe", left, span, |typer, held| {
+            let at = &held.span().clone();
+            let (is_absent, present) = match held.ty.clone() {
+                Ty::Node | Ty::Never => (equal(held.clone(), null(at), at), held),
+                Ty::Optional(ty) => (
+                    has_length(held.clone(), 0, at),
+                    apply(Primitive::Head, [held], (*ty).clone(), at),
+                ),
+                ty => {
+                    return Err(Diagnostic::new(at, format!("a value of type {ty} is never null")));
+                }
+            };
+            let (both, ty) = typer.alike([None, Some(right)], hint, |typer, e, hint| match e {
+                Some(e) => typer.infer(e, hint),
+                None => Ok(typer.adapt(present.clone(), hint.unwrap_or(&Ty::Never))),
+            })?;
+            let [present, right] = both.into_iter().collect_array().expect("two were checked");
+            Ok(conditional([is_absent, right, present], ty, span))
+        })
+    }
+
     /// An expression that can be compared with values of a type.
     pub fn key(&mut self, e: &ast::Expr, like: &Ty) -> Checked<Typed> {
         let key = self.infer(e, Some(like))?;
@@ -99,7 +138,9 @@ impl Typer<'_> {
             Ty::List(_) => self.against(index, &Ty::Int)?,
             _ => self.infer(index, None)?,
         };
-        self.choose([Primitive::At, Primitive::Lookup], vec![indexed, index], span)
+        self.on_one_child(indexed, span, |typer, indexed| {
+            typer.choose([Primitive::At, Primitive::Lookup], vec![indexed, index], span)
+        })
     }
 
     pub fn project(&mut self, tuple: &ast::Expr, part: usize, span: &Span) -> Checked<Typed> {
@@ -110,4 +151,9 @@ impl Typer<'_> {
         }
         self.choose([Primitive::Project(part as u32)], vec![tuple], span)
     }
+}
+
+/// Whether it is optional only because something beside it is.
+fn is_made_optional(e: &Typed) -> bool {
+    matches!((&e.ty, &e.expr.kind), (Ty::Optional(_), ExprKind::Apply(Primitive::List, _)))
 }

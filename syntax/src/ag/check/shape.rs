@@ -2,7 +2,7 @@
 
 use super::errors::{Checked, Errors};
 use crate::ag::ast::{DeclKind, FieldDecl, Ident, Module, NodeDecl};
-use crate::{Arity, Diagnostic, Element, Field, Kind, KindId, Shape, Sort, Symbol};
+use crate::{Diagnostic, Element, Field, Kind, KindId, Shape, Sort, Symbol};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
@@ -111,10 +111,6 @@ fn scalar(name: &str) -> Option<Element> {
 
 fn field(shape: &Shape, decl: &FieldDecl) -> Checked<Field> {
     let element = match scalar(&decl.element.name) {
-        Some(_) if decl.arity == Arity::Optional => {
-            let error = Diagnostic::new(&decl.element.span, "only a child can be optional");
-            return Err(error.with_help("use a list, or a node that holds the scalar"));
-        }
         Some(scalar) => scalar,
         None => Element::Child(sort(shape, &decl.element).map_err(|error| match error.help {
             Some(_) => error,

@@ -1,10 +1,12 @@
 //! Checked expressions with the types that the user sees, and short ways to put them together.
 
 use super::errors::Checked;
+use super::lowered::Callee;
 use crate::ag::parser::MOST_NESTED;
 use crate::ag::ty::Ty;
 use crate::ag::{Expr, ExprKind, Primitive};
 use crate::{Diagnostic, Span, Symbol, Value};
+use itertools::Itertools;
 
 /// The expression has the type that `ty` is lowered to.
 #[derive(Clone)]
@@ -16,6 +18,11 @@ pub struct Typed {
 impl Typed {
     pub fn span(&self) -> &Span {
         &self.expr.span
+    }
+
+    /// The same value, as one of a type that is lowered alike.
+    pub fn seen_as(self, ty: Ty) -> Typed {
+        Typed { ty, ..self }
     }
 
     /// Each variable could double the type of the one before.
@@ -50,6 +57,46 @@ pub fn apply(
 
 pub fn truth(truth: bool, span: &Span) -> Typed {
     typed(ExprKind::Constant(Value::Bool(truth)), Ty::Bool, span)
+}
+
+pub fn number(number: usize, span: &Span) -> Typed {
+    typed(ExprKind::Constant(Value::number(number)), Ty::Int, span)
+}
+
+pub fn local(local: usize, ty: &Ty, span: &Span) -> Typed {
+    typed(ExprKind::Local(local as u32), ty.clone(), span)
+}
+
+pub fn this(span: &Span) -> Typed {
+    typed(ExprKind::This, Ty::Node, span)
+}
+
+pub fn null(span: &Span) -> Typed {
+    typed(ExprKind::Constant(Value::Null), Ty::Node, span)
+}
+
+/// An attribute at the first operand, or a function.
+pub fn demand(callee: Callee, operands: Vec<Typed>, ty: Ty, span: &Span) -> Typed {
+    let mut args = exprs(operands);
+    let kind = match callee {
+        Callee::Attribute(id) => ExprKind::Attribute(args.remove(0).into(), id, args),
+        Callee::Function(id) => ExprKind::Call(id, args),
+    };
+    typed(kind, ty, span)
+}
+
+pub fn equal(left: Typed, right: Typed, span: &Span) -> Typed {
+    apply(Primitive::Equal, [left, right], Ty::Bool, span)
+}
+
+pub fn has_length(list: Typed, length: usize, span: &Span) -> Typed {
+    equal(apply(Primitive::Len, [list], Ty::Int, span), number(length, span), span)
+}
+
+/// The conjunction, as a balanced tree.
+pub fn all(parts: Vec<Typed>, span: &Span) -> Option<Typed> {
+    let and = |a, b| conditional([a, b, truth(false, &span.lowered())], Ty::Bool, span);
+    parts.into_iter().tree_reduce(and)
 }
 
 pub fn not(operand: Typed, span: &Span) -> Typed {
@@ -90,7 +137,10 @@ pub fn mismatch(found: &Typed, wanted: impl std::fmt::Display) -> Diagnostic {
             error.with_help("`/` and `**` give a Rat; `div` and `floor` give an Int")
         }
         (Ty::Term, "Node") => error.with_help("only a `grafted` attribute makes nodes of a term"),
-        (Ty::Name, _) => error.with_help("a Name can only be compared for equality or be a key"),
+        (Ty::Name, _) => error.with_help(
+            "a Name can only be compared for equality, be a key, or be a part of `Name(..)`",
+        ),
+        (Ty::Optional(_), _) => error.with_help("it may be null; `??` and `match` give its value"),
         _ => error,
     }
 }

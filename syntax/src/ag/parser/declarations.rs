@@ -1,10 +1,12 @@
 //! Declarations and types.
 
 use super::expressions::{expr, nested};
+use super::refinements::refinement;
 use super::tokens::*;
+use super::types::{annotation, written_type};
 use crate::ag::ast::*;
 use crate::lexer::Token;
-use crate::{Arity, Diagnostic, Type};
+use crate::{Arity, Diagnostic};
 use winnow::Parser;
 use winnow::combinator::{
     alt, delimited, opt, preceded, repeat, separated, separated_pair, terminated,
@@ -29,13 +31,18 @@ pub const DECLARATION_KEYWORDS: &[&str] = &[
 ];
 
 /// These start a declaration only where one must start, so they are free as names.
-pub const FURTHER_KEYWORDS: &[&str] = &["property"];
+pub const FURTHER_KEYWORDS: &[&str] =
+    &["property", "type", "record", "enum", "refine", "extend", "forward", "rewrite"];
 
 /// A mismatch if no declaration starts here.
 pub fn declaration(input: &mut Input) -> Parsed<Decl> {
     let start = here(input);
     if ![DECLARATION_KEYWORDS, FURTHER_KEYWORDS].concat().contains(&peek(input, 0)) {
         return Err(Stop::Mismatch);
+    }
+    if matches!(peek(input, 0), "refine" | "forward" | "rewrite") {
+        let kind = DeclKind::Refine(refinement(input)?);
+        return Ok(Decl { kind, span: since(input, &start) });
     }
     let kind = match &*name(input)?.name {
         "attr" => attribute(input, AttrKeyword::Attr)?,
@@ -61,6 +68,27 @@ fn one_line(input: &mut Input, keyword: &str) -> Parsed<DeclKind> {
         "sort" => {
             let (name, members) = separated_pair(name, need("="), names).parse_next(input)?;
             DeclKind::Sort { name, members }
+        }
+        "extend" => {
+            let (name, members) = (need("sort"), name, need("="), names)
+                .map(|all| (all.1, all.3))
+                .parse_next(input)?;
+            DeclKind::Extend { name, members }
+        }
+        "type" => {
+            let (name, ty) = separated_pair(name, need("="), written_type).parse_next(input)?;
+            DeclKind::Type(name, TypeDecl::Alias(ty))
+        }
+        "record" => {
+            let name = name(input)?;
+            if peek(input, 0) != "(" {
+                return Err(expected(input, "`(` and the fields"));
+            }
+            DeclKind::Type(name, TypeDecl::Record(parameters(input)?))
+        }
+        "enum" => {
+            let (name, members) = separated_pair(name, need("="), names).parse_next(input)?;
+            DeclKind::Type(name, TypeDecl::Enum(members))
         }
         "tree" => {
             let (name, term) = separated_pair(name, need("="), expr).parse_next(input)?;
@@ -97,11 +125,13 @@ fn names(input: &mut Input) -> Parsed<Vec<Ident>> {
     separated(1.., name, token("|")).parse_next(input)
 }
 
-fn block<'s, T>(item: impl Parser<Input<'s>, T, Stop>) -> impl Parser<Input<'s>, Vec<T>, Stop> {
+pub(super) fn block<'s, T>(
+    item: impl Parser<Input<'s>, T, Stop>,
+) -> impl Parser<Input<'s>, Vec<T>, Stop> {
     preceded(need("{"), commas_until("}", item))
 }
 
-fn field(input: &mut Input) -> Parsed<FieldDecl> {
+pub(super) fn field(input: &mut Input) -> Parsed<FieldDecl> {
     let field = terminated(name, need(":")).parse_next(input)?;
     let (element, arity) = if eat(input, "[") {
         let element = terminated(name, need("]")).parse_next(input)?;
@@ -112,7 +142,7 @@ fn field(input: &mut Input) -> Parsed<FieldDecl> {
     Ok(FieldDecl { name: field, element, arity })
 }
 
-fn template(input: &mut Input) -> Parsed<Vec<TemplateItem>> {
+pub(super) fn template(input: &mut Input) -> Parsed<Vec<TemplateItem>> {
     nested(input, |input| repeat(0.., template_item).parse_next(input))
 }
 
@@ -146,82 +176,60 @@ fn precedence_level(input: &mut Input) -> Parsed<PrecedenceLevel> {
 }
 
 /// `(p: T, ..)`, or nothing.
-pub fn parameters(input: &mut Input) -> Parsed<Vec<Param>> {
+fn parameters(input: &mut Input) -> Parsed<Vec<Param>> {
     let param = (name, annotation).map(|(name, ty)| Param { name, ty });
     Ok(opt(preceded(token("("), commas_until(")", param))).parse_next(input)?.unwrap_or_default())
 }
 
-fn annotation(input: &mut Input) -> Parsed<Type> {
-    preceded(need(":"), ty).parse_next(input)
-}
-
-pub fn ty(input: &mut Input) -> Parsed<Type> {
-    nested(input, |input| {
-        if eat(input, "[") {
-            terminated(ty, need("]")).map(Type::list).parse_next(input)
-        } else if eat(input, "{") {
-            let (key, value) = (ty, opt(preceded(token(":"), ty))).parse_next(input)?;
-            need("}").parse_next(input)?;
-            Ok(value.map_or(Type::set(key.clone()), |value| Type::map(key, value)))
-        } else if eat(input, "(") {
-            let mut parts: Vec<Type> =
-                terminated(separated(1.., ty, token(",")), need(")")).parse_next(input)?;
-            Ok(if parts.len() == 1 { parts.remove(0) } else { Type::tuple(parts) })
-        } else {
-            named_type(input)
-        }
-    })
-}
-
-fn named_type(input: &mut Input) -> Parsed<Type> {
-    use Type::*;
-    let word = name(input).map_err(|_| expected(input, "a type"))?;
-    let known = [Bool, Int, Rat, Str, Name, Node, Term].map(|ty| (ty.to_string(), ty));
-    if let Some((_, ty)) = known.iter().find(|(spelling, _)| **spelling == *word.name) {
-        return Ok(ty.clone());
+/// `grafted` and `circular` stand in either order.
+pub(super) fn modifier(input: &mut Input) -> Parsed<Option<Modifier>> {
+    if eat(input, "uncached") {
+        return Ok(Some(Modifier::Uncached));
     }
-    let error = Diagnostic::new(&word.span, format!("unknown type `{}`", word.name))
-        .with_help("the types are Bool, Int, Rat, Str, Name, and Node for nodes of every kind");
-    Err(error.suggesting(&word.name, known.iter().map(|(spelling, _)| &**spelling)).into())
-}
-
-fn modifier(input: &mut Input) -> Parsed<Modifier> {
-    let bottom = delimited((token("circular"), need("(")), expr, need(")"));
-    let mut modifier = opt(alt((
-        token("uncached").value(Modifier::Uncached),
-        token("grafted").value(Modifier::Grafted),
-        bottom.map(Modifier::Circular),
-    )));
-    Ok(modifier.parse_next(input)?.unwrap_or(Modifier::None))
+    let bottom = opt(delimited((token("circular"), need("(")), expr, need(")")));
+    let grafted = || opt(token("grafted"));
+    let (before, bottom, after) = (grafted(), bottom, grafted()).parse_next(input)?;
+    Ok(match (before.or(after), bottom) {
+        (Some(()), Some(bottom)) => Some(Modifier::GraftedCircular(bottom)),
+        (Some(()), None) => Some(Modifier::Grafted),
+        (None, bottom) => bottom.map(Modifier::Circular),
+    })
 }
 
 fn attribute(input: &mut Input, keyword: AttrKeyword) -> Parsed<DeclKind> {
     let (name, params, ty, modifier, arms) =
         (name, parameters, annotation, modifier, block(arm)).parse_next(input)?;
+    let modifier = modifier.unwrap_or(Modifier::None);
     Ok(DeclKind::Attr(AttrDecl { keyword, name, params, ty, modifier, arms }))
 }
 
 fn collection(input: &mut Input) -> Parsed<DeclKind> {
     let (name, ty, modifier, contributions) =
         (name, annotation, modifier, block(contribution)).parse_next(input)?;
+    let modifier = modifier.unwrap_or(Modifier::None);
     Ok(DeclKind::Coll(CollDecl { name, ty, modifier, contributions }))
 }
 
-fn arm(input: &mut Input) -> Parsed<Arm> {
+pub(super) fn arm(input: &mut Input) -> Parsed<Arm> {
     let start = here(input);
-    let patterns = terminated(separated(1.., pattern, token("|")), need("=>")).parse_next(input)?;
-    Ok(Arm { patterns, body: expr(input)?, span: since(input, &start) })
+    let patterns = separated(1.., pattern, token("|")).parse_next(input)?;
+    let guard = terminated(opt(preceded(token("if"), expr)), need("=>")).parse_next(input)?;
+    Ok(Arm { patterns, guard, body: expr(input)?, span: since(input, &start) })
 }
 
-fn contribution(input: &mut Input) -> Parsed<Contribution> {
-    let Arm { patterns, body: value, span } = arm(input)?;
+pub(super) fn contribution(input: &mut Input) -> Parsed<Contribution> {
+    let Arm { patterns, guard, body: value, span } = arm(input)?;
+    if let Some(guard) = guard {
+        let error = Diagnostic::new(&guard.span, "the condition of a contribution comes last");
+        return Err(error.with_help("write `Kind => value to target if condition`").into());
+    }
     let condition = opt(preceded(token("if"), expr));
     let (target, condition) = (preceded(need("to"), expr), condition).parse_next(input)?;
     Ok(Contribution { patterns, value, target, condition, span: since(input, &span) })
 }
 
 fn pattern(input: &mut Input) -> Parsed<Pattern> {
-    if eat(input, "_") {
+    if peek(input, 1) != "." && eat(input, "_") {
         return Ok(Pattern::Any);
     }
     let first = name(input).map_err(|_| expected(input, "a pattern"))?;

@@ -1,12 +1,13 @@
 //! Expressions, by precedence climbing.
 
+use super::patterns::{starts_match, value_pattern};
 use super::tokens::*;
-use crate::ag::ast::{Expr, ExprKind, Operator};
+use crate::ag::ast::{Case, Clause, Expr, ExprKind, Ident, Operator, ValuePatternKind};
 use crate::ag::precedence::{Level, NEGATION, NOT, level_after};
 use crate::lexer::Token;
 use crate::{Diagnostic, Span};
 use winnow::Parser;
-use winnow::combinator::{delimited, opt, preceded, separated_pair, terminated};
+use winnow::combinator::{delimited, opt, preceded, separated, separated_pair, terminated};
 use winnow::stream::Stream;
 
 /// The greatest height of an expression, a type or a template. All that walks them recurses.
@@ -73,10 +74,27 @@ fn extended(input: &mut Input, left: Box<Expr>) -> Parsed<ExprKind> {
         (_, Some(operator)) => {
             ExprKind::Binary(operator, left, binding_at(input, operator.binding().right)?.into())
         }
-        ("is", _) => ExprKind::Is(left, name(input)?),
-        ("[", _) => ExprKind::Index(left, terminated(boxed, need("]")).parse_next(input)?),
+        ("is", _) => {
+            let mut sorts: Vec<_> = separated(1.., name, token("|")).parse_next(input)?;
+            match sorts.len() {
+                1 => ExprKind::Is(left, sorts.remove(0)),
+                _ => ExprKind::IsAny(left, sorts),
+            }
+        }
+        ("[", _) => (index(input, left)?, need("]").parse_next(input)?).0,
         _ if peek_token(input) == Some(Token::Int) => ExprKind::Project(left, number(input)?),
         _ => ExprKind::Member(left, name(input)?, arguments(input)?.unwrap_or_default()),
+    })
+}
+
+fn index(input: &mut Input, indexed: Box<Expr>) -> Parsed<ExprKind> {
+    let from = (peek(input, 0) != "..").then(|| boxed(input)).transpose()?;
+    Ok(match (from, eat(input, "..")) {
+        (Some(index), false) => ExprKind::Index(indexed, index),
+        (from, _) => {
+            let to = (peek(input, 0) != "]").then(|| boxed(input)).transpose()?;
+            ExprKind::Slice(indexed, from, to)
+        }
     })
 }
 
@@ -99,8 +117,14 @@ fn prefixed(input: &mut Input) -> Parsed<Expr> {
             (boxed, delimited(need("then"), boxed, need("else")), boxed).parse_next(input)?;
         ExprKind::If(parts.0, parts.1, parts.2)
     } else if eat(input, "let") {
-        let parts = (name, delimited(need("="), boxed, need(";")), boxed).parse_next(input)?;
-        ExprKind::Let(parts.0, parts.1, parts.2)
+        let (pattern, bound, body) =
+            (value_pattern, delimited(need("="), boxed, need(";")), boxed).parse_next(input)?;
+        match pattern.kind {
+            ValuePatternKind::Word(variable) => ExprKind::Let(variable, bound, body),
+            _ => ExprKind::Unpack(pattern.into(), bound, body),
+        }
+    } else if starts_match(input) {
+        cases(input)?
     } else if eat(input, "(") {
         let mut parts = with_rest(expr(input)?, input, ")", expr)?;
         if parts.len() == 1 { parts.remove(0).kind } else { ExprKind::Tuple(parts) }
@@ -124,6 +148,7 @@ fn atom(input: &mut Input) -> Parsed<ExprKind> {
                 "true" => ExprKind::Bool(true),
                 "false" => ExprKind::Bool(false),
                 "null" => ExprKind::Null,
+                "first" if eat(input, "(") => first(input, word)?,
                 _ => match arguments(input)? {
                     Some(args) => ExprKind::Call(word, args),
                     None => ExprKind::Var(word),
@@ -139,12 +164,52 @@ fn list(input: &mut Input) -> Parsed<ExprKind> {
         return Ok(ExprKind::List(Vec::new()));
     }
     let first = expr(input)?;
-    if !eat(input, "for") {
+    if peek(input, 0) != "for" {
         return with_rest(first, input, "]", expr).map(ExprKind::List);
     }
-    let (variable, source) = separated_pair(name, need("in"), boxed).parse_next(input)?;
-    let filter = terminated(opt(preceded(token("if"), boxed)), need("]")).parse_next(input)?;
-    Ok(ExprKind::Comprehension { element: Box::new(first), variable, source, filter })
+    let clauses = terminated(clauses, need("]")).parse_next(input)?;
+    Ok(ExprKind::comprehension(first, clauses))
+}
+
+/// After `first(`.
+fn first(input: &mut Input, word: Ident) -> Parsed<ExprKind> {
+    if eat(input, ")") {
+        return Ok(ExprKind::Call(word, Vec::new()));
+    }
+    let element = expr(input)?;
+    if peek(input, 0) != "for" {
+        return Ok(ExprKind::Call(word, with_rest(element, input, ")", expr)?));
+    }
+    Ok(ExprKind::First(element.into(), terminated(clauses, need(")")).parse_next(input)?))
+}
+
+fn clauses(input: &mut Input) -> Parsed<Vec<Clause>> {
+    let mut clauses = Vec::new();
+    loop {
+        clauses.push(if eat(input, "for") {
+            let (pattern, source) =
+                separated_pair(value_pattern, need("in"), expr).parse_next(input)?;
+            Clause::For(pattern, source)
+        } else if eat(input, "if") {
+            Clause::If(expr(input)?)
+        } else {
+            return Ok(clauses);
+        });
+        // Each further clause is lowered inside the one before.
+        if clauses.len() > 2 {
+            deepen(input)?;
+        }
+    }
+}
+
+fn cases(input: &mut Input) -> Parsed<ExprKind> {
+    let case = |input: &mut Input| {
+        let guard = terminated(opt(preceded(token("if"), expr)), need("=>"));
+        let (pattern, guard, body) = (value_pattern, guard, expr).parse_next(input)?;
+        deepen(input).map(|()| Case { pattern, guard, body })
+    };
+    let subject = delimited(token("match"), boxed, need("{")).parse_next(input)?;
+    Ok(ExprKind::Match(subject, with_rest(case(input)?, input, "}", case)?))
 }
 
 fn set_or_map(input: &mut Input) -> Parsed<ExprKind> {

@@ -2,11 +2,15 @@
 
 mod declarations;
 mod expressions;
+mod patterns;
+mod refinements;
 mod tokens;
+mod types;
 
-pub use declarations::{DECLARATION_KEYWORDS, declaration, parameters, ty};
+pub use declarations::{DECLARATION_KEYWORDS, declaration};
 pub use expressions::{MOST_NESTED, expr, operand};
 pub use tokens::*;
+pub use types::ty;
 
 use super::ast::{Expr, Module};
 use crate::{Diagnostics, Source};

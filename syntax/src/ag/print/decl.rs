@@ -4,7 +4,7 @@ use super::layout::{Doc, INDENT, concat, text};
 use super::{Level, Printer};
 use crate::ag::ast::*;
 use crate::lexer::quote;
-use crate::{Arity, Span, Type};
+use crate::{Arity, Span};
 use itertools::Itertools;
 use std::mem::discriminant;
 
@@ -13,7 +13,7 @@ const WIDEST_ALIGNED_HEAD: usize = 56;
 const WIDEST_ALIGNED_PATTERN: usize = 28;
 
 /// A declaration or an arm, split where padding may go.
-struct Row {
+pub(super) struct Row {
     head: Doc,
     /// Zero if the row takes no part in alignment.
     width: usize,
@@ -75,14 +75,21 @@ impl Printer {
             DeclKind::Import(file) => line(format!("import {};", quote(file))),
             DeclKind::Start(sort) => line(format!("start {};", sort.name)),
             DeclKind::Node(node) => self.node(node),
-            DeclKind::Sort { name, members } => {
-                let members = members.iter().enumerate().map(|(index, member)| {
-                    let bar = if index == 0 { "" } else { "| " };
-                    self.line_before(&member.span).group().append(format!("{bar}{}", member.name))
-                });
-                let rest = concat([text(" ="), concat(members).nest(INDENT), text(";")]);
-                Row::aligned(format!("sort {}", name.name), WIDEST_ALIGNED_HEAD, rest)
+            DeclKind::Sort { name, members } => self.union("sort", name, members),
+            DeclKind::Extend { name, members } => self.union("extend sort", name, members),
+            DeclKind::Type(name, TypeDecl::Enum(members)) => {
+                Row { width: 0, ..self.union("enum", name, members) }
             }
+            DeclKind::Type(name, TypeDecl::Alias(ty)) => {
+                line(format!("type {} = {ty};", name.name))
+            }
+            DeclKind::Type(name, TypeDecl::Record(fields)) => Row::plain(concat([
+                text("record "),
+                text(&name.name),
+                self.params(fields),
+                text(";"),
+            ])),
+            DeclKind::Refine(refinement) => Row::plain(self.refinement(refinement, &decl.span)),
             DeclKind::Tree { name, term } => {
                 let rest = concat([text(" = "), self.expr(term), text(";")]);
                 Row::aligned(format!("tree {}", name.name), WIDEST_ALIGNED_HEAD, rest)
@@ -173,39 +180,114 @@ impl Printer {
         })
     }
 
-    fn type_and_modifier(&mut self, ty: &Type, modifier: &Modifier) -> Doc {
-        text(format_args!(": {ty}")).append(match modifier {
-            Modifier::None => Doc::nil(),
+    fn union(&mut self, keyword: &str, name: &Ident, members: &[Ident]) -> Row {
+        let members = members.iter().enumerate().map(|(index, member)| {
+            let bar = if index == 0 { "" } else { "| " };
+            self.line_before(&member.span).group().append(format!("{bar}{}", member.name))
+        });
+        let rest = concat([text(" ="), concat(members).nest(INDENT), text(";")]);
+        Row::aligned(format!("{keyword} {}", name.name), WIDEST_ALIGNED_HEAD, rest)
+    }
+
+    fn refinement(&mut self, refinement: &Refinement, whole: &Span) -> Doc {
+        let start = match (refinement.rank, &refinement.change) {
+            (1, Change::Attr(None, ..)) => Doc::nil(),
+            (1, _) => text("refine "),
+            (rank, _) => text(format_args!("refine {rank} ")),
+        };
+        start.append(match &refinement.change {
+            Change::Attr(keyword, heading, arms) => concat([
+                keyword.map_or(Doc::nil(), |keyword| text(keyword.word()).append(" ")),
+                self.heading(heading),
+                self.arms(arms, whole),
+            ]),
+            Change::Coll(heading, contributions) => concat([
+                text("coll "),
+                self.heading(heading),
+                self.contributions(contributions, whole),
+            ]),
+            Change::Fun(heading, body) => concat([
+                text("fun "),
+                self.heading(heading),
+                text(" ="),
+                self.hanging(body),
+                text(";"),
+            ]),
+            Change::Template(kind, fields, template) => {
+                let fields =
+                    fields.iter().map(|all| format!("({})", all.iter().map(field).format(", ")));
+                let head = text(format_args!("node {}{} =", kind.name, fields.format("")));
+                concat([head, self.template(template, Doc::softline()).nest(INDENT), text(";")])
+            }
+            Change::Whole(decl) => self.decl(decl),
+        })
+    }
+
+    fn heading(&mut self, heading: &Heading) -> Doc {
+        let mut parts = vec![text(&heading.name.name)];
+        parts.extend(heading.params.iter().map(|params| {
+            let params = params.iter().map(|param| (&param.0.span, param));
+            self.enclosed("()", params, 0, |_, (name, ty)| match ty {
+                Some(ty) => text(format_args!("{}: {ty}", name.name)),
+                None => text(&name.name),
+            })
+        }));
+        parts.extend(heading.ty.iter().map(|ty| text(format_args!(": {ty}"))));
+        parts.extend(heading.modifier.iter().map(|modifier| match modifier {
+            Modifier::None => text(" cached"),
+            other => self.modifier(other),
+        }));
+        concat(parts)
+    }
+
+    fn modifier(&mut self, modifier: &Modifier) -> Doc {
+        let grafted = if modifier.is_grafted() { text(" grafted") } else { Doc::nil() };
+        grafted.append(match modifier {
+            Modifier::None | Modifier::Grafted => Doc::nil(),
             Modifier::Uncached => text(" uncached"),
-            Modifier::Grafted => text(" grafted"),
-            Modifier::Circular(bottom) => {
+            Modifier::Circular(bottom) | Modifier::GraftedCircular(bottom) => {
                 concat([text(" circular("), self.expr(bottom), text(")")])
             }
         })
     }
 
     fn attribute(&mut self, attr: &AttrDecl, whole: &Span) -> Doc {
-        let keyword = match attr.keyword {
-            AttrKeyword::Attr => "attr",
-            AttrKeyword::Syn => "syn",
-            AttrKeyword::Inh => "inh",
-        };
-        let head = concat([
-            text(format_args!("{keyword} {}", attr.name.name)),
+        concat([
+            text(format_args!("{} {}", attr.keyword.word(), attr.name.name)),
             if attr.params.is_empty() { Doc::nil() } else { self.params(&attr.params) },
-            self.type_and_modifier(&attr.ty, &attr.modifier),
-        ]);
-        let arms = attr.arms.iter().map(|arm| {
-            (self.gap_before(&arm.span).doc, arrow(&arm.patterns, self.hanging(&arm.body)))
+            text(format_args!(": {}", attr.ty)),
+            self.modifier(&attr.modifier),
+            self.arms(&attr.arms, whole),
+        ])
+    }
+
+    fn arms(&mut self, arms: &[Arm], whole: &Span) -> Doc {
+        let rows = arms.iter().map(|arm| {
+            let gap = self.gap_before(&arm.span).doc;
+            (gap, self.guarded(patterns(&arm.patterns), &arm.guard, &arm.body))
         });
-        let arms = arms.collect();
-        head.append(self.block(arms, whole))
+        let rows = rows.collect();
+        self.block(rows, whole)
+    }
+
+    /// An arm, or a case of a `match`.
+    pub(super) fn guarded(&mut self, patterns: String, guard: &Option<Expr>, body: &Expr) -> Row {
+        let Some(guard) = guard else { return arrow(patterns, self.hanging(body)) };
+        let guard = concat([self.line_before(&guard.span), text("if "), self.expr(guard)]);
+        let head = text(patterns).append(guard.nest(2 * INDENT).group());
+        Row::plain(concat([head, text(" =>"), self.hanging(body), text(",")]))
     }
 
     fn collection(&mut self, coll: &CollDecl, whole: &Span) -> Doc {
-        let head = text(format_args!("coll {}", coll.name.name))
-            .append(self.type_and_modifier(&coll.ty, &coll.modifier));
-        let rows = coll.contributions.iter().map(|one| {
+        concat([
+            text(format_args!("coll {}: {}", coll.name.name, coll.ty)),
+            self.modifier(&coll.modifier),
+            self.contributions(&coll.contributions, whole),
+        ])
+    }
+
+    fn contributions(&mut self, contributions: &[Contribution], whole: &Span) -> Doc {
+        let rows = contributions.iter().map(|one| {
             let gap = self.gap_before(&one.span).doc;
             let mut parts = vec![self.line_before(&one.value.span)];
             parts.extend([
@@ -217,13 +299,13 @@ impl Printer {
                 parts.extend([self.line_before(&condition.span), text("if ")]);
                 parts.push(self.expr(condition));
             }
-            (gap, arrow(&one.patterns, concat(parts).nest(INDENT).group()))
+            (gap, arrow(patterns(&one.patterns), concat(parts).nest(INDENT).group()))
         });
         let rows = rows.collect();
-        head.append(self.block(rows, whole))
+        self.block(rows, whole)
     }
 
-    fn block(&mut self, rows: Vec<(Doc, Row)>, whole: &Span) -> Doc {
+    pub(super) fn block(&mut self, rows: Vec<(Doc, Row)>, whole: &Span) -> Doc {
         let comments = self.comments_before(whole.bytes().end).map(|comments| comments.doc);
         if rows.is_empty() && comments.is_none() {
             return text(" {}");
@@ -236,12 +318,19 @@ impl Printer {
 fn is_short(kind: &DeclKind) -> bool {
     !matches!(
         kind,
-        DeclKind::Attr(_) | DeclKind::Coll(_) | DeclKind::Fun(_) | DeclKind::Property(_)
+        DeclKind::Attr(_)
+            | DeclKind::Coll(_)
+            | DeclKind::Fun(_)
+            | DeclKind::Property(_)
+            | DeclKind::Refine(_)
     )
 }
 
-fn arrow(patterns: &[Pattern], body: Doc) -> Row {
-    let head = patterns.iter().map(pattern).join(" | ");
+fn patterns(patterns: &[Pattern]) -> String {
+    patterns.iter().map(pattern).join(" | ")
+}
+
+fn arrow(head: String, body: Doc) -> Row {
     Row::aligned(head, WIDEST_ALIGNED_PATTERN, concat([text(" =>"), body, text(",")]))
 }
 

@@ -1,11 +1,13 @@
 //! Expressions, with the parentheses that they need.
 
 use super::Printer;
-use super::layout::{Doc, INDENT, concat, text};
+use super::layout::{Doc, INDENT, concat, render, text};
 use crate::Span;
-use crate::ag::ast::{Expr, ExprKind};
+use crate::ag::ast::{Expr, ExprKind, ValuePattern, ValuePatternKind};
 use crate::ag::precedence::{Binding, IS, Level, NEGATION, NOT, level_of};
+use crate::ag::walk::ClauseRef;
 use crate::lexer::quote;
+use itertools::Itertools;
 
 impl Printer {
     /// The expression, in parentheses if it is looser than `least`.
@@ -53,7 +55,7 @@ impl Printer {
             ExprKind::Is(node, sort) => {
                 self.operand(node, IS.left).append(format!(" is {}", sort.name))
             }
-            ExprKind::If(..) | ExprKind::Let(..) => self.steps(expr),
+            ExprKind::If(..) | ExprKind::Let(..) | ExprKind::Unpack(..) => self.steps(expr),
             ExprKind::List(items) => self.exprs("[]", items, end),
             ExprKind::Set(items) => self.exprs("{}", items, end),
             ExprKind::Tuple(parts) => self.exprs("()", parts, end),
@@ -64,15 +66,48 @@ impl Printer {
                 end,
                 |this, (key, value)| concat([this.expr(key), text(": "), this.expr(value)]),
             ),
-            ExprKind::Comprehension { element, variable, source, filter } => {
-                let mut parts = vec![text("["), self.expr(element)];
-                parts.push(self.line_before(&variable.span));
-                parts.push(text(format_args!("for {} in ", variable.name)));
-                parts.push(self.operand(source, Level::Implies));
-                if let Some(filter) = filter {
-                    parts.extend([self.line_before(&filter.span), text("if "), self.expr(filter)]);
-                }
-                concat(parts).nest(1).append("]").group()
+            ExprKind::Comprehension { .. } | ExprKind::Clauses(..) | ExprKind::First(..) => {
+                let (element, clauses) = expr.kind.clauses().expect("it is a comprehension");
+                let (open, close) = match expr.kind {
+                    ExprKind::First(..) => ("first(", ")"),
+                    _ => ("[", "]"),
+                };
+                let mut parts = vec![text(open), self.expr(element)];
+                parts.extend(clauses.iter().map(|clause| self.clause(clause)));
+                concat(parts).nest(open.len() as isize).append(close).group()
+            }
+            ExprKind::Slice(whole, from, to) => {
+                let mut parts = vec![self.operand(whole, Level::Postfix), text("[")];
+                parts.extend(from.iter().map(|from| self.expr(from)));
+                parts.push(text(".."));
+                parts.extend(to.iter().map(|to| self.expr(to)));
+                concat(parts).append("]")
+            }
+            ExprKind::IsAny(node, sorts) => {
+                let sorts = sorts.iter().map(|sort| &sort.name).format(" | ");
+                self.operand(node, IS.left).append(format!(" is {sorts}"))
+            }
+            ExprKind::Match(subject, cases) => {
+                let head = text("match ").append(self.operand(subject, Level::Implies));
+                let rows = cases.iter().map(|case| {
+                    let gap = self.gap_before(&case.pattern.span).doc;
+                    (gap, self.guarded(value_pattern(&case.pattern), &case.guard, &case.body))
+                });
+                let rows = rows.collect();
+                head.append(self.block(rows, &expr.span))
+            }
+        }
+    }
+
+    fn clause(&mut self, clause: &ClauseRef) -> Doc {
+        match clause {
+            ClauseRef::For(pattern, source) => concat([
+                self.line_before(&pattern.span),
+                text(format_args!("for {} in ", value_pattern(pattern))),
+                self.operand(source, Level::Implies),
+            ]),
+            ClauseRef::If(filter) => {
+                concat([self.line_before(&filter.span), text("if "), self.expr(filter)])
             }
         }
     }
@@ -101,8 +136,11 @@ impl Printer {
         loop {
             match &expr.kind {
                 ExprKind::Let(variable, bound, body) => {
-                    parts.push(text(format_args!("let {} =", variable.name)));
-                    parts.extend([self.hanging(bound), text(";"), self.line_before(&body.span)]);
+                    parts.push(self.binding(&variable.name, bound, body));
+                    expr = body;
+                }
+                ExprKind::Unpack(pattern, bound, body) => {
+                    parts.push(self.binding(&value_pattern(pattern), bound, body));
                     expr = body;
                 }
                 ExprKind::If(condition, then, otherwise) => {
@@ -122,6 +160,12 @@ impl Printer {
             }
         }
         concat(parts).group()
+    }
+
+    /// `let pattern = bound;` and the break before the body.
+    fn binding(&mut self, pattern: &str, bound: &Expr, body: &Expr) -> Doc {
+        let head = text(format_args!("let {pattern} ="));
+        concat([head, self.hanging(bound), text(";"), self.line_before(&body.span)])
     }
 
     /// Expressions between two brackets such as `"()"`, which close before the offset `end`.
@@ -154,4 +198,23 @@ impl Printer {
         let (open, close) = brackets.split_at(1);
         concat([text(open), concat(inside).nest(INDENT), last_break, text(close)]).group()
     }
+}
+
+fn value_pattern(pattern: &ValuePattern) -> String {
+    let all = |patterns: &[ValuePattern]| patterns.iter().map(value_pattern).collect_vec();
+    stacker::maybe_grow(64 << 10, 1 << 20, || match &pattern.kind {
+        ValuePatternKind::Word(word) => word.name.to_string(),
+        ValuePatternKind::Constant(constant) => render(&Printer::default().expr(constant)),
+        ValuePatternKind::Parts(name, parts) => {
+            format!("{}({})", name.as_ref().map_or("", |name| &name.name), all(parts).join(", "))
+        }
+        ValuePatternKind::List(items, rest) => {
+            let rest = rest.iter().map(|rest| match &*rest.name {
+                "_" => "..".to_string(),
+                name => format!("..{name}"),
+            });
+            format!("[{}]", all(items).into_iter().chain(rest).format(", "))
+        }
+        ValuePatternKind::Either(choices) => all(choices).join(" | "),
+    })
 }

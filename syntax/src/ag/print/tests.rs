@@ -1,5 +1,5 @@
 use super::*;
-use crate::ag::ast::{ExprKind, Ident, Operator};
+use crate::ag::ast::{Case, Clause, ExprKind, Ident, Operator, ValuePattern, ValuePatternKind};
 use crate::ag::{parse, parse_expr};
 use itertools::Itertools;
 use proptest::collection::vec;
@@ -49,6 +49,31 @@ coll c: [Node] {
 fun f(x: Int, y: Str): {Int: Int} = {:};
 
 property p(n: Node) = n is A implies n.b;
+
+type Env = {Name: [Int?]};
+record Point(x: Int, y: Int);
+enum Colour = Red | Green;
+extend sort S = C | Other;
+
+refine node A = "{" refined "}";
+refine start A;
+
+refine 2 inh b(x, y: Int): Bool cached {
+  A._ | _.x if x is A | B => refined(xs[1..], xs[..2]) ?? first(y for (y, _) in xs if y),
+}
+
+refine coll c {}
+refine fun f = let (a, b) = refined; [a for c in b for d in c if d];
+
+forward {
+  C =>
+    match x {
+      A(null, [y, ..rest], [..]) if y => 1,
+      -1 | "a" | Colour.Red => match,
+    },
+}
+
+syn h: Node grafted circular(B()) {}
 "##;
 
 fn formatted(text: &str) -> String {
@@ -91,7 +116,9 @@ fn comments_stay_beside_their_code() {
 fn expression() -> impl Strategy<Value = Expr> {
     use ExprKind::*;
     let operators = Operator::all().collect_vec();
-    let name = || select(vec!["x", "r", "a_name_that_fills_much_of_a_line"]).prop_map(Ident::from);
+    let name = || {
+        select(vec!["x", "r", "first", "a_name_that_fills_much_of_a_line"]).prop_map(Ident::from)
+    };
     let leaf = prop_oneof![
         Just(Null),
         any::<bool>().prop_map(Bool),
@@ -104,6 +131,25 @@ fn expression() -> impl Strategy<Value = Expr> {
         let some = |least| vec(inner.clone(), least..3);
         let binary = (select(operators.clone()), one(), one());
         let comprehension = (one(), name(), one(), proptest::option::of(one()));
+        let maybe = || proptest::option::of(one());
+        let pair = || {
+            let parts = vec(name().prop_map(ValuePattern::from), 2);
+            parts.prop_map(|parts| ValuePattern {
+                kind: ValuePatternKind::Parts(None, parts),
+                ..ValuePattern::from("")
+            })
+        };
+        let clauses = || {
+            let each = (pair(), inner.clone(), maybe()).prop_map(|(pattern, source, filter)| {
+                [Clause::For(pattern, source)]
+                    .into_iter()
+                    .chain(filter.map(|it| Clause::If(*it)))
+                    .collect_vec()
+            });
+            vec(each, 1..3).prop_map(|clauses| clauses.concat())
+        };
+        let case = (pair(), proptest::option::of(inner.clone()), inner.clone());
+        let case = case.prop_map(|(pattern, guard, body)| Case { pattern, guard, body });
         let kinds = prop_oneof![
             10 => binary.prop_map(|(operator, a, b)| Binary(operator, a, b)),
             2 => one().prop_map(Not),
@@ -115,6 +161,12 @@ fn expression() -> impl Strategy<Value = Expr> {
             1 => (one(), name()).prop_map(|(a, sort)| Is(a, sort)),
             2 => (one(), one(), one()).prop_map(|(a, b, c)| If(a, b, c)),
             2 => (name(), one(), one()).prop_map(|(name, a, b)| Let(name, a, b)),
+            1 => (one(), name(), name()).prop_map(|(a, b, c)| IsAny(a, vec![b, c])),
+            1 => (one(), maybe(), maybe()).prop_map(|(a, b, c)| Slice(a, b, c)),
+            1 => (pair(), one(), one()).prop_map(|(pattern, a, b)| Unpack(pattern.into(), a, b)),
+            1 => (one(), clauses()).prop_map(|(a, clauses)| Clauses(a, clauses)),
+            1 => (one(), clauses()).prop_map(|(a, clauses)| First(a, clauses)),
+            2 => (one(), vec(case, 1..3)).prop_map(|(a, cases)| Match(a, cases)),
             1 => some(0).prop_map(List),
             1 => some(0).prop_map(Set),
             1 => some(2).prop_map(Tuple),

@@ -119,7 +119,11 @@ impl<'g> Unparser<'g> {
             (P::Map, Some(E::List(pairs))) if pairs.iter().all(|pair| entry(pair).is_some()) => {
                 E::Map(pairs.iter().filter_map(entry).collect()).into()
             }
-            (P::Is(sort), _) => is(operands.remove(0), &sort.name),
+            (P::Is(sort), _) if lexer::is_word(&sort.name) => is(operands.remove(0), &sort.name),
+            (P::Is(sorts), _) => {
+                E::IsAny(operands.remove(0).into(), sorts.name.split(" | ").map_into().collect())
+                    .into()
+            }
             (P::Construct(kind), _) => call(&self.grammar.shape.kind(*kind).name, operands),
             _ => match primitive.spelling() {
                 Spelling::Call(name) => call(name, operands),

@@ -38,7 +38,10 @@ impl Unparser<'_> {
         let guard = |(id, name): (usize, &Option<Symbol>)| {
             let name = name.clone()?.into();
             let (params, needs) = self.own_needs(id as FunId);
-            Some(DeclKind::Fun(FunDecl { name, params, ty: Type::Bool, body: all(needs) }).into())
+            Some(
+                DeclKind::Fun(FunDecl { name, params, ty: Type::Bool.into(), body: all(needs) })
+                    .into(),
+            )
         };
         self.guards.iter().enumerate().filter_map(guard).collect()
     }
@@ -49,7 +52,7 @@ impl Unparser<'_> {
         for param in &function.params {
             let name;
             (name, locals) = self.bind(&param.name, &locals);
-            params.push(Param { name: name.into(), ty: param.ty.clone() });
+            params.push(Param { name: name.into(), ty: (&param.ty).into() });
         }
         (params, self.needs(&function.body, &locals))
     }

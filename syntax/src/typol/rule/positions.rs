@@ -2,8 +2,8 @@
 
 use super::{Checked, Phase, Place, RuleChecker, free_names};
 use crate::ag::ast::{Expr, ExprKind, Ident, Operator};
-use crate::ag::{self, Local};
-use crate::relational::{literal, rewrite, sort_named};
+use crate::ag::{self, Local, literal};
+use crate::relational::{rewrite, sort_named};
 use crate::typol::{Goal, Judgement, Role, Term, VarId};
 use crate::{Arity, Diagnostic, Sort, Symbol, Type, Value};
 use itertools::Itertools;
@@ -140,7 +140,8 @@ impl<'a> RuleChecker<'a> {
         let (items, rest, element) = match (&expr.kind, ty) {
             (Negate(inner), _) if !matches!(inner.kind, Int(_)) => return Ok(None),
             (Bool(_) | Int(_) | Str(_) | Null | Negate(_), _) => {
-                let value = literal(&ag::check_expr(&self.functors.grammar, &[], expr, Some(ty))?);
+                let value =
+                    literal(&ag::check_expr(&self.functors.grammar, &[], expr, Some(ty))?, &[]);
                 if let Some(Value::Text(text)) = &value {
                     self.texts.push(text.clone());
                 }
