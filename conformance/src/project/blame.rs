@@ -16,8 +16,14 @@ const MOST_TRACED: usize = 3;
 impl Trial<'_, '_> {
     /// The question after which a node has two places. There is none if the tree was built so.
     pub fn theft(&mut self, before: &[Step]) -> Result<(Option<usize>, Fault), Stop> {
-        let before =
+        let mut before =
             before.iter().copied().filter(|step| matches!(step, Step::Ask(_))).collect_vec();
+        // Many questions may lead to one thief. The earliest is nearest to the root, as most are.
+        while before.len() > 1
+            && is_shared(&self.after(Build::Own, &before[..before.len() / 2], Step::Shared)?)
+        {
+            before.truncate(before.len() / 2);
+        }
         let needed = self.needed(Build::Own, &before, (&[], Step::Shared), is_shared)?;
         let answer = &self.after(Build::Own, &needed, Step::Shared)?;
         let thief = needed

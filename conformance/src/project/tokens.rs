@@ -151,7 +151,7 @@ pub fn pools(
                     _ => None,
                 };
                 let misfit =
-                    || settings.problem(key, format!("{value} is not a {}", simple(&token.class)));
+                    || settings.problem(key, format!("{value} does not fit the type `{}`", simple(&token.class)));
                 converted.filter(|value| fits(token, value)).ok_or_else(misfit)
             };
             let values: Vec<Value> = given.iter().map(convert).try_collect()?;
