@@ -362,7 +362,7 @@ fn a_helper_gives_samples_and_source_text_and_keeps_out_false_shapes() {
 #[case("version = 2\nnew = 1", "agoracle.toml:1:11", "reads version 1")]
 #[case("samples = ['*.lang']", "agoracle.toml:1:12", "there is no")]
 #[case("timeout = 'soon'", "agoracle.toml:1:11", "expected a time")]
-#[case("tokens = { 'Num.Value' = ['x'] }", "agoracle.toml:1:12", "is not a int")]
+#[case("tokens = { 'Num.Value' = ['x'] }", "agoracle.toml:1:12", "does not fit the type `int`")]
 #[case("helper = 'Absent'", "Absent", "not on the class path")]
 #[case("flags = ['--ASTNodeSuper=Absent']", "does not build", "--ASTNodeSuper=Absent")]
 fn bad_settings_are_refused_at_their_place(

@@ -1,10 +1,8 @@
 //! From answers that differ to the law that is broken, and the questions that are to blame.
 
 use super::answer::Answer;
-use super::fault::Fault;
-use super::laws::{
-    CACHE, DETERMINISM, Depth, ONE_PLACE, ORDER, REPEATS, Seen, Stop, Trial, each_alone, seen,
-};
+use super::fault::{CACHE, DETERMINISM, Fault, ONE_PLACE, ORDER};
+use super::laws::{Depth, REPEATS, Seen, Stop, Trial, each_alone, is_shared, seen};
 use super::probe::{Build, Step};
 use agoracle_fuzz::trees::stretches;
 use itertools::Itertools;
@@ -138,8 +136,4 @@ impl Trial<'_, '_> {
         let once = Seen { before: &[], build: Build::Own, answer: alone, ..seen.clone() };
         Ok(self.fault(DETERMINISM, &once, Some(seen.answer)))
     }
-}
-
-pub fn is_shared(answer: &Answer) -> bool {
-    answer.is_value() && !answer.is_empty_list()
 }

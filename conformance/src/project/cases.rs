@@ -1,11 +1,11 @@
 //! A project as a family of cases, for campaigns and replays.
 
 use super::asking::{Asked, Asking};
-use super::fault::Fault;
+use super::fault::{Fault, NO_CYCLE};
 use super::inputs::Input;
-use super::judge::{Judge, Judged};
+use super::judge::{Case, Judge, Judged};
 use super::known::KnownFindings;
-use super::laws::{Depth, NO_CYCLE, Role};
+use super::laws::{Depth, Role};
 use super::questions::Question;
 use super::{Project, plain};
 use agoracle_fuzz::campaign::{
@@ -30,16 +30,6 @@ pub struct Cases {
     /// The project's path as case files give it.
     reference: String,
     asked: Asked,
-}
-
-#[derive(Clone, Debug)]
-pub struct Case {
-    pub(super) input: Input,
-    /// Those of a saved case. Otherwise the tree decides.
-    pub(super) script: Option<Vec<(Question, Role)>>,
-    /// The attribute that hung on the tree that this one is shrunk from.
-    pub(super) dared: Option<String>,
-    pub(super) depth: Depth,
 }
 
 /// The project that a case file names, and what is to be asked of it. `file_path` is the file's.

@@ -2,8 +2,7 @@
 
 use super::Project;
 use super::answer::How;
-use super::fault::Fault;
-use super::laws::{CACHE, DETERMINISM, NO_CYCLE, NO_ERROR, ORDER};
+use super::fault::{CACHE, DETERMINISM, Fault, NO_CYCLE, NO_ERROR, ORDER};
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,6 +1,5 @@
 //! Generating and compiling, in the cache and never in the user's folder.
 
-use super::equations::declared_above;
 use super::files::{Files, Text, below, file_name, matches, pattern};
 use super::flags::Flags;
 use crate::cache;
@@ -182,6 +181,19 @@ pub fn with_own_names(text: &str, aspects: &[Text]) -> String {
         aspect.map_or(found[0].to_string(), |aspect| aspect.name.clone())
     };
     copies.replace_all(text, own).into_owned()
+}
+
+pub const MARK: &str = "@declaredat ";
+
+/// `file:line` of a comment's line, unless that is one of JastAdd's own templates.
+pub fn cited(line: &str) -> Option<String> {
+    let place = line.split_once(MARK)?.1.trim();
+    [".jrag:", ".jadd:"].iter().any(|end| place.contains(end)).then(|| place.to_string())
+}
+
+/// The declaration nearest above a line of generated Java.
+fn declared_above(java: &str, line: usize) -> Option<String> {
+    java.lines().take(line).filter_map(cited).last()
 }
 
 /// Java's errors, each at the declaration that its line was generated from.

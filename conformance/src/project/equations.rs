@@ -3,23 +3,10 @@
 
 use super::Project;
 use super::answer::Frame;
-use super::compile::with_own_names;
+use super::compile::{MARK, cited, with_own_names};
 use super::files::{file_name, text, without_comments};
 use super::questions::Question;
 use agoracle_syntax::{KindId, Tree};
-
-const MARK: &str = "@declaredat ";
-
-/// `file:line` of a comment's line, unless that is one of JastAdd's own templates.
-fn cited(line: &str) -> Option<String> {
-    let place = line.split_once(MARK)?.1.trim();
-    [".jrag:", ".jadd:"].iter().any(|end| place.contains(end)).then(|| place.to_string())
-}
-
-/// The declaration nearest above a line of generated Java.
-pub fn declared_above(java: &str, line: usize) -> Option<String> {
-    java.lines().take(line).filter_map(cited).last()
-}
 
 /// The equation behind a method. `line` tells overloads and branches apart, and `child` is the
 /// component that an inherited attribute is asked for.

@@ -2,7 +2,6 @@
 
 use super::Project;
 use super::answer::{Answer, Failure, Frame, How};
-use super::laws::{CACHE, DETERMINISM, ONE_PLACE, ORDER};
 use super::probe::Build;
 use super::questions::Question;
 use agoracle_oracle::Law;
@@ -10,6 +9,13 @@ use agoracle_syntax::data::Scope;
 use agoracle_syntax::{Budget, ErrorCode, Occurrence, Outcome, Tree, Value};
 use itertools::Itertools;
 use std::collections::BTreeSet;
+
+pub const ORDER: Law = "order";
+pub const DETERMINISM: Law = "determinism";
+pub const CACHE: Law = "cache-irrelevance";
+pub const ONE_PLACE: Law = "one-place";
+pub const NO_CYCLE: Law = "no-cycle";
+pub const NO_ERROR: Law = "no-error";
 
 const MOST_FRAMES: usize = 6;
 const MOST_ACTS: usize = 8;

@@ -1,6 +1,6 @@
 //! The tree that a campaign tries under each number: listed, drawn, or made from a sample.
 
-use super::inputs::{Input, Inputs};
+use super::inputs::{Crossable, Input, Inputs};
 use agoracle_fuzz::campaign::bytes_of_case;
 use agoracle_fuzz::trees::Choices;
 use agoracle_syntax::Tree;
@@ -10,13 +10,6 @@ use std::sync::PoisonError;
 /// After so many listed trees in a row that cannot be crossed, no more are looked for.
 const MOST_PASSED: u128 = 5_000;
 const MOST_RANDOM: usize = 24;
-
-/// The numbers of the listed trees that can be crossed, as far as they are known.
-#[derive(Default)]
-pub struct Crossable {
-    numbers: Vec<u128>,
-    next: u128,
-}
 
 enum Way {
     /// With its number among the samples, or among all trees.

@@ -1,7 +1,6 @@
 //! The trees that a project is tried on: what its parser could have built, and the user's samples.
 
 use super::files::below;
-use super::generate::Crossable;
 use super::parser::{Made, Parser};
 use super::probe::{Fields, Probe};
 use super::{Project, kinds, plain, tokens};
@@ -34,6 +33,13 @@ pub struct Input {
     /// What to change in place of `tree`, where that has bare nodes: ones with no components, which
     /// keep what the parser told them in plain fields until they are rewritten.
     pub settled: Option<Tree>,
+}
+
+/// The numbers of the listed trees that can be crossed, as far as they are known.
+#[derive(Default)]
+pub struct Crossable {
+    pub numbers: Vec<u128>,
+    pub next: u128,
 }
 
 impl Input {

@@ -3,10 +3,9 @@
 use super::Project;
 use super::answer::How;
 use super::asking::Asking;
-use super::cases::Case;
-use super::fault::Fault;
+use super::fault::{Fault, NO_CYCLE, NO_ERROR};
 use super::inputs::Input;
-use super::laws::{Depth, Examined, NO_CYCLE, NO_ERROR, Role, Stop, Trial};
+use super::laws::{Depth, Examined, Role, Stop, Trial};
 use super::probe::{Build, Fields, Probe, Step};
 use super::questions::Question;
 use agoracle_syntax::Tree;
@@ -17,6 +16,16 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// A hang must last so many times as long again before it is believed.
 const PATIENCE_TO_CONFIRM: u32 = 3;
 const MOST_CALLS: usize = 100;
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub(super) input: Input,
+    /// Those of a saved case. Otherwise the tree decides.
+    pub(super) script: Option<Vec<(Question, Role)>>,
+    /// The attribute that hung on the tree that this one is shrunk from.
+    pub(super) dared: Option<String>,
+    pub(super) depth: Depth,
+}
 
 pub struct Judge {
     pub project: Project,

@@ -2,9 +2,8 @@
 
 use super::Project;
 use super::compile::PROBE;
-use super::fault::{Act, Fault};
+use super::fault::{Act, CACHE, DETERMINISM, Fault, ONE_PLACE, ORDER};
 use super::inputs::Input;
-use super::laws::{CACHE, DETERMINISM, ONE_PLACE, ORDER};
 use super::model::{Form, simple};
 use super::probe::{Build, Step};
 use super::questions::Question;

@@ -5,8 +5,7 @@
 //! order: slot  # Why it is so.
 //! ```
 
-use super::fault::Fault;
-use super::laws::{CACHE, DETERMINISM, NO_CYCLE, NO_ERROR, ONE_PLACE, ORDER};
+use super::fault::{CACHE, DETERMINISM, Fault, NO_CYCLE, NO_ERROR, ONE_PLACE, ORDER};
 use crate::listing::{self, entry, error_at};
 use agoracle_syntax::read::read;
 use agoracle_syntax::{Diagnostics, Source};

@@ -3,20 +3,12 @@
 
 use super::Project;
 use super::answer::{Answer, How};
-use super::blame::is_shared;
-use super::fault::{Act, Fault};
+use super::fault::{Act, CACHE, DETERMINISM, Fault, NO_CYCLE, NO_ERROR, ONE_PLACE, ORDER};
 use super::probe::{Build, Fields, Probe, Step};
 use super::questions::Question;
 use agoracle_oracle::Law;
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
-
-pub const ORDER: Law = "order";
-pub const DETERMINISM: Law = "determinism";
-pub const CACHE: Law = "cache-irrelevance";
-pub const ONE_PLACE: Law = "one-place";
-pub const NO_CYCLE: Law = "no-cycle";
-pub const NO_ERROR: Law = "no-error";
 
 /// An answer that turns on two hash codes is the same on so many fresh trees once in 30,000.
 pub const REPEATS: usize = 16;
@@ -82,6 +74,10 @@ pub struct Seen<'a> {
     pub build: Build,
     pub before: &'a [Step],
     pub answer: &'a Answer,
+}
+
+pub fn is_shared(answer: &Answer) -> bool {
+    answer.is_value() && !answer.is_empty_list()
 }
 
 fn asks(questions: impl IntoIterator<Item = usize>) -> impl Iterator<Item = Step> {

@@ -150,8 +150,12 @@ pub fn pools(
                     ) => Some(Value::text(value.to_string())),
                     _ => None,
                 };
-                let misfit =
-                    || settings.problem(key, format!("{value} does not fit the type `{}`", simple(&token.class)));
+                let misfit = || {
+                    settings.problem(
+                        key,
+                        format!("{value} does not fit the type `{}`", simple(&token.class)),
+                    )
+                };
                 converted.filter(|value| fits(token, value)).ok_or_else(misfit)
             };
             let values: Vec<Value> = given.iter().map(convert).try_collect()?;
