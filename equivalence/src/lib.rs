@@ -13,6 +13,7 @@ mod law;
 pub mod mutants;
 mod pair;
 pub mod pairs;
+pub mod properties;
 mod report;
 mod search;
 mod watch;

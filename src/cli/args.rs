@@ -99,16 +99,41 @@ impl ContextOptions {
 
 /// Check a grammar: types, missing equations and fields, circularity and class
 #[derive(Args)]
-#[command(after_help = "Example:
-  agoracle check papers/treewalk/binary.ag")]
+#[command(after_help = "Examples:
+  agoracle check papers/treewalk/binary.ag
+  agoracle check papers/saiga/picojava/properties.ag papers/saiga/picojava/nested.pj")]
 pub struct CheckArgs {
     /// An .ag, .iag, .ifadl, .typol or .aas file, or a JastAdd project
     pub grammar: PathBuf,
+    /// Check the grammar's properties on these inputs, in place of the report (.ag)
+    #[arg(conflicts_with = "dot")]
+    pub inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub properties: PropertyArgs,
     /// Print graphs of a classical grammar in DOT, in place of the report (.ag)
     #[arg(long, value_name = "GRAPHS")]
     pub dot: Option<Graphs>,
     #[command(flatten)]
     pub limits: LimitArgs,
+}
+
+#[derive(Args)]
+pub struct PropertyArgs {
+    /// Check only this property; it can be repeated (.ag)
+    #[arg(long, value_name = "NAME", requires = "grammar")]
+    pub property: Vec<String>,
+    /// Check the properties on what this JastAdd project answers (.ag)
+    #[arg(long, value_name = "PROJECT", requires = "grammar")]
+    pub project: Option<PathBuf>,
+    /// Try only trees at whose root this attribute is true (.ag)
+    #[arg(long, value_name = "ATTR", requires = "grammar")]
+    pub assume: Option<String>,
+}
+
+impl PropertyArgs {
+    pub fn is_given(&self) -> bool {
+        !self.property.is_empty() || self.project.is_some() || self.assume.is_some()
+    }
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

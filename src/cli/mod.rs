@@ -14,6 +14,7 @@ pub mod output;
 mod print;
 mod progress;
 mod project;
+mod properties;
 mod tools;
 
 use args::{CheckArgs, EvalArgs, TraceArgs, TranslateArgs};
@@ -45,7 +46,7 @@ enum Command {
     Trace(TraceArgs),
     Check(CheckArgs),
     Equiv(equiv::EquivArgs),
-    Fuzz(fuzz::FuzzArgs),
+    Fuzz(Box<fuzz::FuzzArgs>),
     Replay(fuzz::ReplayArgs),
     Merge(fuzz::MergeArgs),
     Conform(conform::ConformArgs),

@@ -16,6 +16,7 @@ mod outputs;
 mod pages;
 mod projects;
 mod prolog;
+mod properties;
 mod released;
 mod saiga;
 mod text;

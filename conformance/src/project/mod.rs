@@ -27,6 +27,7 @@ mod laws;
 mod model;
 mod parser;
 mod probe;
+mod properties;
 mod questions;
 mod settings;
 mod shapes;
@@ -38,6 +39,7 @@ pub use asking::Asked;
 pub use cases::{Cases, NOTATION, project_of};
 pub use eval::Evaluated;
 pub use known::KnownFindings;
+pub use properties::Implementing;
 pub use sides::{Side, Sides};
 pub use summary::Summary;
 

@@ -28,7 +28,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// For one attribute at one node.
 const MOST_TUPLES: usize = 32;
 /// A built tree with more nodes is not compared.
-const DETAIL: usize = 1_000;
+pub(super) const DETAIL: usize = 1_000;
 
 pub enum Side {
     Project(Box<Project>),
@@ -69,6 +69,22 @@ impl Side {
         }
     }
 
+    /// The tree as it takes it, unless its constructors or its parser cannot give that tree.
+    pub(super) fn input(&self, own: Tree) -> Result<Option<Input>, String> {
+        let Some(project) = self.project() else {
+            return Ok(Some(Input::of_tree(own)));
+        };
+        if project.unfit_token(&own).is_some() {
+            return Ok(None);
+        }
+        Ok(project.as_parsed(own.clone())?.ok().and_then(|parsed| match parsed.tree == own {
+            true => Some(parsed),
+            // The nodes of the parsed tree have other numbers, so the constructors build it.
+            false => (project.with_settled(parsed).settled.as_ref() == Some(&own))
+                .then(|| Input::of_tree(own)),
+        }))
+    }
+
     fn name(&self, attribute: usize) -> &str {
         match self {
             Side::Project(project) => &project.model.attributes[attribute].name,
@@ -77,7 +93,7 @@ impl Side {
     }
 
     /// The parameters in the terms that both notations have.
-    fn params(&self, attribute: usize) -> Vec<Option<Type>> {
+    pub(super) fn params(&self, attribute: usize) -> Vec<Option<Type>> {
         let of_project = |param: &Param| match param {
             Param::Text => Some(Type::Name),
             Param::Bool => Some(Type::Bool),
@@ -243,21 +259,9 @@ impl Sides {
         self.sides.iter().find(|side| side.project().is_none()).unwrap_or(&self.sides[0]).shape()
     }
 
-    /// The tree as a side takes it, unless its constructors or its parser cannot give that tree.
     fn input(&self, index: usize, tree: &Tree) -> Result<Option<Input>, String> {
         let own = renumbered(tree, &self.kinds[index]);
-        let Some(project) = self.sides[index].project() else {
-            return Ok(Some(Input::of_tree(own)));
-        };
-        if project.unfit_token(&own).is_some() {
-            return Ok(None);
-        }
-        Ok(project.as_parsed(own.clone())?.ok().and_then(|parsed| match parsed.tree == own {
-            true => Some(parsed),
-            // The nodes of the parsed tree have other numbers, so the constructors build it.
-            false => (project.with_settled(parsed).settled.as_ref() == Some(&own))
-                .then(|| Input::of_tree(own)),
-        }))
+        self.sides[index].input(own)
     }
 
     fn questions(&self, inputs: &[Input; 2], tree: &Tree) -> Vec<[Question; 2]> {

@@ -33,7 +33,7 @@ impl Evaluator<'_> {
         Ok(built)
     }
 
-    fn tree_below(&mut self, root: Node) -> Result<Tree> {
+    pub(super) fn tree_below(&mut self, root: Node) -> Result<Tree> {
         // Breadth first, so that a child's number in the builder is its place in the queue.
         let (mut builder, mut queue, mut done) = (TreeBuilder::default(), vec![root], 0);
         while let Some(&node) = queue.get(done) {

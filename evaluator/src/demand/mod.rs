@@ -18,6 +18,7 @@ mod frames;
 mod graft;
 mod incremental;
 mod log;
+mod outside;
 mod probe;
 mod program;
 mod quick;
@@ -31,6 +32,7 @@ pub use crate::runtime::{Node, Stop, Val};
 pub use code::{Site, SiteKind};
 pub use evaluator::Evaluator;
 pub use log::{Happening, Logged};
+pub use outside::Wanted;
 pub use probe::Probe;
 pub use program::Program;
 

@@ -81,7 +81,8 @@ impl Arguments<'_> {
         tuples.collect()
     }
 
-    fn values(&self, ty: &Type, is_wide: bool) -> Vec<Value> {
+    /// Simplest first. With `is_wide`, those that [`sampled`](Self::sampled) takes.
+    pub fn values(&self, ty: &Type, is_wide: bool) -> Vec<Value> {
         let scalars = &self.space.scalars;
         let pool = |element| match scalars.pool(&element) {
             pool if is_wide => pool.values.clone(),

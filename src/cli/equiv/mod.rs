@@ -1,7 +1,7 @@
 //! `equiv`, and the merging of its shards.
 
 mod pair;
-mod text;
+pub mod text;
 
 use super::args::LimitArgs;
 use super::output::{Done, Exit, guard, say, usage};

@@ -1,7 +1,8 @@
 //! The report, for people.
 
-use agoracle_equivalence::{Counterexample, Difference, Report, Site};
+use agoracle_equivalence::{Difference, Report, Site};
 use itertools::Itertools;
+use std::ops::Range;
 
 const MOST_SITES: usize = 30;
 
@@ -13,7 +14,8 @@ pub fn lines(report: &Report) -> Vec<String> {
         .next()
     {
         lines.push(String::new());
-        lines.extend(marked(found).into_iter().map(|line| format!("    {line}")));
+        let marked = marked(&found.term, found.source.as_deref(), found.span.clone());
+        lines.extend(marked.into_iter().map(|line| format!("    {line}")));
         lines.push(String::new());
         for (name, described) in [&report.left, &report.right].into_iter().zip(&found.described) {
             if !described.is_empty() {
@@ -136,11 +138,11 @@ pub fn coverage(report: &Report) -> Vec<String> {
 }
 
 /// The tree as source text with carets under the node, or else as a term.
-fn marked(found: &Counterexample) -> Vec<String> {
-    let Some(source) = found.source.as_ref().filter(|source| !source.trim().is_empty()) else {
-        return vec![found.term.clone()];
+pub fn marked(term: &str, source: Option<&str>, span: Option<Range<usize>>) -> Vec<String> {
+    let Some(source) = source.filter(|source| !source.trim().is_empty()) else {
+        return vec![term.into()];
     };
-    let span = found.span.clone().unwrap_or_default();
+    let span = span.unwrap_or_default();
     let (mut lines, mut start) = (Vec::new(), 0);
     for line in source.split_inclusive('\n') {
         let text = line.trim_end();

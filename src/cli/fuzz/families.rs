@@ -3,11 +3,12 @@
 use super::FuzzArgs;
 use crate::cli::args::LimitArgs;
 use crate::cli::engines::{Chosen, EngineArgs};
-use crate::cli::notation::{self, Fuzzed};
+use crate::cli::notation::{self, Ag, Fuzzed};
 use crate::cli::output::usage;
 use agoracle_fuzz::ag::{Cases, Deny, Given, Rigour};
 use agoracle_fuzz::campaign::{Campaign, CaseFile};
 use agoracle_fuzz::{assignment, classical, indexical, typol};
+use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::{Diagnostics, Limits};
 use std::path::Path;
 
@@ -15,9 +16,10 @@ pub const NOTATIONS: [&str; 5] = ["ag", "classical", "iag", "typol", "aas"];
 
 type Found = Result<Box<dyn Campaign>, Diagnostics>;
 
-pub fn to_search(args: &FuzzArgs) -> Found {
+/// An `.ag` file has been loaded already.
+pub fn to_search(args: &FuzzArgs, loaded: Option<Grammar>) -> Found {
     match (&args.grammar, args.notation.as_deref().unwrap_or("ag")) {
-        (Some(path), _) => for_file(args, path),
+        (Some(path), _) => for_file(args, path, loaded),
         (None, "ag") => generated_ag(args),
         (None, _) if args.screen || !args.without.is_empty() => {
             Err(usage("--screen and --without are only for the notation `ag`"))
@@ -70,9 +72,13 @@ fn generated_ag(args: &FuzzArgs) -> Found {
     Ok(Box::new(if args.engine.has_adapter() { cases.sharing_grammars() } else { cases }))
 }
 
-fn for_file(args: &FuzzArgs, path: &Path) -> Found {
+fn for_file(args: &FuzzArgs, path: &Path, loaded: Option<Grammar>) -> Found {
     let denies = |outcome: &str| args.deny.iter().any(|one| one == outcome);
     let deny = Deny { cycle: denies("cycle"), error: denies("error") };
     let (attr, engine, limits) = (&args.attr, &args.engine, args.limits);
-    notation::of(path)?.cases(&Fuzzed { path, attr, deny, engine, limits })
+    let asked = Fuzzed { path, attr, deny, engine, limits };
+    match loaded {
+        Some(grammar) => Ag::cases_of(grammar.into(), &asked),
+        None => notation::of(path)?.cases(&asked),
+    }
 }

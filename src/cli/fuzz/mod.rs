@@ -2,26 +2,29 @@
 
 mod families;
 mod project;
+mod properties;
 mod replay;
 mod text;
 
 pub use replay::{ReplayArgs, replay};
 
-use super::args::LimitArgs;
+use super::args::{LimitArgs, PropertyArgs};
 use super::engines::EngineArgs;
+use super::notation::name_of;
 use super::output::{Done, Exit, destination, guard, note, say, usage, write_whole};
 use super::{equiv, html, progress};
 use agoracle_conformance::project::is_project;
+use agoracle_equivalence::MOST_NODES;
 use agoracle_fuzz::campaign::{self, CaseFile, Finding, Plan, Report, Shard};
 use agoracle_syntax::features::Feature;
-use agoracle_syntax::{Diagnostics, Source, read::read};
+use agoracle_syntax::{Diagnostics, Source, ag, read::read};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
 
-/// Check every law on generated cases, and shrink what fails
+/// Check a grammar's properties, or every law on generated cases, and shrink what fails
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   agoracle fuzz papers/saiga/picojava/lookup.ag --attr decl --deny cycle
@@ -65,6 +68,11 @@ pub struct FuzzArgs {
     /// How many smaller cases to try for each that is shrunk
     #[arg(long, value_name = "N", default_value_t = 20_000)]
     shrink: usize,
+    /// Cover every tree of up to this size, and no others (properties)
+    #[arg(long, value_name = "N", requires = "grammar", value_parser = RangedU64ValueParser::<usize>::from(1..=MOST_NODES as u64))]
+    max_nodes: Option<usize>,
+    #[command(flatten)]
+    properties: PropertyArgs,
     #[command(flatten)]
     known: project::KnownArgs,
     #[command(flatten)]
@@ -95,22 +103,36 @@ struct FileArgs {
 }
 
 pub fn fuzz(args: &FuzzArgs, json: bool) -> Done {
-    let (family, known) = match args.grammar.as_deref().filter(|path| is_project(path)) {
-        Some(path) => project::to_search(args, path).map(|(cases, known)| (cases, Some(known)))?,
-        None => (args.known.refuse().and_then(|()| families::to_search(args))?, None),
-    };
-    args.files.check(args.engine.adapter())?;
-    let is_outside = args.engine.has_adapter() || known.is_some();
+    let path = args.grammar.as_deref();
+    let project = path.filter(|path| is_project(path));
+    let ag = path.filter(|path| project.is_none() && name_of(path).is_ok_and(|name| name == "ag"));
+    let grammar = ag.map(ag::load).transpose()?;
+    if project.is_none() {
+        args.known.refuse()?;
+    }
+    let is_outside =
+        args.engine.has_adapter() || project.is_some() || args.properties.project.is_some();
+    let is_bounded = args.cases.is_some() || args.max_nodes.is_some();
     let plan = Plan {
         seed: args.seed,
         cases: args.cases,
-        time: args.time.or(args.cases.is_none().then_some(DEFAULT_TIME)),
-        max_nodes: None,
+        time: args.time.or((!is_bounded).then_some(DEFAULT_TIME)),
+        max_nodes: args.max_nodes,
         jobs: args.jobs.unwrap_or(usize::from(is_outside)),
         shard: args.shard,
         fail_fast: args.fail_fast,
         shrink_attempts: args.shrink,
     };
+    if properties::are_wanted(args, grammar.as_ref())?
+        && let Some((grammar, path)) = grammar.as_ref().zip(ag)
+    {
+        return properties::search(args, grammar, path, &plan, json);
+    }
+    let (family, known) = match project {
+        Some(path) => project::to_search(args, path).map(|(cases, known)| (cases, Some(known)))?,
+        None => (families::to_search(args, grammar)?, None),
+    };
+    args.files.check(args.engine.adapter())?;
     let started = Instant::now();
     let report = progress::watch(&plan, |control| family.run(&plan, control));
     let seconds = started.elapsed().as_secs_f64();
@@ -170,7 +192,7 @@ impl FileArgs {
 
     /// A case file of this name may have been edited since it was saved, and is then kept.
     fn place_for(&self, name: &str, text: &str) -> PathBuf {
-        let numbered = (2..).map(|nth| name.replace(".case", &format!("-{nth}.case")));
+        let numbered = (2..).map(|nth| name.replacen(".", &format!("-{nth}."), 1));
         let is_free = |path: &PathBuf| {
             let path = destination(path);
             !path.exists() || std::fs::read(path).is_ok_and(|saved| saved == text.as_bytes())

@@ -6,7 +6,7 @@ use crate::cli::args::{
 };
 use crate::cli::engines::Chosen;
 use crate::cli::output::{self, Done, Exit, note, say, usage};
-use crate::cli::print;
+use crate::cli::{print, properties};
 use agoracle_fuzz::ag::Given;
 use agoracle_fuzz::campaign::Campaign;
 use agoracle_oracle::classical::{self, Knuth, Plans, Schemes, need_a_tree};
@@ -73,7 +73,7 @@ impl Notation for Ag {
     }
 
     fn flags(&self) -> &'static [&'static str] {
-        &["script", "why", "cache", "html", "dot"]
+        &["script", "why", "cache", "html", "dot", "inputs", "property", "project", "assume"]
     }
 
     fn eval(&self, args: &EvalArgs, json: bool) -> Done {
@@ -124,11 +124,24 @@ impl Notation for Ag {
 
     fn check(&self, args: &CheckArgs, json: bool) -> Done {
         let grammar = Arc::new(ag::load(&args.grammar)?);
+        if !args.inputs.is_empty() {
+            let limits = args.limits.over(Limits::default());
+            let loaded = properties::load(&grammar, &args.grammar, &args.properties, limits)?;
+            return loaded.check(&grammar, &args.inputs, json);
+        } else if args.properties.is_given() {
+            return Err(usage("name the inputs to check after the grammar, or search with `fuzz`"));
+        }
         need_a_tree(&grammar)?;
         let Some(graphs) = args.dot else {
             let [exact, each] = [Limits::default(), Limits::SEARCH].map(|it| args.limits.over(it));
             let checked = agoracle_fuzz::classical::check(&grammar, exact.steps, each);
-            return Ok(print::classes::report(&grammar, checked, json));
+            let exit = print::classes::report(&grammar, checked, json);
+            if ag::declared_properties(&grammar.module).next().is_some() && !json {
+                note!(
+                    "note: properties are checked by `fuzz`, or here on inputs after the grammar"
+                );
+            }
+            return Ok(exit);
         };
         let productions = Productions::of(&Classical::of(&grammar)?);
         let dot = match graphs {
@@ -175,7 +188,15 @@ impl Notation for Ag {
     }
 
     fn cases(&self, asked: &Fuzzed) -> Result<Box<dyn Campaign>, Diagnostics> {
-        let grammar = Arc::new(ag::load(asked.path)?);
+        Ag::cases_of(ag::load(asked.path)?.into(), asked)
+    }
+}
+
+impl Ag {
+    pub fn cases_of(
+        grammar: Arc<Grammar>,
+        asked: &Fuzzed,
+    ) -> Result<Box<dyn Campaign>, Diagnostics> {
         let Chosen { judge, features, attributes } =
             asked.engine.start(asked.limits.over(Limits::SEARCH))?;
         let calls = attributes.filter(|_| asked.attr.is_empty()).unwrap_or(asked.attr.into());

@@ -7,6 +7,8 @@ mod indexical;
 mod jastadd;
 mod typol;
 
+pub use ag::Ag;
+
 use super::args::{CheckArgs, EvalArgs, LimitArgs, TraceArgs, TranslateArgs};
 use super::engines::EngineArgs;
 use super::output::{Done, Exit, usage};
@@ -116,7 +118,8 @@ pub fn refuse_foreign_flags(matches: &ArgMatches) -> Result<(), Diagnostics> {
     for flag in given.ids().map(|id| id.as_str()).filter(|id| !own.contains(id)).filter(is_given) {
         if let Some(owner) = GRAMMARS.iter().find(|one| one.flags().contains(&flag)) {
             let files = owner.extensions().join(" and .");
-            return Err(usage(format!("--{flag} is only for .{files} files")));
+            let flag = if flag == "inputs" { "an input".into() } else { format!("--{flag}") };
+            return Err(usage(format!("{flag} is only for .{files} files")));
         }
     }
     Ok(())

@@ -25,7 +25,7 @@ const ORACLE_STEPS: u64 = 20;
 const MOST_DEPTH: u32 = 8;
 
 /// An attribute of a grammar.
-pub(super) struct Side {
+pub(crate) struct Side {
     pub grammar: Arc<Grammar>,
     pub attr: AttrId,
     /// This grammar's number for each kind of the pair's shape, if they are not the same.
@@ -143,9 +143,9 @@ pub fn for_the_oracle(limits: Limits) -> Limits {
     Limits { steps: limits.steps.saturating_mul(ORACLE_STEPS), ..limits }
 }
 
-pub(super) struct Machine<'a> {
+pub(crate) struct Machine<'a> {
     side: &'a Side,
-    evaluator: Evaluator<'a>,
+    pub evaluator: Evaluator<'a>,
     reached: Vec<bool>,
     /// The value of the last question.
     last: Option<Val>,
@@ -169,10 +169,15 @@ impl<'a> Machine<'a> {
 
     /// The outcome, without a chain or a message.
     pub fn ask(&mut self, node: NodeId, args: &[Value]) -> Outcome {
+        self.ask_for(self.side.attr, node, args)
+    }
+
+    /// For any attribute of the side's grammar.
+    pub fn ask_for(&mut self, attr: AttrId, node: NodeId, args: &[Value]) -> Outcome {
         let evaluator = &mut self.evaluator;
         evaluator.clear_probe();
         let args = args.iter().map(|arg| evaluator.import(arg)).collect_vec();
-        let value = evaluator.demand(self.side.attr, evaluator.input(node), &args);
+        let value = evaluator.demand(attr, evaluator.input(node), &args);
         self.last = value.ok();
         match value.and_then(|value| evaluator.export(value)) {
             Ok(value) => Outcome::Value(value),
@@ -203,14 +208,19 @@ impl<'a> Machine<'a> {
 
     /// What the last question looked at. It must have started with empty caches.
     pub fn add_seen(&mut self, seen: &mut Seen) {
-        seen.all_children |= self.side.reach.has_collection;
+        self.add_seen_of(self.side, seen)
+    }
+
+    /// If the last question was for the attribute of this side.
+    pub fn add_seen_of(&mut self, side: &Side, seen: &mut Seen) {
+        seen.all_children |= side.reach.has_collection;
         seen.fields.extend(&self.evaluator.probe().fields);
         #[cfg(test)]
         if self.side.overlooks_comparisons {
             return;
         }
         let comparisons = self.evaluator.comparisons();
-        seen.is_incomplete |= self.side.reach.hides_comparisons || !comparisons.keyed.is_empty();
+        seen.is_incomplete |= side.reach.hides_comparisons || !comparisons.keyed.is_empty();
         for (first, second) in comparisons.unequal.iter().copied().unique().collect_vec() {
             match [first, second].map(|text| self.evaluator.export(text)) {
                 [Ok(first), Ok(second)] => seen.unequal.push([first, second]),

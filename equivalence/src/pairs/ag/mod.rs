@@ -12,6 +12,7 @@ mod watcher;
 
 pub use grammars::Grammars;
 pub use machine::for_the_oracle;
+pub(crate) use machine::{Machine, Side};
 pub(crate) use reach::Reach;
 pub use shapes::renumbered;
 

@@ -1,0 +1,49 @@
+//! What `fuzz` does for a grammar that has properties.
+
+use super::FuzzArgs;
+use crate::cli::output::{Done, note, usage, write_whole};
+use crate::cli::{progress, properties};
+use agoracle_fuzz::campaign::{Plan, fingerprint};
+use agoracle_syntax::ag::{Grammar, declared_properties};
+use agoracle_syntax::{Diagnostics, Limits};
+use std::path::Path;
+
+/// Whether the properties are what is searched. Other flags put an engine or an attribute on trial.
+pub fn are_wanted(args: &FuzzArgs, grammar: Option<&Grammar>) -> Result<bool, Diagnostics> {
+    let has_some = grammar.is_some_and(|it| declared_properties(&it.module).next().is_some());
+    let is_named = args.properties.is_given() || args.max_nodes.is_some();
+    let others = [
+        ("--attr", !args.attr.is_empty()),
+        ("--deny", !args.deny.is_empty()),
+        ("--adapter, --plant or --no-theorems", args.engine.refuse_unless_ag().is_err()),
+        ("--shard", args.shard.is_some()),
+        ("--html", args.files.html.is_some()),
+    ];
+    match others.iter().find(|(_, is_given)| *is_given) {
+        _ if is_named && grammar.is_none() => Err(usage("only an .ag grammar has properties")),
+        Some((flag, _)) if is_named => Err(usage(format!("{flag} is not for properties"))),
+        Some((flag, _)) if has_some => {
+            note!("note: with {flag}, the grammar's properties are not checked");
+            Ok(false)
+        }
+        _ => Ok(has_some || is_named),
+    }
+}
+
+pub fn search(args: &FuzzArgs, grammar: &Grammar, path: &Path, plan: &Plan, json: bool) -> Done {
+    let loaded =
+        properties::load(grammar, path, &args.properties, args.limits.over(Limits::SEARCH))?;
+    args.files.check(None)?;
+    let mut report = progress::watch(plan, |control| loaded.search(plan, control))?;
+    for property in &mut report.properties {
+        let Some(found) = &mut property.counterexample else { continue };
+        let text = format!("{}\n", found.term);
+        let name = format!("{}-{}.term", property.name, &fingerprint(&text)[..8]);
+        let path = args.files.place_for(&name, &text);
+        match write_whole(&path, text) {
+            Ok(()) => found.file = Some(path.display().to_string()),
+            Err(problem) => note!("{}", problem.render(true)),
+        }
+    }
+    Ok(report.print(json, args.files.verbose))
+}
