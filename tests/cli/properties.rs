@@ -86,8 +86,7 @@ fn picojavas_properties_catch_mistakes(
     assert!(lookup.contains(right));
     let texts = [common, lookup.replace(right, wrong), properties];
     let files = [0, 1, 2].map(|nth| (names[nth], &*texts[nth]));
-    let nodes = if code == 0 { "4" } else { "5" };
-    run_with(&files, &["fuzz", "properties.ag", "--property", property, "--max-nodes", nodes])
+    run_with(&files, &["fuzz", "properties.ag", "--property", property, "--max-nodes", "6"])
         .exits(code);
 }
 
@@ -135,4 +134,34 @@ fn a_project_answers_in_place_of_the_equations(
     let args = ["fuzz", "g.ag", "--project", &project, "--max-nodes", "4"];
     let ran = run_with(&[("g.ag", &grammar)], &args).exits(code);
     assert!(ran.stdout.contains(said), "{ran:?}");
+}
+
+#[rstest]
+#[case("default-parameter", "decl", "/stmts/1/params/0/init", ["/stmts/0", "/stmts/1/stmts/0"])]
+#[case("dollar-in-name", "decl", "/refs/0", ["/classes/0", "null"])]
+#[case("foreach-scope", "decl", "/main/stmts/1/block/stmts/0/exp", ["/main/stmts/0", "null"])]
+#[case("import-cycle", "decls", "/units/0/class/supers/0", ["{/units/2/class/nested/0/nested/0}", ": cycle"])]
+#[case("static-import", "decls", "/units/1/classes/0/members/0/type", ["{}", "{/units/0/classes/0/members/1}"])]
+#[case("try-resources", "decl", "/classes/0/members/0/block/stmts/0/resources/1/exp", ["/resources/0", "null"])]
+fn each_bug_shows_on_its_witness(
+    #[case] bug: &str,
+    #[case] attr: &str,
+    #[case] at: &str,
+    #[case] endings: [&str; 2],
+) {
+    for (version, ending) in ["right.ag", "wrong.ag"].into_iter().zip(endings) {
+        let [grammar, input] =
+            [version, "witness.txt"].map(|file| format!("papers/bugs/{bug}/{file}"));
+        let ran = crate::run(&["eval", &grammar, &input, "--attr", attr, "--at", at]);
+        assert!(ran.stdout.lines().next().is_some_and(|line| line.ends_with(ending)), "{ran:?}");
+    }
+}
+
+#[rstest]
+fn a_property_tells_the_versions_apart(#[values("captured-limit", "foreach-scope")] bug: &str) {
+    for (version, code) in [("right.ag", 0), ("wrong.ag", 1)] {
+        let [grammar, input] =
+            [version, "witness.txt"].map(|file| format!("papers/bugs/{bug}/{file}"));
+        crate::run(&["check", &grammar, &input]).exits(code);
+    }
 }
