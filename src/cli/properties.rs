@@ -2,32 +2,18 @@
 //! them on inputs.
 
 use super::args::PropertyArgs;
-use super::equiv::text::{coverage, grouped, marked};
-use super::output::{Done, Exit, say, usage};
+use super::output::{Done, usage};
+use super::print::properties::Report;
 use super::project;
 use agoracle_conformance::project::{Implementing, is_project};
 use agoracle_equivalence::Compared;
-use agoracle_equivalence::properties::{Checked, Claim, Claims, Refutation, Verdict};
-use agoracle_fuzz::campaign::{Control, Plan, counted};
+use agoracle_equivalence::properties::{Claim, Claims, Verdict};
+use agoracle_fuzz::campaign::{Control, Plan};
 use agoracle_syntax::ag::{Grammar, with_properties};
-use agoracle_syntax::{Diagnostics, Limits, Symbol, data};
-use itertools::Itertools;
-use serde::Serialize;
+use agoracle_syntax::{Diagnostics, Limits, data};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
-
-/// What `--json` prints.
-#[derive(Serialize)]
-pub struct Report {
-    format: &'static str,
-    version: u32,
-    verdict: Verdict,
-    grammar: String,
-    project: Option<String>,
-    assume: Option<String>,
-    pub properties: Vec<Checked>,
-}
 
 pub struct Loaded {
     claims: Vec<Claim>,
@@ -107,118 +93,4 @@ impl Loaded {
         let checked = self.claims.into_iter().map(|claim| claim.check(&inputs).map_err(usage));
         Ok(self.report.with(checked.collect::<Result<_, _>>()?).print(json, false))
     }
-}
-
-impl Report {
-    fn with(self, properties: Vec<Checked>) -> Report {
-        let is_met = |verdict: &Verdict| properties.iter().any(|one| one.verdict == *verdict);
-        let verdict = [Verdict::Fails, Verdict::Open].into_iter().find(is_met);
-        Report { verdict: verdict.unwrap_or(Verdict::Holds), properties, ..self }
-    }
-
-    pub fn exit(&self) -> Exit {
-        match self.verdict {
-            Verdict::Holds => Exit::Holds,
-            Verdict::Fails => Exit::Finding,
-            Verdict::Open => Exit::Unknown,
-        }
-    }
-
-    /// Those that fail come first, and then those that are open.
-    pub fn print(&self, json: bool, verbose: bool) -> Exit {
-        if json {
-            say!("{}", serde_json::to_string(self).expect("a report has string keys"));
-            return self.exit();
-        }
-        let rank = |one: &&Checked| (one.verdict != Verdict::Fails, one.verdict != Verdict::Open);
-        for (nth, one) in self.properties.iter().sorted_by_key(rank).enumerate() {
-            let (gap, name) = (if nth > 0 { "\n" } else { "" }, &one.name);
-            match (&one.counterexample, &one.reason) {
-                (Some(found), _) if one.inputs.is_some() => {
-                    say!("{gap}fails: {name}, on {}", found.file.as_deref().unwrap_or_default())
-                }
-                (Some(found), _) => {
-                    say!(
-                        "{gap}fails: {name}, on this tree of {}",
-                        counted(found.nodes as u64, "node")
-                    )
-                }
-                (None, Some(reason)) => say!("{gap}open: {name}: {reason}"),
-                (None, None) => say!("{gap}holds: {name}, on all that was tried"),
-            }
-            let found = one.counterexample.iter().flat_map(|found| refutation(one, found));
-            for line in found.chain(covered(one, verbose)) {
-                let line = line.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}");
-                say!("{}", format!("  {line}").trim_end());
-            }
-        }
-        self.exit()
-    }
-}
-
-fn refutation(property: &Checked, found: &Refutation) -> Vec<String> {
-    let shown = |source: &str| marked(&found.term, Some(source), found.span.clone());
-    let mut lines = match (&found.source, property.inputs) {
-        (source, None) => shown(source.as_deref().unwrap_or_default()),
-        // Of an input, only the first line that is marked, with its marks.
-        (Some(source), Some(_)) => {
-            let is_marks =
-                |line: &String| line.contains('^') && line.trim_matches(['^', ' ']).is_empty();
-            let pair = shown(source).into_iter().tuple_windows().find(|(_, next)| is_marks(next));
-            pair.map_or(Vec::new(), |(line, marks)| vec![line, marks])
-        }
-        (None, Some(_)) => Vec::new(),
-    };
-    lines.iter_mut().for_each(|line| line.insert_str(0, "  "));
-    lines.extend(found.described.iter().cloned());
-    lines.extend(found.reads.iter().map(|read| format!("  after {read}")));
-    lines.push(format!("It is declared at {}.", property.place));
-    lines.push(match (found.confirmed_by, &property.answered) {
-        ("oracle", _) => "The oracle confirms it.".into(),
-        (_, Some(_)) => "A second run, in a fresh JVM, confirms it.".into(),
-        _ => "The oracle reaches a limit there. A second run confirms it.".into(),
-    });
-    let saved = found.file.as_ref().filter(|_| property.inputs.is_none());
-    lines.extend(saved.map(|file| format!("The tree is saved as {file}.")));
-    lines
-}
-
-fn covered(property: &Checked, verbose: bool) -> Vec<String> {
-    let mut lines = Vec::new();
-    let sources = [
-        ("The project answers", &property.answered),
-        ("The grammar's equations give", &property.specified),
-    ];
-    for (who, names) in sources {
-        let names: &[Symbol] = names.as_deref().unwrap_or_default();
-        lines.extend((!names.is_empty()).then(|| format!("{who} {}.", names.join(", "))));
-    }
-    match (&property.search, property.inputs) {
-        (Some(search), _) if property.verdict == Verdict::Fails && search.trees > 0 => {
-            let nodes = counted(search.exhaustive_up_to as u64, "node");
-            lines.push(format!(
-                "The search found none in the {} trees of up to {nodes}.",
-                grouped(search.trees)
-            ));
-        }
-        _ if property.verdict == Verdict::Fails => {}
-        (Some(search), _) => {
-            lines.extend(coverage(search));
-            let unreached = search.unreached.iter().filter(|_| verbose);
-            lines.extend(
-                unreached.map(|site| format!("Never reached: {}: {}", site.place, site.what)),
-            );
-        }
-        (None, Some(inputs)) => {
-            lines.push(format!("It was checked on {}.", counted(inputs as u64, "input")));
-            lines.extend(
-                property
-                    .sampled
-                    .iter()
-                    .map(|(what, which)| format!("Only sampled: {what} {which}")),
-            );
-        }
-        (None, None) => {}
-    }
-    lines
 }

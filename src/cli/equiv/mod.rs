@@ -1,10 +1,10 @@
 //! `equiv`, and the merging of its shards.
 
 mod pair;
-pub mod text;
 
 use super::args::LimitArgs;
 use super::output::{Done, Exit, guard, say, usage};
+use super::print::comparison as text;
 use super::{html, progress};
 use agoracle_equivalence::{Findings, MOST_NODES, Report, Verdict, Witness, compare};
 use agoracle_fuzz::campaign::{Plan, Shard};

@@ -1,13 +1,15 @@
-//! What `eval`, `trace`, `check` and `translate` found, as text or JSON.
+//! What the commands found, as text or JSON.
 
 pub mod assignments;
 pub mod classes;
+pub mod comparison;
 pub mod contexts;
 pub mod definedness;
 pub mod demands;
 pub mod dimensions;
 pub mod project;
 pub mod proof;
+pub mod properties;
 mod quote;
 pub mod steps;
 mod survey;

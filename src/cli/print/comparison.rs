@@ -1,4 +1,4 @@
-//! The report, for people.
+//! The report of `equiv`, for people.
 
 use agoracle_equivalence::{Difference, Report, Site};
 use itertools::Itertools;
