@@ -32,7 +32,9 @@ impl Line {
             call: abridged(&scope.call_text(&occurrence.name, &occurrence.args), MOST_CHARACTERS),
             at: occurrence.node.as_ref().map(|node| scope.path(node)),
             state: answer.name(),
-            value: answer.value().map(|value| abridged(&scope.value_text(value), MOST_CHARACTERS)),
+            value: answer.value().map(|value| {
+                abridged(&scope.answer_text(&occurrence.name, value), MOST_CHARACTERS)
+            }),
             place: equation.as_ref().and_then(place),
             equation: equation.as_ref().map(|span| abridged(span.text(), 500)),
         }

@@ -122,7 +122,7 @@ impl Evaluator<'_> {
         let kind = |node| &grammar.shape.kind(self.kind(node)).name;
         match (code, self.cause) {
             (_, Cause::Attribute(attr, node)) => {
-                let name = &grammar.attribute(attr).name;
+                let name = grammar.written_name(attr);
                 match code {
                     ErrorCode::Null => format!("`{name}` of null"),
                     ErrorCode::NoArm => {

@@ -23,6 +23,7 @@ fn a_form_has_its_value() {
         Int ¦ last(range(0)) ¦ index
         [[Int]] ¦ [range(3), range(-1), range(2, 5), range(5, 2)] ¦ [[0, 1, 2], [], [2, 3, 4], []]
         [[Int]] ¦ let xs = [5, 6, 7]; [xs[1..2], xs[1..], xs[..2], xs[3..3]] ¦ [[6], [6, 7], [5, 6], []]
+        [Int] ¦ range(let a = 1; a, let b = 4; b)[let c = 1; c..let d = 2; d] ¦ [2]
         [Int] ¦ [5, 6][1..3] ¦ index
         [Int] ¦ [5, 6][2..1] ¦ index
         [Node] ¦ left.items[1..] ¦ [/left/items/1, /left/items/2]

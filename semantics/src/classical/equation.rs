@@ -42,7 +42,7 @@ impl<'a> Setting<'a> {
     }
 
     pub fn no_arm(&self, Instance { node, attr }: Instance) -> Stop {
-        let name = &self.grammar.attribute(attr).name;
+        let name = self.grammar.written_name(attr);
         let kind = &self.grammar.shape.kind(self.tree.kind(node)).name;
         error(ErrorCode::NoArm, format!("no arm of `{name}` applies to this `{kind}`"))
     }

@@ -168,7 +168,10 @@ impl Context {
             let kind = &self.grammar().shape.kind(node.kind()).name;
             Stop::Error(
                 ErrorCode::NoArm,
-                format!("no arm of `{}` applies to this `{kind}`", attribute.name),
+                format!(
+                    "no arm of `{}` applies to this `{kind}`",
+                    self.grammar().written_name(attr)
+                ),
             )
         })?;
         let this = match arm.selectors[0] {

@@ -180,7 +180,7 @@ impl Surveyed<'_> {
             AttrKeyword::Inh => format!("on the way down from the root `{kind}`"),
             _ => format!("for `{kind}`"),
         };
-        format!("`{}` ({}) has no arm {place}", attribute.name, attribute.span)
+        format!("`{}` ({}) has no arm {place}", self.grammar.written_name(attr), attribute.span)
     }
 
     pub fn json(&self) -> Json {
@@ -236,7 +236,7 @@ impl Surveyed<'_> {
 
     fn gap_json(&self, (attr, kind): Gap, tree: &Tree, reader: &Question) -> Json {
         let about = json!({
-            "attr": self.grammar.attribute(attr).name,
+            "attr": self.grammar.written_name(attr),
             "kind": self.grammar.shape.kind(kind).name,
             "place": place(&self.grammar.attribute(attr).span),
         });

@@ -38,7 +38,7 @@ fn answer(scope: Scope, question: &Question, explanation: Explanation, json: boo
 /// The answer in full, which also stands for the first demand.
 fn headline(scope: Scope, question: &Question, explanation: &Explanation) -> String {
     let answer = match &explanation.outcome {
-        Outcome::Value(value) => format!(" = {}", scope.value_text(value)),
+        Outcome::Value(value) => format!(" = {}", scope.answer_text(&question.attr, value)),
         Outcome::Cycle(_) => ": cycle".into(),
         other => format!(": {}", scope.outcome_text(other)),
     };

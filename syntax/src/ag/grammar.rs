@@ -4,6 +4,7 @@ use super::Primitive;
 use super::ast::{AttrKeyword, Module};
 use crate::template::ConcreteSyntax;
 use crate::{KindId, Shape, Span, Symbol, Tree, Type, Value};
+use std::sync::Arc;
 
 /// An index into [`Grammar::attributes`].
 pub type AttrId = u32;
@@ -184,6 +185,18 @@ impl Grammar {
         (0..).zip(&self.attributes).filter(|(_, attribute)| !attribute.is_hidden())
     }
 
+    /// What a message calls an attribute. One that holds a part of another has that one's name.
+    pub fn written_name(&self, id: AttrId) -> &Symbol {
+        let attribute = self.attribute(id);
+        let is_whole = |other: &&Attribute| {
+            let sources = other.span.source().zip(attribute.span.source());
+            other.span.bytes() == attribute.span.bytes()
+                && sources.is_some_and(|(a, b)| Arc::ptr_eq(a, b))
+        };
+        let declared = self.declared_attributes().map(|(_, other)| other);
+        &declared.filter(|_| attribute.is_hidden()).find(is_whole).unwrap_or(attribute).name
+    }
+
     /// Every expression of its attributes and functions.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         let bodies = self.functions.iter().map(|function| &function.body);
@@ -245,6 +258,14 @@ impl Expr {
     pub fn within(&self) -> impl Iterator<Item = &Expr> {
         let mut pending = vec![self];
         std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.operands())))
+    }
+
+    /// Renumbers its locals for so many new ones in front of this one.
+    pub(crate) fn make_room(&mut self, before: usize, count: usize) {
+        self.change(|e| match &mut e.kind {
+            ExprKind::Local(at) if *at as usize >= before => *at += count as u32,
+            _ => {}
+        });
     }
 
     /// Changes this expression, and then each that is inside what it has become.

@@ -1,9 +1,7 @@
 //! What other parts need to know of the forms that a grammar uses, now that they are lowered.
 
-use super::ast::{Decl, DeclKind, FunDecl, Param};
-use super::build::var;
-use super::check::merged;
-use super::{Expr, ExprKind, Function, Grammar, Primitive, Unparser};
+use super::ast::DeclKind;
+use super::{Expr, ExprKind, Grammar, Primitive};
 use crate::{Diagnostic, Type};
 
 /// Whether it sorts nodes, or goes through a set or a map of them.
@@ -25,6 +23,10 @@ pub fn internal_form(grammar: &Grammar) -> Option<Diagnostic> {
     Some(
         error.with_help("only agoracle's own engines know the order of nodes; keep them in a list"),
     )
+}
+
+pub fn has_rewrites(grammar: &Grammar) -> bool {
+    grammar.attribute_named("rewrite").is_some_and(|id| grammar.attribute(id).is_hidden())
 }
 
 /// Whether it is a part of `Name(..)`.
@@ -49,37 +51,4 @@ pub fn only_plain_values(grammar: &Grammar) -> Result<(), Diagnostic> {
         }
     }
     internal_form(grammar).map_or(Ok(()), Err)
-}
-
-/// The nodes, sorts, trees, concrete syntax and functions of a grammar, as another notation can
-/// share them: with no refinement and no declared type.
-pub fn shared_declarations(grammar: &Grammar) -> Vec<Decl> {
-    let written = grammar.module.decls.iter().filter_map(|decl| match &decl.kind {
-        DeclKind::Fun(it) => Some(it.ty.is_plain() && it.params.iter().all(|p| p.ty.is_plain())),
-        DeclKind::Refine(_) | DeclKind::Type(..) => Some(false),
-        _ => None,
-    });
-    let are_as_written =
-        written.clone().all(|is_plain| is_plain) && written.count() == grammar.functions.len();
-    let mut decls = merged(&grammar.module).decls;
-    decls.retain(|decl| match decl.kind {
-        DeclKind::Attr(_) | DeclKind::Coll(_) | DeclKind::Property(_) | DeclKind::Type(..) => false,
-        DeclKind::Fun(_) => are_as_written,
-        _ => true,
-    });
-    if !are_as_written {
-        let mut unparser = Unparser::new(grammar);
-        decls.extend(grammar.functions.iter().map(|function| unparsed(function, &mut unparser)));
-    }
-    decls
-}
-
-fn unparsed(function: &Function, unparser: &mut Unparser) -> Decl {
-    let param =
-        |it: &super::Local| Param { name: unparser.fresh(&it.name).into(), ty: (&it.ty).into() };
-    let params: Vec<Param> = function.params.iter().map(param).collect();
-    let locals: Vec<_> = params.iter().map(|param| var(&param.name.name)).collect();
-    let (name, ty) = (function.name.clone().into(), (&function.ty).into());
-    DeclKind::Fun(FunDecl { name, params, ty, body: unparser.value(&function.body, &locals) })
-        .into()
 }

@@ -21,18 +21,16 @@ mod walk;
 mod tests;
 
 pub(crate) use check::literal;
-pub use check::{check, check_expr, declared_types};
+pub use check::{check, check_expr, declared_types, parameter_types};
 pub use fields::{DoubtfulRead, doubtful_reads};
 pub use grammar::*;
 pub use helpers::helpers;
 pub use imports::resolve_imports;
-pub use lowering::{
-    internal_form, makes_names, only_plain_values, shared_declarations, sorts_nodes,
-};
+pub use lowering::{has_rewrites, internal_form, makes_names, only_plain_values, sorts_nodes};
 pub use parser::{parse, parse_expr};
 pub use primitive::{Primitive, Spelling};
 pub use property::{Property, declared_properties, with_properties};
-pub use unparse::Unparser;
+pub use unparse::{Unparser, shared_declarations};
 
 use crate::{Diagnostics, Source, Span};
 use std::path::Path;

@@ -8,7 +8,8 @@ use super::check::check;
 use super::ty::Ty;
 use super::walk::fresh;
 use super::{Grammar, Local};
-use crate::{Diagnostics, Span, Symbol};
+use crate::{Diagnostics, Source, Span, Symbol, lexer};
+use std::collections::BTreeSet;
 
 /// Its attributes have its parameters and the type `Bool`, and are asked at the root of the input.
 #[derive(Clone, Debug)]
@@ -104,4 +105,20 @@ fn premise(claim: &Expr, is_builtin_all: bool) -> Option<Expr> {
         _ => return None,
     };
     Some(*spanned(kind))
+}
+
+impl Module {
+    /// Every word outside the names of properties. A new declaration with another name changes the
+    /// meaning of nothing.
+    fn words(&self) -> BTreeSet<Symbol> {
+        let mut unnamed = self.clone();
+        for decl in &mut unnamed.decls {
+            if let DeclKind::Property(property) = &mut decl.kind {
+                property.name = "property".into();
+            }
+        }
+        let source = Source::new("", super::print::module(&unnamed));
+        let words = lexer::lexemes(&source).flatten().map(|lexeme| lexeme.text);
+        words.chain(["self", "parent", "rewritten"]).map(Symbol::from).collect()
+    }
 }

@@ -196,6 +196,7 @@ fn what_a_lowering_adds_is_hidden_and_takes_no_declared_name() {
     assert!(declared.eq(["built", "source", "subtree_size"]));
     assert!(grammar.attribute_named("subtree_size_2").is_some());
     assert_eq!(grammar.literal_names, []);
+    assert!(grammar.expressions().all(|e| e.span.to_string().starts_with("g.ag:")));
 }
 
 #[test]

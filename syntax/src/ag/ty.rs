@@ -128,6 +128,20 @@ impl Ty {
         })
     }
 
+    pub fn without_records(&self) -> Ty {
+        let all = |parts: &mut dyn Iterator<Item = &Ty>| Ty::tuple(parts.map(Ty::without_records));
+        match self {
+            Ty::List(item) => Ty::list(item.without_records()),
+            Ty::Set(item) => Ty::set(item.without_records()),
+            Ty::Optional(item) => Ty::Optional(item.without_records().into()),
+            Ty::Map(key, value) => Ty::map(key.without_records(), value.without_records()),
+            Ty::Tuple(parts) => all(&mut parts.iter()),
+            Ty::Record(record) if let [(_, only)] = &record.fields[..] => only.without_records(),
+            Ty::Record(record) => all(&mut record.fields.iter().map(|(_, ty)| ty)),
+            other => other.clone(),
+        }
+    }
+
     /// Whether `<` compares such values. It does not see the order of names, since a renaming must
     /// change nothing.
     pub fn is_ordered(&self) -> bool {

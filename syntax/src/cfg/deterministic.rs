@@ -9,7 +9,7 @@ pub(super) fn parse(cfg: &Cfg, table: &mut Table, tokens: &Tokens) -> Result<Vec
     let mut steps = Vec::new();
     let mut states = vec![Table::START];
     let mut token = 0;
-    while steps.len() < super::generalized::allowance(token) {
+    while steps.len() < super::forest::allowance(token) {
         match only_action(cfg, table, states[states.len() - 1], tokens.terminals(token)) {
             None => return Err(steps.len()),
             Some((Action::Accept, _)) => return Ok(steps),

@@ -104,7 +104,7 @@ impl Forest {
         let mut tasks = vec![Task::Visit(root)];
         while let Some(task) = tasks.pop() {
             let part = match task {
-                _ if steps.len() > super::generalized::allowance(tokens.len()) => return None,
+                _ if steps.len() > allowance(tokens.len()) => return None,
                 Task::Reduce(production) => {
                     steps.push(Step::Reduce(production));
                     continue;
@@ -127,4 +127,9 @@ impl Forest {
         }
         Some(steps)
     }
+}
+
+/// How much work a parse may have done after so many tokens.
+pub(super) fn allowance(tokens: usize) -> usize {
+    2_000_000 + 150 * tokens
 }

@@ -5,16 +5,26 @@
 //! still to come there, which is all that empty and cyclic rules need. Each path is thus followed
 //! exactly once, so whatever is reached twice has two derivations.
 
-use super::forest::{Forest, NOTHING, Part, PartId};
+use super::forest::{Forest, NOTHING, Part, PartId, allowance};
 use super::scanner::Tokens;
 use super::table::{Action, Table};
-use super::{Cfg, Failure, Step};
+use super::{Cfg, Step};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 
-/// How much work a parse may have done after so many tokens.
-pub(super) fn allowance(tokens: usize) -> usize {
-    2_000_000 + 150 * tokens
+/// Why the tokens have no one parse.
+pub(super) enum Failure {
+    /// Only these terminals can stand where this token does.
+    Stuck {
+        token: usize,
+        expected: Vec<u32>,
+    },
+    Ambiguous([Vec<Step>; 2]),
+    /// With two parses of some stretch, if any were met on the way.
+    TooCostly {
+        token: usize,
+        example: Option<[Vec<Step>; 2]>,
+    },
 }
 
 const NO_EDGE: u32 = u32::MAX;

@@ -3,44 +3,12 @@
 //! An equation such as `xs[i - 1].out` reads a neighbour directly. In the productions `one` and
 //! `more`, the neighbour is some steps away, and a chain of copy rules leads there.
 
-use super::productions::{Content, relative};
+use super::productions::{Carrier, Content, relative};
 use super::{Classical, Direction, Form, Occ, Place, Production, Productions};
 use super::{Site, Slot, Target, Which};
 use crate::ag::AttrId;
 use crate::{Arity, Shape};
 use std::collections::BTreeSet;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Carrier {
-    /// Down the list: what its elements read in the production of the list's owner.
-    Outer(Place, AttrId),
-    /// Down: of the element this many places before the first.
-    Before(u32, AttrId),
-    /// Up: of every element.
-    Every(AttrId),
-    Nth(u32, AttrId),
-    Last(AttrId),
-}
-
-impl Carrier {
-    /// What the owner of a list reads.
-    pub(super) fn up(which: Which, attr: AttrId) -> Carrier {
-        match which {
-            Which::Nth(index) => Carrier::Nth(index, attr),
-            Which::Last => Carrier::Last(attr),
-            Which::All | Which::Offset(_) => Carrier::Every(attr),
-        }
-    }
-
-    /// This, and those that it is copied from.
-    fn chain(self) -> Vec<Carrier> {
-        match self {
-            Carrier::Before(far, attr) => (1..=far).map(|k| Carrier::Before(k, attr)).collect(),
-            Carrier::Nth(far, attr) => (0..=far).map(|k| Carrier::Nth(k, attr)).collect(),
-            _ => vec![self],
-        }
-    }
-}
 
 /// Where an element's equation finds what it reads: the position in `more`, and the slot there.
 fn seen_from_element(place: Place, attr: AttrId) -> (usize, Content) {

@@ -3,6 +3,7 @@
 //! [`Classical`] finds the equations of each kind of node and what they read. [`Productions`] then
 //! spells lists and optional children out, which gives the grammar that the textbooks assume.
 
+mod construction;
 mod cycles;
 mod derivation;
 mod instances;

@@ -3,13 +3,10 @@
 //! A nonterminal is the sort of some field, and it has a production for each of its kinds. A list
 //! or optional field is a nonterminal too, with the productions `empty`, `one` and `more`.
 
-use super::lists::{self, Carrier};
-use super::skeleton::Builder;
-use super::{Classical, Direction, Equation, Place, Site, Smallest, Target, Which};
+use super::{Direction, Equation, Place, Site, Target, Which};
 use crate::ag::AttrId;
 use crate::{Arity, KindId, Shape, Span};
 use itertools::Itertools;
-use std::collections::BTreeSet;
 
 #[derive(Clone, Debug, Default)]
 pub struct Productions {
@@ -40,6 +37,39 @@ pub struct Slot {
 pub(super) enum Content {
     Declared(AttrId),
     Carried(Carrier),
+}
+
+/// What a list passes along for its elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Carrier {
+    /// Down the list: what its elements read in the production of the list's owner.
+    Outer(Place, AttrId),
+    /// Down: of the element this many places before the first.
+    Before(u32, AttrId),
+    /// Up: of every element.
+    Every(AttrId),
+    Nth(u32, AttrId),
+    Last(AttrId),
+}
+
+impl Carrier {
+    /// What the owner of a list reads.
+    pub(super) fn up(which: Which, attr: AttrId) -> Carrier {
+        match which {
+            Which::Nth(index) => Carrier::Nth(index, attr),
+            Which::Last => Carrier::Last(attr),
+            Which::All | Which::Offset(_) => Carrier::Every(attr),
+        }
+    }
+
+    /// This, and those that it is copied from.
+    pub(super) fn chain(self) -> Vec<Carrier> {
+        match self {
+            Carrier::Before(far, attr) => (1..=far).map(|k| Carrier::Before(k, attr)).collect(),
+            Carrier::Nth(far, attr) => (0..=far).map(|k| Carrier::Nth(k, attr)).collect(),
+            _ => vec![self],
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -118,36 +148,6 @@ impl Production {
 }
 
 impl Productions {
-    /// The context-free grammar alone, without attributes.
-    pub fn of_shape(shape: &Shape) -> Productions {
-        let every_kind = Builder::build(shape, shape.kind_ids().collect());
-        let smallest = Smallest::new(&every_kind);
-        let productive = every_kind.productions.iter().enumerate().filter_map(|(p, production)| {
-            let Form::Node(Site::Kind(kind)) = production.form else { return None };
-            smallest.with_production(p).map(|_| kind)
-        });
-        Builder::build(shape, productive.collect())
-    }
-
-    pub fn of(classical: &Classical) -> Productions {
-        let mut grammar = Productions::of_shape(&classical.grammar.shape);
-        let slots = (0..grammar.nonterminals.len()).map(|x| grammar.slots_of(classical, x));
-        for (x, slots) in slots.collect_vec().into_iter().enumerate() {
-            grammar.nonterminals[x].slots = slots;
-        }
-        for p in 0..grammar.productions.len() {
-            let production = &grammar.productions[p];
-            let defined = grammar.occurrences(production).filter(|&occ| {
-                let is_synthesized =
-                    grammar.slot(production, occ).direction == Direction::Synthesized;
-                is_synthesized == (occ.position == 0)
-            });
-            let rules = defined.map(|occ| grammar.rule(classical, production, occ)).collect();
-            grammar.productions[p].rules = rules;
-        }
-        grammar
-    }
-
     /// In ascending order.
     pub fn sites(&self) -> Vec<Site> {
         let sites = self.productions.iter().filter_map(|production| match production.form {
@@ -201,51 +201,6 @@ impl Productions {
                 Some((Site::Kind(kind), Target::Child(field)))
             }
             _ => None,
-        }
-    }
-
-    fn slots_of(&self, classical: &Classical, x: usize) -> Vec<Slot> {
-        if let Some((kind, field)) = self.nonterminals[x].list {
-            return lists::slots(classical, Site::Kind(kind), field);
-        }
-        let mut attrs = BTreeSet::new();
-        for production in &self.productions {
-            for position in production.symbols.iter().positions(|&symbol| symbol == x) {
-                let owner = self.owner(&classical.grammar.shape, production, position);
-                let (site, target) = owner.expect("only a list has no owner");
-                let equations = classical.equations(site).iter();
-                attrs.extend(equations.filter(|one| one.target == target).map(|one| one.attr));
-            }
-        }
-        let slot = |attr| Slot {
-            name: classical.grammar.attribute(attr).name.to_string(),
-            direction: classical.direction(attr),
-            content: Content::Declared(attr),
-        };
-        attrs.into_iter().map(slot).collect()
-    }
-
-    fn rule(&self, classical: &Classical, p: &Production, target: Occ) -> Rule {
-        let shape = &classical.grammar.shape;
-        let attr = match self.slot(p, target).content {
-            Content::Declared(attr) => attr,
-            Content::Carried(carrier) => {
-                let uses = lists::carried_from(self, shape, p, carrier);
-                return Rule { target, uses, definer: Definer::Carry };
-            }
-        };
-        let (site, defined) = self.owner(shape, p, target.position).expect("it is not a list");
-        let Some(equation) = classical.equation(site, defined, attr) else {
-            return Rule { target, uses: Vec::new(), definer: Definer::Missing };
-        };
-        let uses = equation.reads.iter().filter_map(|&(place, read)| match p.form {
-            Form::Node(_) => self.occurrence_of(shape, p, place, read),
-            _ => lists::read_by_element(self, p, relative(shape, site, equation, place), read),
-        });
-        Rule {
-            target,
-            uses: uses.collect(),
-            definer: Definer::Equation(attr, equation.span.clone()),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Definition 5.2: a checked indexical attribute grammar, and the shape of its parse trees.
 
-use super::concrete::Concrete;
+use super::concrete::{Concrete, TokenClass};
 use super::names::Names;
 use super::{Alternative, DirectiveKind, ExprKind, Iag, LocalDefinition, Op, Strict};
 use crate::{
@@ -23,13 +23,6 @@ pub struct Grammar {
     /// The rule and the alternative of each production.
     productions: Vec<(usize, usize)>,
     pub(super) concrete: Concrete,
-}
-
-#[derive(Clone, Debug)]
-pub struct TokenClass {
-    pub name: Symbol,
-    pub pattern: String,
-    pub span: Span,
 }
 
 /// What a node of a parse tree stands for.

@@ -11,11 +11,13 @@ mod parse_grammar;
 mod parser;
 pub mod print;
 mod question;
+mod sentences;
 #[cfg(test)]
 mod tests;
 
 pub use ast::*;
-pub use grammar::{Grammar, Label, TokenClass, check};
+pub use concrete::TokenClass;
+pub use grammar::{Grammar, Label, check};
 pub use lexer::unquote;
 pub use names::{Program, check_program};
 pub use operator::{Form, Level, Op, RAISED, Strict, is_reserved};

@@ -1,7 +1,9 @@
 //! Gathering what is wrong with a grammar.
 
 use crate::ag::ast::Ident;
-use crate::{Diagnostic, Diagnostics};
+use crate::ag::parser::MOST_NESTED;
+use crate::ag::ty::Ty;
+use crate::{Diagnostic, Diagnostics, Span};
 use itertools::Itertools;
 
 pub type Checked<T> = Result<T, Diagnostic>;
@@ -47,4 +49,11 @@ pub fn arity(name: &Ident, wanted: usize, given: usize) -> Checked<()> {
 /// The deepest expression needs more stack than a thread has by default.
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 4 << 20, work)
+}
+
+pub fn modest(ty: &Ty, span: &Span) -> Checked<()> {
+    match ty.parts().nth(MOST_NESTED - 1) {
+        Some(_) => Err(Diagnostic::new(span, "the type of this is too large")),
+        None => Ok(()),
+    }
 }

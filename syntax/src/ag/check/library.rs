@@ -15,7 +15,7 @@ use crate::{Arity, Diagnostic, Field, KindId, Shape, Source, Span};
 use itertools::Itertools;
 use std::sync::LazyLock;
 
-pub(super) const PRELUDE: &str = include_str!("prelude.ag");
+const PRELUDE: &str = include_str!("prelude.ag");
 
 /// In the library's text, this stands before a name that the grammar declares.
 pub(super) const USER: &str = "user_";
@@ -110,6 +110,9 @@ impl Typer<'_> {
     /// The library's attribute or function of this name, which the grammar has from now on.
     pub fn library(&mut self, key: &str, span: &Span) -> Checked<Option<(Callee, Signature)>> {
         if !self.lowered.library.contains_key(key) {
+            let site = if self.is_library { &self.lowered.site } else { span };
+            let is_for_rewrites = matches!(key, "latest" | "latest_of_each" | "first_parent");
+            let span = &if is_for_rewrites { &self.names.rewrite_block } else { site }.clone();
             let Some(decl) = declaration(self.names, key)? else { return Ok(None) };
             let signature = self.names.signature(&decl.kind)?.expect("the library has no other");
             if let DeclKind::Fun(_) = decl.kind {
@@ -131,6 +134,7 @@ impl Typer<'_> {
         let decl = declaration(self.names, key)?.expect("the library has it");
         let (callee, span) = (self.lowered.library[key].0, &span.lowered());
         let mut errors = Errors::default();
+        let outer = std::mem::replace(&mut self.lowered.site, span.clone());
         let (names, lowered) = (self.names, &mut *self.lowered);
         Definer { names, lowered, errors: &mut errors, is_library: true }.define(
             callee,
@@ -140,6 +144,7 @@ impl Typer<'_> {
         errors
             .stop()
             .map_err(|mut errors| Diagnostic { span: span.clone(), ..errors.0.remove(0) })?;
+        self.lowered.site = outer;
         match callee {
             Callee::Function(id) => {
                 let function = self.lowered.functions[id as usize].as_mut().expect("it is defined");
@@ -185,7 +190,9 @@ impl Typer<'_> {
         let hidden = self.locals.iter().map(|local| Variable::new("", &local.ty));
         let locals = hidden.chain(operands.iter().map(variable)).collect();
         let body = self.text_in(locals, This::Nothing, text, hint, span)?;
-        Ok(operands.into_iter().enumerate().rfold(body, |body, (k, (name, operand))| {
+        Ok(operands.into_iter().enumerate().rfold(body, |body, (k, (name, mut operand))| {
+            // Its own binders now stand within those of the operands before it.
+            operand.expr.make_room(first, k);
             bind(format!("{name}_{}", first + k).into(), operand, body, span)
         }))
     }
@@ -226,6 +233,9 @@ impl Typer<'_> {
         let here = |error| Diagnostic { span: span.clone(), ..error };
         let parsed = parse_expr(&Source::new("built-in", text));
         let parsed = parsed.map_err(|mut errors| here(errors.0.remove(0)))?;
+        if !self.is_library {
+            self.lowered.site = span.clone();
+        }
         let mut typer =
             Typer { is_library: true, ..Typer::new(self.names, self.lowered, locals, this) };
         let mut made = typer.infer(&parsed, hint).map_err(here)?;

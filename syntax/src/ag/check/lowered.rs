@@ -17,6 +17,8 @@ pub(super) struct Lowered {
     pub library: BTreeMap<Symbol, (Callee, Signature)>,
     /// Each attribute that is `grafted circular`, with its bottom.
     pub circular_grafts: Vec<(AttrId, Expr)>,
+    /// The place in the grammar for which the library's text is being checked.
+    pub site: Span,
     /// Where `origin` is first read.
     pub first_origin: Option<Span>,
     /// The strings so far that may serve as names.

@@ -125,6 +125,16 @@ pub fn declared_types(grammar: &Grammar, attribute: &str) -> Option<(Vec<Ty>, Ty
     Some((written.map(|ty| types.resolve(ty)).try_collect().ok()?, types.resolve(ty).ok()?))
 }
 
+/// The types whose values are just the arguments that an attribute may be asked with. Each record
+/// is what it is lowered to.
+pub fn parameter_types(grammar: &Grammar, attr: super::AttrId) -> Vec<Ty> {
+    let attribute = grammar.attribute(attr);
+    match declared_types(grammar, &attribute.name) {
+        Some((params, _)) => params.iter().map(Ty::without_records).collect(),
+        None => attribute.params.iter().map(|param| Ty::from(&param.ty)).collect(),
+    }
+}
+
 /// Checks an expression that has these locals and no `self`, as the body of a `fun` has.
 pub fn check_expr(
     grammar: &Grammar,

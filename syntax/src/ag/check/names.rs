@@ -21,6 +21,8 @@ pub(super) struct Names<'g> {
     /// The attributes of the `forward` and `rewrite` blocks, where there are such.
     pub forward: Option<AttrId>,
     pub rewrite: Option<AttrId>,
+    /// The place of the first `rewrite` block.
+    pub rewrite_block: Span,
     /// The kinds that have a rewrite, in ascending order.
     pub rewritable: Vec<KindId>,
 }
@@ -70,6 +72,7 @@ impl<'g> Names<'g> {
             trees: Vec::new(),
             forward: None,
             rewrite: None,
+            rewrite_block: Span::default(),
             rewritable: Vec::new(),
         }
     }
@@ -155,6 +158,8 @@ impl<'g> Names<'g> {
         names.trees.sort();
         let of_block = |name| merged.block(name).and(names.attribute(name)).map(|(id, _)| id);
         (names.forward, names.rewrite) = (of_block("forward"), of_block("rewrite"));
+        names.rewrite_block =
+            merged.layers("rewrite").first().map(|it| it.1.clone()).unwrap_or_default();
         let patterns = merged.block("rewrite").into_iter().flatten().flat_map(|arm| &arm.patterns);
         names.rewritable = names.kinds_matching(patterns);
         names

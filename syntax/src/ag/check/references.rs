@@ -29,12 +29,20 @@ impl<'a> Typer<'a> {
         found.filter(|(id, _)| self.is_library || self.names.rewrite != Some(*id))
     }
 
+    /// The library's text sees what the grammar declares with its lowered type.
+    fn as_seen(&self, ty: &Ty) -> Ty {
+        if self.is_library { ty.lowered().into() } else { ty.clone() }
+    }
+
     fn intrinsic(&self, word: &str) -> Option<(Intrinsic, Ty)> {
         match word {
             "parent" => Some((Intrinsic::Parent, Ty::Node)),
             "root" if self.is_library => Some((Intrinsic::Root, Ty::Node)),
             "children" if self.is_library => Some((Intrinsic::Children, Ty::list(Ty::Node))),
-            _ => self.names.intrinsic(self.declared_name(word)),
+            _ => {
+                let (intrinsic, ty) = self.names.intrinsic(self.declared_name(word))?;
+                Some((intrinsic, self.as_seen(&ty)))
+            }
         }
     }
 
@@ -156,6 +164,8 @@ impl<'a> Typer<'a> {
     ) -> Checked<Typed> {
         let name = &*ident.name;
         if let Some((id, signature)) = self.attribute(name) {
+            let params = signature.params.iter().map(|ty| self.as_seen(ty)).collect_vec();
+            let signature = &Signature::new(name, &params, self.as_seen(&signature.ty));
             return self.ask(Callee::Attribute(id), signature, Some(node), ident, args, span);
         }
         if let Some((intrinsic, ty)) = self.intrinsic(name) {

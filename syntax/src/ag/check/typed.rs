@@ -1,8 +1,7 @@
 //! Checked expressions with the types that the user sees, and short ways to put them together.
 
-use super::errors::Checked;
+use super::errors::{Checked, modest};
 use super::lowered::Callee;
-use crate::ag::parser::MOST_NESTED;
 use crate::ag::ty::Ty;
 use crate::ag::{Expr, ExprKind, Primitive};
 use crate::{Diagnostic, Span, Symbol, Value};
@@ -28,13 +27,6 @@ impl Typed {
     /// Each variable could double the type of the one before.
     pub fn of_modest_type(self) -> Checked<Typed> {
         modest(&self.ty, self.span()).map(|()| self)
-    }
-}
-
-pub fn modest(ty: &Ty, span: &Span) -> Checked<()> {
-    match ty.parts().nth(MOST_NESTED - 1) {
-        Some(_) => Err(Diagnostic::new(span, "the type of this is too large")),
-        None => Ok(()),
     }
 }
 

@@ -1,7 +1,6 @@
 //! The `type`, `record` and `enum` declarations.
 
-use super::errors::{Checked, Errors, with_stack};
-use super::typed::modest;
+use super::errors::{Checked, Errors, modest, with_stack};
 use crate::ag::ast::{DeclKind, Ident, Module, TypeDecl};
 use crate::ag::ty::{Enum, Record, Ty, unknown_type};
 use crate::{Diagnostic, Span, Symbol};

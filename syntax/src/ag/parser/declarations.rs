@@ -1,6 +1,7 @@
 //! Declarations and types.
 
-use super::expressions::{expr, nested};
+use super::expressions::expr;
+use super::nesting::nested;
 use super::refinements::refinement;
 use super::tokens::*;
 use super::types::{annotation, written_type};

@@ -1,5 +1,6 @@
 //! Expressions, by precedence climbing.
 
+use super::nesting::{deepen, nested};
 use super::patterns::{starts_match, value_pattern};
 use super::tokens::*;
 use crate::ag::ast::{Case, Clause, Expr, ExprKind, Ident, Operator, ValuePatternKind};
@@ -10,9 +11,6 @@ use winnow::Parser;
 use winnow::combinator::{delimited, opt, preceded, separated, separated_pair, terminated};
 use winnow::stream::Stream;
 
-/// The greatest height of an expression, a type or a template. All that walks them recurses.
-pub const MOST_NESTED: usize = 1_000;
-
 pub fn expr(input: &mut Input) -> Parsed<Expr> {
     binding_at(input, Level::Implies)
 }
@@ -20,32 +18,6 @@ pub fn expr(input: &mut Input) -> Parsed<Expr> {
 /// An expression that could stand beside a comparison.
 pub fn operand(input: &mut Input) -> Parsed<Expr> {
     binding_at(input, Level::Append)
-}
-
-/// Runs a parser one level further in.
-pub(super) fn nested<T>(
-    input: &mut Input,
-    parser: impl FnOnce(&mut Input) -> Parsed<T>,
-) -> Parsed<T> {
-    let outside = input.state.deepest;
-    input.state.deepest = input.state.depth;
-    input.state.depth += 1;
-    deepen(input)?;
-    let parsed = stacker::maybe_grow(128 << 10, 4 << 20, || parser(input));
-    input.state.depth -= 1;
-    input.state.deepest = input.state.deepest.max(outside);
-    parsed
-}
-
-/// Notes that all of the operand so far has become part of a larger one.
-fn deepen(input: &mut Input) -> Parsed<()> {
-    input.state.deepest += 1;
-    if input.state.deepest <= MOST_NESTED {
-        return Ok(());
-    }
-    let error =
-        Diagnostic::new(&here(input), format!("this is nested more than {MOST_NESTED} deep"));
-    Err(error.with_help("move a part of it into a `fun`").into())
 }
 
 fn binding_at(input: &mut Input, loosest: Level) -> Parsed<Expr> {

@@ -2,13 +2,15 @@
 
 mod declarations;
 mod expressions;
+mod nesting;
 mod patterns;
 mod refinements;
 mod tokens;
 mod types;
 
 pub use declarations::{DECLARATION_KEYWORDS, declaration};
-pub use expressions::{MOST_NESTED, expr, operand};
+pub use expressions::{expr, operand};
+pub use nesting::MOST_NESTED;
 pub use tokens::*;
 pub use types::ty;
 

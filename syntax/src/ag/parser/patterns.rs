@@ -1,6 +1,6 @@
 //! The patterns of `match`, `let` and `for`.
 
-use super::expressions::nested;
+use super::nesting::nested;
 use super::tokens::*;
 use crate::ag::ast::{Expr, ExprKind, Ident, ValuePattern, ValuePatternKind as Kind};
 use crate::ag::precedence::level_after;

@@ -145,6 +145,13 @@ pub fn expected(input: &Input, wanted: &str) -> Stop {
     };
     let error = Diagnostic::new(&here(input), format!("expected {wanted}, found {found}"));
     match (peek(input, 0), peek(input, 1)) {
+        _ if input.input.previous_tokens().next().is_some_and(|it| it.text == "each") => error
+            .with_help(
+                "a contribution takes several values or targets as they are, without `each`",
+            ),
+        ("for", _) if wanted == "`,` or `)`" => {
+            error.with_help("a comprehension stands in `[` and `]`")
+        }
         ("&", _) => error.with_help("conjunction is `and`"),
         ("|", _) if wanted == "an expression" => error.with_help("disjunction is `or`"),
         ("=", _) if wanted == "`then`" => error.with_help("equality is `==`"),

@@ -1,6 +1,6 @@
 //! Types.
 
-use super::expressions::nested;
+use super::nesting::nested;
 use super::tokens::*;
 use crate::Type;
 use crate::ag::ty::{Ty, unknown_type};

@@ -1,6 +1,9 @@
 //! Checked expressions as syntax again.
 
 mod needs;
+mod shared;
+
+pub use shared::shared_declarations;
 
 use super::build::*;
 use crate::ag::ast::{self, Operator};

@@ -32,13 +32,8 @@ impl Typer<'_> {
         let written = std::mem::replace(&mut attribute.definition, Definition::Arms(Vec::new()));
         let Definition::Arms(mut arms) = written else { unreachable!("a graft has arms") };
         let selectors = arms.iter().flat_map(|arm| arm.selectors.clone()).unique().collect_vec();
-        let count = signature.params.len() as u32;
-        for arm in &mut arms {
-            arm.body.change(|e| match &mut e.kind {
-                ExprKind::Local(at) if *at >= count => *at += 1,
-                _ => {}
-            });
-        }
+        let count = signature.params.len();
+        arms.iter_mut().for_each(|arm| arm.body.make_room(count, 1));
         let mut round =
             Attribute { mode: Mode::Grafted, ..hidden_attribute(attribute, "round", arms) };
         round.params.push(Local { name: "so_far".into(), ty: Type::list(Type::Node) });
