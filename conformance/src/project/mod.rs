@@ -31,6 +31,7 @@ mod properties;
 mod questions;
 mod settings;
 mod shapes;
+mod side;
 mod sides;
 mod summary;
 mod tokens;
@@ -40,7 +41,8 @@ pub use cases::{Cases, NOTATION, project_of};
 pub use eval::Evaluated;
 pub use known::KnownFindings;
 pub use properties::Implementing;
-pub use sides::{Side, Sides};
+pub use side::Side;
+pub use sides::Sides;
 pub use summary::Summary;
 
 use crate::jvm::Jdk;

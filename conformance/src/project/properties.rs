@@ -6,7 +6,7 @@ use super::model::{AttributeId, Param};
 use super::probe::{Bounds, Probe};
 use super::questions::Question;
 use super::shapes::{self, Common};
-use super::sides::{DETAIL, Side};
+use super::side::{DETAIL, Side};
 use super::{Project, plain};
 use agoracle_equivalence::pairs::renumbered;
 use agoracle_equivalence::properties::{Implementation, Refusal, Session, Wanted};

@@ -1,6 +1,6 @@
 //! The trees that both sides of a comparison have.
 
-use super::sides::Side;
+use super::side::Side;
 use super::{Project, tokens};
 use agoracle_equivalence::Sampled;
 use agoracle_equivalence::pairs::renumbered;
