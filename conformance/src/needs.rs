@@ -1,5 +1,6 @@
 //! The features that show only when a case is evaluated.
 
+use agoracle_fuzz::planted::Planted;
 use agoracle_oracle::{Engine, Failure, Reference};
 use agoracle_syntax::ag::{Grammar, Mode};
 use agoracle_syntax::features::{self, Feature, Features};
@@ -10,9 +11,24 @@ use std::sync::Arc;
 
 const UNASKED: Outcome = Outcome::Limit(Budget::Steps);
 
+/// So many demands in progress at once fit on any host's stack.
+const ORDINARY_DEPTH: usize = 300;
+
 /// The oracle's outcomes.
 fn expected(case: &Case, limits: Limits) -> Vec<Outcome> {
     Reference::new(limits).run(case).expect("the oracle takes every case").outcomes
+}
+
+/// The plain evaluator's outcomes, where they show that every evaluator soon has an answer. It
+/// gets through long lists and many rounds, on which the oracle would run out.
+fn plainly(case: &Case, declared: &Features, limits: Limits) -> Option<Vec<Outcome>> {
+    let steps = limits.steps.saturating_mul(4).min(limits.steps.max(Limits::SEARCH.steps));
+    let observed = Planted::sound(Limits { steps, ..limits }).observe(case).ok()?;
+    let fits = observed.deepest <= ORDINARY_DEPTH || declared.contains(&Feature::DeepTrees);
+    let is_quick = !observed.nests_fixed_points() || declared.contains(&Feature::Sharing);
+    let ends =
+        observed.outcomes.iter().all(|it| matches!(it, Outcome::Value(_) | Outcome::Error(..)));
+    (fits && is_quick && ends && !observed.irregular).then_some(observed.outcomes)
 }
 
 /// The oracle's outcomes, and all that an evaluator needs in order to give them.
@@ -58,7 +74,7 @@ pub fn screen(
     if !declared.contains(&Feature::BigIntegers) {
         limits.bits = limits.bits.min(features::ORDINARY_BITS);
     }
-    let outcomes = expected(case, limits);
+    let outcomes = plainly(case, declared, limits).unwrap_or_else(|| expected(case, limits));
     let need = |n: usize| of_outcome(&case.grammar, &outcomes[n]);
     let undefined = if is_hand_written { without_arm(case) } else { vec![false; outcomes.len()] };
     let mut lacking = None;

@@ -2,7 +2,7 @@
 
 use agoracle_equivalence::pairs::Grammars;
 use agoracle_equivalence::{Compared, Report, Request, Verdict, compare};
-use agoracle_fuzz::ag::{Bench, Deny, Given, Judge, Rigour};
+use agoracle_fuzz::ag::{Bench, Cases, Deny, Given, Judge, Rigour, Trial};
 use agoracle_fuzz::campaign::{Control, Counters, Family, Plan};
 use agoracle_oracle::{Engine, Failure, Reference, Run};
 use agoracle_syntax::{Case, Limits, ag};
@@ -105,4 +105,23 @@ fn fuzz_sees_the_trees_of_an_engine(#[case] engine: Misreading, #[case] fails: b
     let given = Given::new(grammar(), &["core".into()], Deny::default(), judge).unwrap();
     let seen = given.judge(&given.nth(0, 0).unwrap(), &mut Counters::default()).all_sightings();
     assert_eq!(seen.iter().any(|one| one.detail.contains("misreading: Add(N(), N())")), fails);
+}
+
+/// The grafted node is in an answer only after an edit.
+fn trial() -> Trial {
+    let script = "replace /e N()\nask / keys";
+    let sections = format!("=== grammar\n{GRAMMAR}\n=== tree\nSq(N())\n=== script\n{script}\n");
+    format!("agoracle case 1\nnotation: ag\n\n{sections}").parse().unwrap()
+}
+
+#[rstest]
+#[case(SOUND, false)]
+#[case(ADDS, true)]
+fn so_do_trials_and_generated_cases(#[case] mut engine: Misreading, #[case] fails: bool) {
+    let is_seen = |detail: &str| detail.contains("misreading: Add(N(), N())");
+    assert_eq!(trial().compare(&mut engine).is_err_and(|detail| is_seen(&detail)), fails);
+    let judge = Judge { bench: Box::new(engine), limits: Limits::SEARCH, rigour: Rigour::Oracle };
+    let judged =
+        Cases::new(judge, Default::default()).judge(trial().case(), &mut Counters::default());
+    assert_eq!(judged.failures().iter().any(|one| is_seen(&one.detail)), fails);
 }

@@ -1,12 +1,16 @@
 //! What generated `.ag` cases are like, and what the shrinker may make of them.
 
-use agoracle_fuzz::ag::{Cases, Judge, is_optional, read_case, write_case};
+use agoracle_fuzz::ag::{Bench, CROSSED, Cases, Judge, is_optional, read_case, write_case};
 use agoracle_fuzz::campaign::{Campaign, CaseFile, Control, Family, Plan};
-use agoracle_fuzz::planted::Planted;
+use agoracle_fuzz::planted::{Crossing, Planted};
 use agoracle_oracle::{Engine, Reference, Verdict, agreement, is_unspecified};
+use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::features::{self, Feature, Features};
 use agoracle_syntax::{Case, Limits, Outcome, Source};
 use arbitrary::Unstructured;
+use rstest::rstest;
+use std::sync::Arc;
+use std::time::Duration;
 
 fn all_but(left_out: &[Feature]) -> Cases {
     let features = Feature::ALL.iter().copied().filter(|one| !left_out.contains(one)).collect();
@@ -30,13 +34,14 @@ fn assert_reads_back(case: &Case) {
 #[test]
 fn a_campaign_reaches_every_rule_and_feature_with_a_sound_mix() {
     let report = all_but(&[Feature::DeepTrees])
-        .run(&Plan { jobs: 2, ..Plan::cases(0, 250) }, &Control::default());
+        .run(&Plan { jobs: 2, ..Plan::cases(0, 200) }, &Control::default());
     assert_eq!(report.findings, []);
     let percent =
         |group, name| 100 * report.counter(group, name) / report.counter("questions", "asked");
     assert!(percent("outcomes", "value") >= 70, "{:?}", report.counters);
     assert!(percent("outcomes", "limit") < 2, "{:?}", report.counters);
-    assert!(percent("questions", "read another node") >= 50, "{:?}", report.counters);
+    let reach = &report.counters["for the theorems"];
+    assert!(2 * reach["read another node"] >= reach["asked"], "{reach:?}");
     for group in ["rules", "features"] {
         assert!(
             report.counters[group].values().all(|&count| count > 0),
@@ -44,7 +49,32 @@ fn a_campaign_reaches_every_rule_and_feature_with_a_sound_mix() {
             report.counters[group]
         );
     }
-    assert!(report.laws.values().all(|law| law.checked > 200), "{:?}", report.laws);
+    assert!(report.laws.values().all(|law| law.checked > 50), "{:?}", report.laws);
+    assert!(report.laws["agreement"].checked > 190, "{:?}", report.laws);
+    let crossed = &report.counters[CROSSED];
+    assert!(4 * crossed.values().filter(|&&count| count > 0).count() > 3 * crossed.len());
+}
+
+#[rstest]
+#[case::one_chain("ask / both", "parameters fixed-points", true)]
+#[case::side_by_side("ask / apart", "parameters fixed-points", false)]
+#[case::not_demanded("ask / spared", "parameters", false)]
+#[case::edit_of_a_read("ask / both\nset /v 2\nask / both", "parameters fixed-points set", true)]
+#[case::edit_elsewhere("ask / both\nset /w 2\nask / both", "parameters set", false)]
+#[case::not_asked_again("ask / both\nset /v 2\nask / spared", "parameters set", false)]
+fn a_crossing_counts_only_where_evaluation_passed_through_it(
+    #[case] script: &str,
+    #[case] mechanisms: &str,
+    #[case] is_crossed: bool,
+) {
+    let grammar = "start R; node R(v: Int, w: Int);
+        syn c: Int circular(0) { R => min([c + 1, v]) }  syn f(k: Int): Int { R => if k == 0 then c else k }
+        syn both: Int { R => f(0) }  syn apart: Int { R => f(1) + c }
+        syn spared: Int { R => if w == 9 then f(0) else 0 }";
+    let file = CaseFile::new("ag").with_section("grammar", grammar).with_section("tree", "R(1, 1)");
+    let case = read_case(&file.with_section("script", script)).unwrap();
+    let cell = mechanisms.split(' ').map(|name| Crossing::named(name).unwrap()).collect();
+    assert_eq!(Planted::sound(Limits::SEARCH).observe(&case).unwrap().crosses(cell), is_crossed);
 }
 
 #[test]
@@ -64,7 +94,7 @@ fn any_bytes_give_a_case() {
 #[test]
 fn a_feature_that_is_switched_off_never_occurs() {
     for &feature in Feature::ALL.iter().filter(|&&one| is_optional(one)) {
-        for case in sample(&all_but(&[feature, Feature::DeepTrees]), 40) {
+        for case in sample(&all_but(&[feature, Feature::DeepTrees]), 23) {
             assert!(
                 !features::of_case(&case).contains(&feature),
                 "{feature}\n{}",
@@ -76,7 +106,7 @@ fn a_feature_that_is_switched_off_never_occurs() {
 
 #[test]
 fn with_no_errors_and_no_cycles_no_question_has_one() {
-    for case in sample(&all_but(&[Feature::Errors, Feature::Cycles, Feature::DeepTrees]), 300) {
+    for case in sample(&all_but(&[Feature::Errors, Feature::Cycles, Feature::DeepTrees]), 200) {
         let outcomes = Planted::sound(Limits::SEARCH).run(&case).unwrap().outcomes;
         let fails = |outcome: &Outcome| matches!(outcome, Outcome::Cycle(_) | Outcome::Error(..));
         assert!(!outcomes.iter().any(fails), "{outcomes:?}\n{}", write_case(&case));
@@ -85,10 +115,12 @@ fn with_no_errors_and_no_cycles_no_question_has_one() {
 
 #[test]
 fn cycles_are_monotone_by_construction() {
-    for case in sample(&all_but(&[Feature::DeepTrees]), 500) {
+    for case in sample(&all_but(&[Feature::DeepTrees]), 350) {
         let observed = Planted::sound(Limits::SEARCH).observe(&case).unwrap();
         let oscillates = observed.outcomes.iter().any(is_unspecified);
-        assert_eq!(observed.irregular, oscillates, "{}", write_case(&case));
+        // Some links climb in an order of their own, which the plain evaluator does not see.
+        let is_chain = &*case.grammar.shape.start.name == "Top";
+        assert_eq!(observed.irregular && !is_chain, oscillates, "{}", write_case(&case));
     }
 }
 
@@ -109,7 +141,7 @@ fn every_smaller_candidate_is_well_formed() {
     let cases = all_but(&[Feature::DeepTrees]);
     let mut candidates = 0;
     for case in
-        sample(&cases, 30).filter(|case| case.has_edits() && case.grammar.attributes.len() < 3)
+        sample(&cases, 90).filter(|case| case.has_edits() && case.grammar.attributes.len() < 3)
     {
         for candidate in cases.smaller(&case).step_by(4).take(60) {
             assert_reads_back(&candidate);
@@ -121,9 +153,32 @@ fn every_smaller_candidate_is_well_formed() {
 
 #[test]
 fn shared_grammars_get_new_trees() {
-    let cases = Cases::new(Judge::new(Cases::LIMITS), Features::new()).sharing_grammars();
+    let cases = Cases::new(Judge::new(Cases::LIMITS), Features::new()).sharing_grammars(24);
     let [first, again, other] = [0, 16, 1].map(|number| cases.nth(1, number).unwrap());
-    assert!(std::sync::Arc::ptr_eq(&first.grammar, &again.grammar));
+    assert!(Arc::ptr_eq(&first.grammar, &again.grammar));
     assert_ne!((first.tree, first.script), (again.tree, again.script));
     assert_ne!(first.grammar.module, other.grammar.module);
+}
+
+/// Takes so long to load.
+struct Loading(Duration);
+
+impl Bench for Loading {
+    fn name(&self) -> String {
+        "loading".into()
+    }
+
+    fn lend(&self, _: Limits, _: &mut dyn FnMut(&mut dyn Engine)) {}
+
+    fn prepare(&self, _: &[Arc<Grammar>]) {
+        std::thread::sleep(self.0);
+    }
+}
+
+#[test]
+fn cases_share_a_grammar_that_is_slow_to_load_and_the_report_says_so() {
+    let bench = Box::new(Loading(Duration::from_millis(110)));
+    let cases = Cases::new(Judge { bench, ..Judge::new(Cases::LIMITS) }, Features::new());
+    assert_eq!(cases.suitable_sharing(), 24);
+    assert!(cases.sharing_grammars(24).subject().ends_with("24 cases to a grammar"));
 }

@@ -1,17 +1,17 @@
 //! The family of the trees of one grammar: every other case is the next tree in order of size,
 //! and the rest are random.
 
-use super::generate::script;
+use super::generate::{Aim, script};
 use super::grafts::Grafts;
-use super::judge::{Judge, LARGE_TREE, Rigour};
+use super::judge::{Judge, LARGE_TREE, Origin, Rigour};
 use super::{cases, file, outcomes, shrink};
 use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, VALUES,
     bytes_of_case, fingerprint,
 };
 use crate::trees::{Choices, Mentions, Space, simpler_arguments};
+use agoracle_oracle::Law;
 use agoracle_oracle::classical::{self, Analyses};
-use agoracle_oracle::{Law, Verdict};
 use agoracle_syntax::ag::{self, AttrId, Grammar};
 use agoracle_syntax::classical::Classical;
 use agoracle_syntax::data;
@@ -235,8 +235,14 @@ impl Family for Given {
         let mut actions = self.questions(dice, &tree);
         actions.truncate(MOST_QUESTIONS);
         if self.edits && self.calls.is_empty() && self.deny == Deny::default() && dice.percent(25) {
-            actions =
-                script(dice, &self.space, &Features::from([Feature::Edits]), &self.grammar, &tree);
+            actions = script(
+                dice,
+                &self.space,
+                &Features::from([Feature::Edits]),
+                &self.grammar,
+                &tree,
+                Aim::default(),
+            );
         }
         self.case(tree, actions).ok_or(arbitrary::Error::IncorrectFormat)
     }
@@ -258,11 +264,9 @@ impl Family for Given {
     }
 
     fn judge(&self, case: &Case, counters: &mut Counters) -> Judgement {
-        let judged = self.judge.judge(case, counters);
+        let mut judged = self.judge.judge(case, Origin::Given, counters);
+        self.grafts.check(&self.judge, case, &mut judged);
         let mut judgement = judged.judgement;
-        if !judgement.checks.iter().any(|check| matches!(check.verdict, Verdict::Fails(_))) {
-            judgement.checks.extend(self.grafts.check(&self.judge, case, &judged.expected));
-        }
         if let Some(classical) = &self.classical
             && !case.has_edits()
             && case.tree.size() <= LARGE_TREE

@@ -1,65 +1,71 @@
 //! An answer only names a grafted node, so the engine is held to the oracle's trees as well.
 
-use super::judge::{AGREEMENT, Judge, LARGE_TREE};
-use super::reveal::{Revealer, is_grafted, roots};
-use agoracle_oracle::{Check, Failure, Reference, Verdict};
+use super::judge::{AGREEMENT, Judge, Judged, LARGE_TREE};
+use super::reveal::{Revealer, Spelling};
+use agoracle_oracle::{Check, Engine, Failure, Reference, Verdict};
 use agoracle_syntax::ag::Grammar;
-use agoracle_syntax::data::Scope;
-use agoracle_syntax::{Action, Case, Outcome};
-use itertools::{Itertools, izip};
+use agoracle_syntax::{Case, Limits, Outcome};
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(super) struct Grafts {
-    grammar: Arc<Grammar>,
-    revealer: Mutex<Revealer>,
-}
+pub(super) struct Grafts(Mutex<Revealer>);
 
 impl Grafts {
     pub fn of(grammar: &Arc<Grammar>) -> Grafts {
-        Grafts { grammar: grammar.clone(), revealer: Mutex::new(Revealer::new(grammar)) }
+        Grafts(Mutex::new(Revealer::new(grammar)))
     }
 
-    /// The failure, if the engine builds another tree behind an answer that precedes all edits.
-    pub fn check(&self, judge: &Judge, case: &Case, expected: &[Outcome]) -> Option<Check> {
-        let unedited = case.script.iter().take_while(|action| matches!(action, Action::Ask(_)));
-        let values = expected.iter().zip(unedited).filter_map(|(outcome, _)| match outcome {
-            Outcome::Value(value) => Some(value),
-            _ => None,
-        });
-        let roots = values.flat_map(roots).filter(is_grafted).unique().collect_vec();
-        if roots.is_empty() || case.tree.size() > LARGE_TREE {
-            return None;
-        }
-        let shared = || self.revealer.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut revealer = shared().clone();
-        let before = revealer.grammar().clone();
-        let right = revealer.terms(&mut Reference::new(judge.limits), &case.tree, &roots).ok()?;
-        if !Arc::ptr_eq(&before, revealer.grammar()) {
-            judge.bench.prepare(&[self.grammar.clone(), revealer.grammar().clone()]);
-            *shared() = revealer.clone();
-        }
-        let mut given = None;
-        judge.bench.lend(judge.limits, &mut |engine| {
-            given = Some((engine.name(), revealer.terms(engine, &case.tree, &roots)));
-        });
-        let detail = match given? {
-            (name, Err(Failure::Broken(how))) => format!("{name} broke on a grafted tree: {how}"),
-            (name, given) => {
-                izip!(&roots, right, given.ok()?).find_map(|(root, right, given)| {
-                    let scope = Scope::new(&case.grammar, &case.tree);
-                    let (right, given) = match (right.ok()?, given) {
-                        (_, Err(Outcome::Limit(_))) => return None,
-                        (right, given) => {
-                            (right, given.unwrap_or_else(|it| scope.outcome_text(&it)))
-                        }
-                    };
-                    let root = scope.path(root);
-                    (right != given).then(|| {
-                        format!("the tree at {root}\n  oracle: {right}\n  {name}: {given}")
-                    })
-                })?
-            }
-        };
-        Some(Check { law: AGREEMENT, verdict: Verdict::Fails(detail) })
+    /// The one on which trees are spelt, for the cases so far.
+    pub fn grammar(&self) -> Arc<Grammar> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).grammar().clone()
     }
+
+    pub fn spelling(&self, case: &Case, expected: &[Outcome]) -> Option<Spelling> {
+        let mut revealer = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        (case.tree.size() <= LARGE_TREE).then(|| revealer.spelling(case, expected))?
+    }
+
+    /// Adds a failure, if there is none yet and the engine builds another tree behind an answer.
+    pub fn check(&self, judge: &Judge, case: &Case, judged: &mut Judged) {
+        let before = self.grammar();
+        let Some(spelling) = self.due(case, judged) else { return };
+        if !Arc::ptr_eq(&before, &spelling.case.grammar) {
+            judge.bench.prepare(&[case.grammar.clone(), spelling.case.grammar.clone()]);
+        }
+        judge.bench.lend(
+            Limits { steps: judge.limits.steps.max(Limits::SEARCH.steps), ..judge.limits },
+            &mut |engine| {
+                judged.judgement.checks.extend(failure(&spelling, engine, judge.limits));
+            },
+        );
+    }
+
+    pub fn check_on(
+        &self,
+        engine: &mut dyn Engine,
+        limits: Limits,
+        case: &Case,
+        judged: &mut Judged,
+    ) {
+        let spelling = self.due(case, judged);
+        judged.judgement.checks.extend(spelling.and_then(|it| failure(&it, engine, limits)));
+    }
+
+    fn due(&self, case: &Case, judged: &Judged) -> Option<Spelling> {
+        let mut verdicts = judged.judgement.checks.iter().map(|check| &check.verdict);
+        let has_failed = verdicts.any(|verdict| matches!(verdict, Verdict::Fails(_)));
+        (!has_failed).then(|| self.spelling(case, &judged.expected))?
+    }
+}
+
+fn failure(spelling: &Spelling, engine: &mut dyn Engine, limits: Limits) -> Option<Check> {
+    let name = engine.name();
+    let detail = match engine.run(&spelling.case) {
+        Err(Failure::Broken(how)) => format!("{name} broke on a grafted tree: {how}"),
+        given => {
+            let right = Reference::new(limits).run(&spelling.case).ok()?.outcomes;
+            let [root, right, given] = spelling.difference(&right, &given.ok()?.outcomes)?;
+            format!("the tree at {root}\n  oracle: {right}\n  {name}: {given}")
+        }
+    };
+    Some(Check { law: AGREEMENT, verdict: Verdict::Fails(detail) })
 }

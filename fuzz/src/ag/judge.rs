@@ -20,6 +20,11 @@ const FAST: &str = "fast";
 /// Above this many nodes the oracle would take seconds, and the plain evaluator stands in for it.
 pub(super) const LARGE_TREE: usize = 200;
 
+/// The oracle's cost grows faster than the plain evaluator's steps. A generated case of more than
+/// these is not used for the theorems, and is screened.
+const MOST_STEPS_FOR_THEOREMS: u64 = 600;
+const MOST_STEPS_UNSCREENED: u64 = 2_500;
+
 /// Where the engine under test comes from.
 pub trait Bench: Sync {
     /// Tells one bench from another in a report.
@@ -65,6 +70,13 @@ pub enum Rigour {
     Screened,
 }
 
+/// Whose grammar a case has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    Given,
+    Generated,
+}
+
 pub struct Judge {
     pub bench: Box<dyn Bench>,
     /// The oracle's.
@@ -78,6 +90,7 @@ pub(super) struct Judged {
     pub expected: Vec<Outcome>,
     /// For each question, whether a value was compared.
     pub valued: Vec<bool>,
+    pub plain: Observed,
 }
 
 impl Judge {
@@ -109,10 +122,10 @@ impl Judge {
         }
     }
 
-    pub(super) fn judge(&self, case: &Case, counters: &mut Counters) -> Judged {
+    pub(super) fn judge(&self, case: &Case, origin: Origin, counters: &mut Counters) -> Judged {
         let mut judged = None;
         self.bench.lend(roomy(case, self.limits), &mut |engine| {
-            judged = Some(self.judge_on(engine, case, counters));
+            judged = Some(self.judge_on(engine, case, origin, counters));
         });
         judged.expect("a bench lends its engine")
     }
@@ -121,17 +134,25 @@ impl Judge {
         &self,
         engine: &mut dyn Engine,
         case: &Case,
+        origin: Origin,
         counters: &mut Counters,
     ) -> Judged {
         let limits = self.limits;
         let plain = Planted::sound(roomy(case, limits)).observe(case).unwrap_or_default();
+        let rigour = match (origin, self.rigour) {
+            (Origin::Generated, _) if plain.steps > MOST_STEPS_UNSCREENED => Rigour::Screened,
+            (Origin::Generated, Rigour::Theorems) if plain.steps > MOST_STEPS_FOR_THEOREMS => {
+                Rigour::Oracle
+            }
+            (_, rigour) => rigour,
+        };
         let (mut checks, mut expected, run) = if case.tree.size() > LARGE_TREE {
             let unknown = Outcome::Limit(agoracle_syntax::Budget::Steps);
             (vec![], vec![unknown; plain.outcomes.len()], engine.run(case))
-        } else if self.rigour != Rigour::Theorems {
+        } else if rigour != Rigour::Theorems {
             let run = engine.run(case);
             let against = |expected: &[Outcome]| agreement(case, expected, &engine.name(), &run);
-            let screening = (self.rigour == Rigour::Screened && !plain.irregular)
+            let screening = (rigour == Rigour::Screened && !plain.irregular)
                 .then(|| against(&plain.outcomes))
                 .filter(|verdict| !matches!(verdict, Verdict::Fails(_)));
             let (verdict, expected) = match screening {
@@ -173,7 +194,7 @@ impl Judge {
             );
         let (questions, valued) = self.count_questions(&expected, &run);
         let judgement = Judgement { checks, sightings: vec![], limited, questions };
-        Judged { judgement, expected, valued }
+        Judged { judgement, expected, valued, plain }
     }
 
     fn count_questions(
@@ -288,7 +309,8 @@ fn count_outcomes(outcomes: &[Outcome], counters: &mut Counters) {
 fn count_coverage(coverage: &Coverage, counters: &mut Counters) {
     coverage.rules.iter().for_each(|(&rule, &uses)| counters.add("rules", rule, uses));
     for reach in &coverage.questions {
-        counters.add("questions", "read another node", reach.reads_other_node.into());
+        counters.count("for the theorems", "asked");
+        counters.add("for the theorems", "read another node", reach.reads_other_node.into());
         let depth = match reach.depth {
             0..=1 => "0-1",
             2..=3 => "2-3",

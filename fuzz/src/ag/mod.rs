@@ -13,7 +13,7 @@ pub(crate) mod renumber;
 pub mod reveal;
 mod shrink;
 
-pub use cases::Cases;
+pub use cases::{CROSSED, Cases};
 pub use file::{read_case, write_case};
 pub(crate) use file::{read_limits, with_limits, within};
 pub use generate::{generate, is_optional};

@@ -1,5 +1,7 @@
 //! The generator and the shrinker, for proptest and quickcheck.
 
+use super::grafts::Grafts;
+use super::judge::Origin;
 use super::{Cases, Judge, Rigour, file, generate, shrink};
 use crate::campaign::{CaseFile, Counters, bytes_of_case};
 use agoracle_oracle::{Engine, Verdict};
@@ -44,7 +46,10 @@ impl Trial {
             return Err("the trial's script asks nothing".into());
         }
         let judge = Judge { rigour: Rigour::Oracle, ..Judge::new(self.1) };
-        let judgement = judge.judge_on(engine, &self.0, &mut Counters::default()).judgement;
+        let mut judged =
+            judge.judge_on(engine, &self.0, Origin::Generated, &mut Counters::default());
+        Grafts::of(&self.0.grammar).check_on(engine, self.1, &self.0, &mut judged);
+        let judgement = judged.judgement;
         judgement.checks.into_iter().try_for_each(|check| match check.verdict {
             Verdict::Fails(seen) => Err(format!("{}: {seen}", check.law)),
             Verdict::Holds | Verdict::Open => Ok(()),

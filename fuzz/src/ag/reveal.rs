@@ -3,12 +3,13 @@
 
 use agoracle_oracle::{Engine, Failure};
 use agoracle_syntax::ag::{self, Grammar};
+use agoracle_syntax::data::Scope;
 use agoracle_syntax::indexical::printer;
 use agoracle_syntax::{
     Action, Case, Element, Field, GraftedNode, NodeRef, Outcome, Question, Source, Tree, Type,
-    Value,
+    Value, with_trees,
 };
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -73,22 +74,9 @@ impl Revealer {
         tree: &Tree,
         roots: &[NodeRef],
     ) -> Result<Vec<Result<String, Outcome>>, Failure> {
-        let ways = roots.iter().map(|root| Way::to(&self.original, root)).collect_vec();
         let mut next = self.clone();
-        let wanted = ways.iter().map(|way| &way.route).unique();
-        if wanted.clone().any(|route| !self.routes.contains(route)) {
-            let kept = self.routes.iter().filter(|_| self.routes.len() < MOST_ROUTES);
-            next.routes = kept.chain(wanted).unique().cloned().collect();
-            next.extended = extended(&self.original, &next.routes)?;
-        }
-        let script = ways.into_iter().map(|Way { route, start, args, .. }| {
-            let number =
-                next.routes.iter().position(|known| *known == route).expect("it was added");
-            let at = start.expect("every way has a start");
-            Action::Ask(Question { at, attr: attribute(number).into(), args })
-        });
-        let case =
-            Case { grammar: next.extended.clone(), tree: tree.clone(), script: script.collect() };
+        let script = next.questions(roots)?.into_iter().map(Action::Ask).collect();
+        let case = Case { grammar: next.extended.clone(), tree: tree.clone(), script };
         let outcomes = engine.run(&case)?.outcomes;
         if outcomes.len() != roots.len() {
             let (given, asked) = (outcomes.len(), roots.len());
@@ -96,6 +84,70 @@ impl Revealer {
         }
         *self = next;
         Ok(outcomes.into_iter().map(|outcome| term(&outcome).ok_or(outcome)).collect())
+    }
+
+    /// `None` if no outcome has a grafted node. Questions that have no value are left out.
+    pub fn spelling(&mut self, case: &Case, expected: &[Outcome]) -> Option<Spelling> {
+        let grafted = |outcome: &Outcome| match outcome {
+            Outcome::Value(value) => {
+                Some(roots(value).into_iter().filter(is_grafted).collect_vec())
+            }
+            _ => None,
+        };
+        let behind = expected.iter().map(grafted).collect_vec();
+        let all = behind.iter().flatten().flatten().cloned().collect_vec();
+        let mut further = (!all.is_empty()).then(|| self.questions(&all).ok())??.into_iter();
+        let (mut behind, mut script, mut spelt) = (behind.into_iter(), vec![], vec![]);
+        for action in &case.script {
+            if matches!(action, Action::Edit(_)) {
+                script.push(action.clone());
+            } else if let Some(roots) = behind.next()? {
+                script.push(action.clone());
+                script.extend(further.by_ref().take(roots.len()).map(Action::Ask));
+                spelt.extend([None].into_iter().chain(roots.into_iter().map(Some)));
+            }
+        }
+        let case = Case { grammar: self.extended.clone(), tree: case.tree.clone(), script };
+        Some(Spelling { case, spelt })
+    }
+
+    /// One for each root, of the grammar as this leaves it.
+    fn questions(&mut self, roots: &[NodeRef]) -> Result<Vec<Question>, Failure> {
+        let ways = roots.iter().map(|root| Way::to(&self.original, root)).collect_vec();
+        let wanted = ways.iter().map(|way| &way.route).unique();
+        if wanted.clone().any(|route| !self.routes.contains(route)) {
+            let kept = self.routes.iter().filter(|_| self.routes.len() < MOST_ROUTES);
+            let routes = kept.chain(wanted).unique().cloned().collect_vec();
+            (self.extended, self.routes) = (extended(&self.original, &routes)?, routes);
+        }
+        let question = |Way { route, start, args, .. }| {
+            let number =
+                self.routes.iter().position(|known| *known == route).expect("it was added");
+            let at = start.expect("every way has a start");
+            Question { at, attr: attribute(number).into(), args }
+        };
+        Ok(ways.into_iter().map(question).collect())
+    }
+}
+
+/// A case in which each answer with grafted nodes is followed by questions that spell their trees.
+pub struct Spelling {
+    pub case: Case,
+    /// For each of those questions, the root of its tree.
+    spelt: Vec<Option<NodeRef>>,
+}
+
+impl Spelling {
+    /// The path of the first tree that an engine has wrong, the right term, and what it gave.
+    pub fn difference(&self, right: &[Outcome], given: &[Outcome]) -> Option<[String; 3]> {
+        let mut answers = izip!(with_trees(&self.case), &self.spelt, right, given);
+        answers.find_map(|((_, tree), root, right, given)| {
+            let scope = Scope::new(&self.case.grammar, &tree);
+            let (root, right) = (scope.path(root.as_ref()?), term(right)?);
+            let is_open = matches!(given, Outcome::Limit(_));
+            let given = term(given).unwrap_or_else(|| scope.outcome_text(given));
+            (right != given && !is_open).then_some([root, right, given])
+        })
     }
 }
 
@@ -142,7 +194,12 @@ impl Way {
         for step in &graft.path {
             expr += &format!(".{}", step.field);
             if let Some(index) = step.index {
-                expr += &format!("[{}]", self.parameter(&Value::number(index), &Type::Int));
+                // An evaluator that takes this grammar need not have parameters.
+                let index = match grammar.attributes.iter().all(|one| one.params.is_empty()) {
+                    true => index.to_string(),
+                    false => self.parameter(&Value::number(index), &Type::Int),
+                };
+                expr += &format!("[{index}]");
             }
         }
         expr

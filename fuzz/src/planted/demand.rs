@@ -1,17 +1,20 @@
 //! Demands: the cache, the test for cycles, and the record of what each equation read.
 
 use super::Fault;
+use super::crossing::{Crossing, Part, Passage, Read};
 use super::edits::Fact;
 use super::fixed_point::Iteration;
 use super::forest::{Forest, Node, Val};
-use agoracle_syntax::ag::{AttrId, FunId, Grammar, Mode};
-use agoracle_syntax::{Budget, Case, ErrorCode, Limits, Outcome, Question, Value};
+use agoracle_syntax::ag::{AttrId, Definition, FunId, Grammar, Mode};
+use agoracle_syntax::{Budget, ErrorCode, Limits, Outcome, Question, Tree, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 /// The demands that fit on the stack of a host such as the JVM.
 const HOST_STACK: usize = 5_000;
+
+const MOST_DEMANDS_NOTED: usize = 200;
 
 pub enum Stop {
     With(Outcome),
@@ -83,7 +86,15 @@ pub struct Evaluator<'a> {
     pub iteration: Iteration,
     pub reads: Reads,
     depth: usize,
-    steps: u64,
+    /// The items that the comprehensions in progress have gone through.
+    pub items: usize,
+    pub deepest: usize,
+    pub steps: u64,
+    pub passage: Passage,
+    pub notes_reads: bool,
+    /// Whether the equation in progress has copied a node.
+    pub has_copied: bool,
+    pub demands: Option<Vec<Question>>,
     pub equations: u64,
     pub circular_occurrences: u64,
     pub irregular: bool,
@@ -91,19 +102,25 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(case: &'a Case, fault: Option<Fault>, limits: Limits) -> Self {
+    pub fn new(grammar: &'a Grammar, tree: &'a Tree, fault: Option<Fault>, limits: Limits) -> Self {
         Evaluator {
-            grammar: &case.grammar,
-            forest: Forest::new(&case.grammar, Cow::Borrowed(&case.tree)),
+            grammar,
+            forest: Forest::new(grammar, Cow::Borrowed(tree)),
             fault,
             limits,
-            tracks_facts: case.has_edits(),
+            tracks_facts: false,
             cache: FxHashMap::default(),
             marks: FxHashMap::default(),
             iteration: Iteration::default(),
             reads: Reads::default(),
             depth: 0,
+            items: 0,
+            deepest: 0,
             steps: 0,
+            passage: Passage::default(),
+            notes_reads: false,
+            has_copied: false,
+            demands: None,
             equations: 0,
             circular_occurrences: 0,
             irregular: false,
@@ -125,12 +142,21 @@ impl<'a> Evaluator<'a> {
         if self.steps > self.limits.steps { limit(Budget::Steps) } else { Ok(()) }
     }
 
-    pub fn ask(&mut self, question: &Question) -> Done {
+    /// `None` if its stack overflows.
+    pub fn outcome(&mut self, question: &Question) -> Option<Outcome> {
+        match self.ask(question) {
+            Ok(value) => Some(Outcome::Value(value.map_nodes(&mut |n| self.forest.export(*n)))),
+            Err(Stop::With(outcome)) => Some(outcome),
+            Err(Stop::Overflow) => None,
+        }
+    }
+
+    fn ask(&mut self, question: &Question) -> Done {
         let attr = self.grammar.attribute_named(&question.attr).expect("a well-formed question");
         let node = self.forest.import(&question.at);
         let args =
             question.args.iter().map(|arg| arg.map_nodes(&mut |n| self.forest.import(n))).collect();
-        (self.steps, self.reads) = (0, Reads::default());
+        (self.steps, self.items, self.reads) = (0, 0, Reads::default());
         let result = self.demand(attr, node, args);
         if !self.has(Fault::FixedPointSurvivesError) {
             self.iteration = Iteration::default();
@@ -149,10 +175,15 @@ impl<'a> Evaluator<'a> {
             return Ok(approximation);
         }
         let equation = |me: &mut Self| me.framed(|me| me.equation(attr, node, &args));
+        let path = self.passage.path;
+        self.note_demand(attr, node, &args);
         let (result, reads) = match mode {
             Mode::Circular(bottom) => self.fixed_point(&key, bottom, equation),
             _ => self.marked(&key, equation),
         };
+        let has_failed = matches!(result, Err(Stop::With(Outcome::Error(..) | Outcome::Cycle(_))));
+        self.passage.enter(Crossing::ERRORS.only_if(has_failed));
+        self.passage.path = path;
         self.reads.absorb(&reads);
         let is_kept = match mode {
             Mode::Cached => true,
@@ -167,6 +198,52 @@ impl<'a> Evaluator<'a> {
             self.cache.insert(key, Entry { value: value.clone(), reads });
         }
         Ok(value)
+    }
+
+    fn note_demand(&mut self, attr: AttrId, node: Node, args: &[Val]) {
+        let (attribute, graft) = (self.grammar.attribute(attr), self.forest.graft_of(node));
+        let own = match (&attribute.mode, &attribute.definition) {
+            (Mode::Circular(_), Definition::Collection(_)) => {
+                Crossing::FIXED_POINTS | Crossing::COLLECTIONS
+            }
+            (Mode::Circular(_), _) => Crossing::FIXED_POINTS,
+            (_, Definition::Collection(_)) => Crossing::COLLECTIONS,
+            (Mode::Grafted, _) => Crossing::GRAFTS,
+            _ => Crossing::default(),
+        };
+        let nests = match own {
+            Crossing::GRAFTS => graft.is_some(),
+            _ => own.parts().any(|one| self.passage.path.has(one)),
+        };
+        self.passage.enter(
+            own | Crossing::NESTING.only_if(nests)
+                | Crossing::PARAMETERS.only_if(!args.is_empty())
+                | Crossing::GRAFTS.only_if(graft.is_some())
+                | Crossing::COPIES.only_if(graft.is_some_and(|graft| graft.has_copies)),
+        );
+        let Some(demands) = self.demands.as_mut().filter(|all| all.len() < MOST_DEMANDS_NOTED)
+        else {
+            return;
+        };
+        let mut is_named = graft.is_none();
+        let mut export = |node: &Node| {
+            is_named &= self.forest.graft_of(*node).is_none();
+            self.forest.export(*node)
+        };
+        let args = args.iter().map(|arg| arg.map_nodes(&mut export)).collect();
+        if is_named && self.depth > 0 {
+            demands.push(Question {
+                at: self.forest.export(node),
+                attr: attribute.name.clone(),
+                args,
+            });
+        }
+    }
+
+    pub fn note_read(&mut self, node: Node, part: Part) {
+        if self.notes_reads && node.tree == 0 {
+            self.passage.reads.insert((Read(node.id, part), self.passage.path));
+        }
     }
 
     pub fn call(&mut self, function: FunId, mut args: Vec<Val>) -> Done {
@@ -218,6 +295,7 @@ impl<'a> Evaluator<'a> {
     fn framed(&mut self, work: impl FnOnce(&mut Self) -> Done) -> (Done, Reads) {
         let outer = std::mem::take(&mut self.reads);
         self.depth += 1;
+        self.deepest = self.deepest.max(self.depth + self.items);
         let uses_host_stack =
             self.has(Fault::HostStack) || self.has(Fault::ParametersNeverMatch) && self.recurs();
         let result = if uses_host_stack && self.depth > HOST_STACK {

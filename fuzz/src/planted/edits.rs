@@ -21,6 +21,7 @@ pub enum Fact {
 impl Evaluator<'_> {
     pub fn edit(&mut self, edit: &Edit) {
         let numbers = Renumbering::of(&origins(edit, &self.forest.input));
+        self.passage.edit(edit, &self.forest.input, &numbers);
         let edited = edit.apply(&self.grammar.shape, &self.forest.input);
         self.forest = Forest::new(self.grammar, Cow::Owned(edited.expect("a well-formed edit")));
         let old = std::mem::take(&mut self.cache);

@@ -1,6 +1,7 @@
 //! Equations and expressions, evaluated by recursion.
 
 use super::Fault;
+use super::crossing::{Crossing, Part};
 use super::demand::{Done, Evaluator, Stop, as_node, error, limit};
 use super::edits::Fact;
 use super::forest::{Graft, Node, Val};
@@ -17,9 +18,6 @@ impl Evaluator<'_> {
             Definition::Collection(all) => return self.collect(all, &attribute.ty, node),
         };
         let position = self.forest.tree(node).position(node.id);
-        if arms.iter().any(Arm::is_positional) {
-            self.touch(node, || Some(Fact::Position(node.id, position)));
-        }
         let mut matching =
             arms.iter().filter(|arm| arm.selectors.iter().any(|&one| self.selects(one, node)));
         let arm = match matching.next() {
@@ -32,8 +30,12 @@ impl Evaluator<'_> {
                     .unwrap_or(first)
             }
             Some(first) => first,
-            None => return error(ErrorCode::NoArm),
+            None => {
+                self.touch_position(arms, node);
+                return error(ErrorCode::NoArm);
+            }
         };
+        self.passage.enter(Crossing::POSITIONS.only_if(arm.is_positional()));
         self.fire(arm.is_positional(), "position arms");
         self.fire(arm.index.is_some(), "list indexes");
         self.fire(self.forest.graft_of(node).is_some(), "attributes of grafts");
@@ -41,8 +43,11 @@ impl Evaluator<'_> {
         self.fire(!args.is_empty(), "parameters");
         let this = self.forest.parent(node).filter(|_| arm.is_positional()).unwrap_or(node);
         let index = arm.index.as_ref().map(|_| Value::number(position.map_or(0, |at| at.index)));
-        let value = self.eval(&arm.body, this, &mut args.iter().cloned().chain(index).collect())?;
-        match (&attribute.mode, value) {
+        self.touch_position(arms, node);
+        let outer = std::mem::take(&mut self.has_copied);
+        let value = self.eval(&arm.body, this, &mut args.iter().cloned().chain(index).collect());
+        let has_copies = std::mem::replace(&mut self.has_copied, outer);
+        match (&attribute.mode, value?) {
             (Mode::Grafted, Value::Term(Some(tree))) => {
                 let level = self.forest.graft_of(node).map_or(0, |graft| graft.level + 1);
                 if level >= self.limits.nesting {
@@ -50,11 +55,20 @@ impl Evaluator<'_> {
                 }
                 self.touch_everything();
                 self.fire(true, "grafts");
-                let graft = Graft { owner: node, attr, args: args.to_vec(), tree, level };
+                let graft =
+                    Graft { owner: node, attr, args: args.to_vec(), tree, level, has_copies };
                 Ok(Value::Node(self.forest.graft(graft, self.has(Fault::GraftRebuilt))))
             }
             (Mode::Grafted, _) => Ok(Value::Null),
             (_, value) => Ok(value),
+        }
+    }
+
+    fn touch_position(&mut self, arms: &[Arm], node: Node) {
+        if arms.iter().any(Arm::is_positional) {
+            let position = self.forest.tree(node).position(node.id);
+            self.touch(node, || Some(Fact::Position(node.id, position)));
+            self.note_read(node, Part::Place);
         }
     }
 
@@ -79,6 +93,7 @@ impl Evaluator<'_> {
 
     fn collect(&mut self, contributions: &[Contribution], ty: &Type, asked: Node) -> Done {
         self.touch_everything();
+        self.note_read(Node::default(), Part::Subtree);
         let mut aimed = vec![];
         for node in self.forest.input.nodes().map(|id| Node { tree: 0, id }) {
             let kind = self.forest.kind(node);
@@ -169,6 +184,16 @@ impl Evaluator<'_> {
                 let Some(value) = self.forest.intrinsic(node, intrinsic) else {
                     return error(ErrorCode::NoField);
                 };
+                let kind = self.grammar.shape.kind(self.forest.kind(node));
+                let part = match intrinsic {
+                    Intrinsic::Field(name) => {
+                        kind.field_named(name).map(|at| Part::Field(at as u32))
+                    }
+                    Intrinsic::Children => Some(Part::Children),
+                    Intrinsic::Parent => Some(Part::Place),
+                    Intrinsic::Root => None,
+                };
+                part.into_iter().for_each(|part| self.note_read(node, part));
                 let is_absent = || value == Value::Null || value == Value::list([]);
                 let is_recorded = !(self.has(Fault::AbsenceUntracked) && is_absent());
                 self.touch(node, || {
@@ -199,6 +224,8 @@ impl Evaluator<'_> {
                 let mut results = vec![];
                 for item in items.iter() {
                     locals.push(item.clone());
+                    self.items += 1;
+                    self.deepest = self.deepest.max(self.items);
                     let passes = filter
                         .as_ref()
                         .map(|filter| self.exactly(filter, this, locals))
@@ -208,6 +235,7 @@ impl Evaluator<'_> {
                     }
                     locals.pop();
                 }
+                self.items -= items.len();
                 self.apply(&Primitive::List, results)
             }
         }
@@ -220,6 +248,9 @@ impl Evaluator<'_> {
         )?;
         if *primitive == Primitive::Copy {
             self.touch_everything();
+            self.has_copied = true;
+            self.passage.enter(Crossing::COPIES);
+            as_node(&operands[0]).into_iter().for_each(|node| self.note_read(node, Part::Subtree));
         }
         let locate = |node: &Node| (self.forest.tree(*node), node.id);
         let result =

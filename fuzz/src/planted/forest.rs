@@ -23,6 +23,7 @@ pub struct Graft {
     pub tree: Arc<Tree>,
     /// How many grafts lie above this one.
     pub level: usize,
+    pub has_copies: bool,
 }
 
 pub struct Forest<'a> {

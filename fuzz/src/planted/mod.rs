@@ -3,6 +3,7 @@
 //! It shares nothing with the optimized evaluator. With no fault it also tells how much work a
 //! case needs, and answers cases that are too large for the oracle.
 
+mod crossing;
 mod demand;
 mod edits;
 mod eval;
@@ -11,11 +12,14 @@ mod fixed_point;
 mod forest;
 pub mod indexical;
 
+pub use crossing::{Crossing, Part, Read};
 pub use fault::Fault;
 
 use agoracle_oracle::{Engine, Failure, Run};
-use agoracle_syntax::{Action, Case, Limits, Outcome};
-use demand::{Evaluator, Stop};
+use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::{Action, Case, Limits, Outcome, Question, Tree};
+use demand::Evaluator;
+use itertools::Itertools;
 
 /// The plain evaluator, with one fault or with none.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +40,33 @@ pub struct Observed {
     pub irregular: bool,
     /// The `features` and `operators` that were evaluated, each under that word.
     pub fired: Vec<(&'static str, &'static str)>,
+    pub crossed: Vec<Crossing>,
+    /// Over all questions.
+    pub steps: u64,
+    /// The most demands in progress at once, where each item of a comprehension is one.
+    pub deepest: usize,
+}
+
+impl Observed {
+    pub fn crosses(&self, cell: Crossing) -> bool {
+        self.crossed.iter().any(|one| one.has(cell))
+    }
+
+    /// Whether a cycle had several circular occurrences, so that engines iterate in other orders.
+    pub fn nests_fixed_points(&self) -> bool {
+        self.fired.contains(&("features", "nested fixed points"))
+    }
+}
+
+/// What one question takes on a fresh tree.
+pub struct Trace {
+    pub outcome: Outcome,
+    /// In any round, and in order.
+    pub reads: Vec<Read>,
+    /// The first of the occurrences that it demanded, as far as a question can name them.
+    pub demands: Vec<Question>,
+    /// The most mechanisms on one chain of demands.
+    pub crosses: usize,
 }
 
 impl Planted {
@@ -69,28 +100,49 @@ impl Planted {
     }
 
     pub fn observe(&self, case: &Case) -> Result<Observed, Failure> {
-        let mut evaluator = Evaluator::new(case, self.fault, self.limits);
-        let mut outcomes = vec![];
+        let mut evaluator = Evaluator::new(&case.grammar, &case.tree, self.fault, self.limits);
+        evaluator.tracks_facts = case.has_edits();
+        evaluator.notes_reads = case.has_edits();
+        let (mut outcomes, mut steps) = (vec![], 0);
         for action in &case.script {
             match action {
                 Action::Edit(edit) => evaluator.edit(edit),
                 Action::Ask(question) => {
-                    let outcome = match evaluator.ask(question) {
-                        Ok(value) => {
-                            Outcome::Value(value.map_nodes(&mut |n| evaluator.forest.export(*n)))
-                        }
-                        Err(Stop::With(outcome)) => outcome,
-                        Err(Stop::Overflow) => {
-                            return Err(Failure::Broken("its stack overflowed".into()));
-                        }
-                    };
+                    let outcome = evaluator.outcome(question);
+                    let outcome =
+                        outcome.ok_or_else(|| Failure::Broken("its stack overflowed".into()))?;
+                    let has_failed = matches!(outcome, Outcome::Error(..) | Outcome::Cycle(_));
+                    evaluator.passage.end_question(has_failed);
+                    steps += evaluator.steps;
                     outcomes.push(outcome);
                 }
             }
         }
-        let Evaluator { equations, circular_occurrences, irregular, fired, .. } = evaluator;
-        let fired = fired.into_iter().collect();
-        Ok(Observed { outcomes, equations, circular_occurrences, irregular, fired })
+        let Evaluator { equations, circular_occurrences, irregular, deepest, .. } = evaluator;
+        let fired = evaluator.fired.into_iter().collect();
+        let crossed = evaluator.passage.crossed.into_iter().sorted().collect();
+        Ok(Observed {
+            outcomes,
+            equations,
+            circular_occurrences,
+            irregular,
+            fired,
+            crossed,
+            steps,
+            deepest,
+        })
+    }
+
+    pub fn trace(grammar: &Grammar, tree: &Tree, question: &Question) -> Trace {
+        let mut evaluator =
+            Evaluator::new(grammar, tree, None, Limits { steps: 50_000, ..Limits::SEARCH });
+        (evaluator.notes_reads, evaluator.demands) = (true, Some(vec![]));
+        let outcome = evaluator.outcome(question).expect("only a fault overflows");
+        let reads = evaluator.passage.reads.iter().map(|one| one.0).sorted().dedup().collect();
+        evaluator.passage.end_question(false);
+        let crosses = evaluator.passage.crossed.iter().map(|one| one.parts().count()).max();
+        let demands = evaluator.demands.unwrap_or_default();
+        Trace { outcome, reads, demands, crosses: crosses.unwrap_or(0) }
     }
 }
 

@@ -69,7 +69,9 @@ fn generated_ag(args: &FuzzArgs) -> Found {
         judge.rigour = Rigour::Screened;
     }
     let cases = Cases::new(judge, features);
-    Ok(Box::new(if args.engine.has_adapter() { cases.sharing_grammars() } else { cases }))
+    let measured = || if args.engine.has_adapter() { cases.suitable_sharing() } else { 1 };
+    let sharing = args.cases_per_grammar.unwrap_or_else(measured);
+    Ok(Box::new(cases.sharing_grammars(sharing)))
 }
 
 fn for_file(args: &FuzzArgs, path: &Path, loaded: Option<Grammar>) -> Found {

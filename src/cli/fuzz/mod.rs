@@ -47,6 +47,9 @@ pub struct FuzzArgs {
     /// Run the oracle only where the engine differs from a plain evaluator: faster, but blind to a fault of both (generated .ag)
     #[arg(long, conflicts_with = "grammar")]
     screen: bool,
+    /// How many cases share a generated grammar [default: 1, or 24 if the adapter is slow to load one]
+    #[arg(long, value_name = "N", requires = "adapter", conflicts_with = "grammar", value_parser = RangedU64ValueParser::<u64>::from(1..=1_000_000))]
+    cases_per_grammar: Option<u64>,
     /// How many cases to try, over all shards
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<u64>::from(1..))]
     cases: Option<u64>,

@@ -1,6 +1,7 @@
 //! A campaign's report, for people.
 
 use crate::cli::output::say;
+use agoracle_fuzz::ag::CROSSED;
 use agoracle_fuzz::campaign::{Finding, Report};
 pub use agoracle_fuzz::campaign::{counted, grouped};
 use itertools::Itertools;
@@ -71,8 +72,9 @@ fn laws(report: &Report) {
 }
 
 fn counters(report: &Report) {
-    // There are dozens of operators. The JSON report has them.
-    let groups = report.counters.iter().filter(|(group, _)| *group != "operators").collect_vec();
+    // There are dozens of these. The JSON report has them.
+    let is_short = |group: &str| !["operators", CROSSED].contains(&group);
+    let groups = report.counters.iter().filter(|(group, _)| is_short(group)).collect_vec();
     let indent = 2 + groups.iter().map(|(group, _)| group.len()).max().unwrap_or(0);
     for (nth, (group, counts)) in groups.into_iter().enumerate() {
         let mut line = format!("{}{:indent$}", if nth == 0 { "\n" } else { "" }, printable(group));
@@ -85,6 +87,10 @@ fn counters(report: &Report) {
             line += if at + 1 < entries.len() { ", " } else { "" };
         }
         say!("{line}");
+    }
+    if let Some(cells) = report.counters.get(CROSSED) {
+        let filled = cells.values().filter(|&&count| count > 0).count();
+        say!("{CROSSED:indent$}{filled} of the {} pairs and triples of mechanisms", cells.len());
     }
 }
 

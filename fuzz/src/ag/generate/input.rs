@@ -1,10 +1,11 @@
 //! The tree of a generated case.
 
+use super::sizes::{beside_a_threshold, lengthened};
 use crate::trees::Choices;
 use crate::trees::{Scalars, Space};
 use agoracle_syntax::ag::{Grammar, Mode};
 use agoracle_syntax::features::{Feature, Features};
-use agoracle_syntax::{KindId, NodeId, Shape, Slot, Sort, Tree, TreeBuilder};
+use agoracle_syntax::{Element, KindId, NodeId, Shape, Slot, Sort, Tree, TreeBuilder, Value};
 use arbitrary::Unstructured;
 
 thread_local!(static SCALARS: Scalars = Scalars::default());
@@ -34,6 +35,92 @@ pub fn tree(
     };
     let chain = height.and_then(|height| chain(dice, space, height));
     chain.or_else(|| space.random(dice, size)).expect("a generated grammar has inputs")
+}
+
+/// What is made large in a tree, up to which threshold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Growth {
+    None,
+    Wide {
+        most: usize,
+    },
+    Deep {
+        most: usize,
+    },
+    /// Texts, and lists of scalars.
+    Long,
+}
+
+impl Growth {
+    pub fn drawn(dice: &mut Unstructured, allowed: &Features) -> Growth {
+        // An evaluator that is not made for large trees may take minutes over the widest.
+        let is_robust = allowed.contains(&Feature::DeepTrees);
+        let deepest = if is_robust { 1_000 } else { 128 };
+        match dice.weighted(&[30, 34, 20, 16, usize::from(is_robust)]) {
+            0 => Growth::None,
+            1 => Growth::Wide { most: 1_000 },
+            2 => Growth::Deep { most: deepest },
+            3 => Growth::Long,
+            _ => Growth::Wide { most: 65_536 },
+        }
+    }
+
+    pub fn applied(self, dice: &mut Unstructured, space: &Space, tree: Tree, cap: usize) -> Tree {
+        let grown = match self {
+            Growth::None => None,
+            Growth::Wide { most } => {
+                let width = if most.min(cap) > 1_000 {
+                    most + 2
+                } else {
+                    beside_a_threshold(dice, most.min(cap))
+                };
+                widened(dice, space, &tree, width)
+            }
+            Growth::Deep { most } => {
+                let height = beside_a_threshold(dice, most.min(cap));
+                chain(dice, space, height + 2)
+            }
+            Growth::Long => {
+                let length = if dice.one_in(4) { 3 } else { beside_a_threshold(dice, cap) };
+                widened(dice, space, &tree, 6)
+                    .map(|tree| with_long_fields(&space.shape, &tree, length))
+            }
+        };
+        grown.unwrap_or(tree)
+    }
+}
+
+/// With more children in front of those in a list of the root.
+fn widened(dice: &mut Unstructured, space: &Space, tree: &Tree, width: usize) -> Option<Tree> {
+    let fields = &space.shape.kind(tree.kind(Tree::ROOT)).fields;
+    let field = fields.iter().position(|one| one.arity.is_list() && one.sort().is_some())?;
+    let sort = fields[field].sort()?;
+    let samples = (0..5).map(|_| space.random_of(sort, dice, 1)).collect::<Option<Vec<_>>>()?;
+    let old = tree.slots(Tree::ROOT)[field].children();
+    let mut builder = TreeBuilder::default();
+    let root = builder.copy(tree, Tree::ROOT);
+    let more = samples.iter().cycle().take(width.saturating_sub(old.len()));
+    let children =
+        more.map(|one| builder.copy(one, Tree::ROOT)).chain(old.iter().copied()).collect();
+    builder.slots_mut(root)[field] = Slot::Children(children);
+    Some(builder.finish(root))
+}
+
+fn with_long_fields(shape: &Shape, tree: &Tree, length: usize) -> Tree {
+    let mut builder = TreeBuilder::default();
+    let root = builder.copy(tree, Tree::ROOT);
+    for node in tree.nodes() {
+        for (field, slot) in shape.kind(tree.kind(node)).fields.iter().zip(builder.slots_mut(node))
+        {
+            if let Slot::Value(value) = slot {
+                if field.element == Element::Int && *value == Value::list([]) {
+                    *value = Value::list([1, 2].map(Value::number));
+                }
+                *value = lengthened(value, length);
+            }
+        }
+    }
+    builder.finish(root)
 }
 
 /// A tree of about this height in which the same two links alternate.

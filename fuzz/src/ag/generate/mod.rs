@@ -1,5 +1,7 @@
 //! Whole cases from bytes. Types direct every choice, so each grammar passes the checker.
 
+mod aim;
+mod chain;
 mod declarations;
 mod expr;
 mod flow;
@@ -10,15 +12,23 @@ mod operations;
 mod outline;
 mod schema;
 mod script;
+mod sizes;
+mod style;
 mod writer;
 
+pub(crate) use aim::Aim;
 pub(crate) use script::script;
+pub use style::Style;
 
+use crate::planted::{Crossing, Planted};
 use crate::trees::Choices;
-use agoracle_syntax::Case;
 use agoracle_syntax::ag::{self, Grammar};
 use agoracle_syntax::features::{self, Feature, Features};
+use agoracle_syntax::{Case, Limits, Outcome};
 use arbitrary::Unstructured;
+use chain::Link;
+use input::Growth;
+use itertools::Itertools;
 use outline::Outline;
 use std::sync::Arc;
 
@@ -26,8 +36,13 @@ use std::sync::Arc;
 const NAMES: &[&str] = &["a", "b", "c"];
 const STRINGS: &[&str] = &["", "a", "b", "ab", "é", "😀", "\u{ff5e}", "\"\n"];
 
-/// One case in so many has a very deep tree.
-const DEEP_ONE_IN: usize = 500;
+/// One typed case in so many has a very deep tree.
+const DEEP_ONE_IN: usize = 200;
+
+/// A case that misses its aim is drawn again, with no threshold above the next of these.
+const ATTEMPTS: [usize; 3] = [65_536, 64, 16];
+/// A prime above the number of cells, so that neighbours in a campaign differ.
+const CELL_STRIDE: u64 = 271;
 
 /// Whether the generator can leave a feature out.
 pub fn is_optional(feature: Feature) -> bool {
@@ -39,11 +54,51 @@ pub fn is_optional(feature: Feature) -> bool {
 pub struct Subject {
     pub grammar: Arc<Grammar>,
     features: Features,
+    aim: Aim,
+    growth: Growth,
 }
 
 impl Subject {
+    pub fn generate(u: &mut Unstructured, allowed: &Features, style: Style) -> Subject {
+        Subject::chained(u, allowed, style).unwrap_or_else(|| Subject::typed(u, allowed))
+    }
+
+    /// `None` also if links that are allowed one by one need more when they are together.
+    fn chained(dice: &mut Unstructured, allowed: &Features, style: Style) -> Option<Subject> {
+        let links = || Link::within(allowed);
+        let (mut aim, mut growth) = (Aim::default(), Growth::None);
+        let chain = match style {
+            Style::Typed => return None,
+            Style::Listed(number, turn) => chain::listed(&links(), number, turn),
+            Style::Crossed(number) => {
+                let cells = Crossing::cells(allowed).map(|one| one.0).collect_vec();
+                let at = (number % (1 << 40) * CELL_STRIDE).checked_rem(cells.len() as u64);
+                aim.crossing = at.map_or(Crossing::default(), |at| cells[at as usize]);
+                chain::crossing(dice, &links(), aim.crossing)
+            }
+            Style::Near => chain::near(dice, &links()),
+            Style::Large => {
+                (aim.is_large, growth) = (true, Growth::drawn(dice, allowed));
+                chain::large(dice, &links(), growth)
+            }
+        };
+        let (text, top) = chain::write(dice, &chain, allowed, aim.is_large);
+        let grammar = ag::from_text("chain", &text)
+            .unwrap_or_else(|errors| panic!("a generated grammar is ill typed: {errors}"));
+        let mut features = features::of_grammar(&grammar);
+        if !features.is_subset(allowed) {
+            return None;
+        }
+        let has_edit = aim.crossing.edits() != Crossing::default();
+        let edits = (has_edit || dice.percent(55)).then_some(Feature::Edits);
+        features
+            .extend(edits.into_iter().chain([Feature::Errors]).filter(|it| allowed.contains(it)));
+        aim.attribute = grammar.attribute_named(&top);
+        Some(Subject { grammar: Arc::new(grammar), features, aim, growth })
+    }
+
     /// It uses a random part of the allowed features, so that rare mixes occur.
-    pub fn generate(u: &mut Unstructured, allowed: &Features) -> Subject {
+    fn typed(u: &mut Unstructured, allowed: &Features) -> Subject {
         // Whether cycles are layered shows only in the equations. This ends with the bytes.
         loop {
             let subject = Subject::attempt(u, allowed);
@@ -66,7 +121,8 @@ impl Subject {
             Feature::CollectionOrder => 100,
             Feature::Parameters | Feature::Errors | Feature::MixedCycles => 55,
             Feature::Uncached | Feature::Sets | Feature::Cycles | Feature::Circular => 35,
-            Feature::Collections | Feature::Grafts | Feature::Edits => 30,
+            Feature::Edits => 40,
+            Feature::Collections | Feature::Grafts => 30,
             Feature::BigIntegers => 8,
             _ => 20,
         };
@@ -74,24 +130,53 @@ impl Subject {
         let outline = Outline::generate(dice, features, if is_deep { 1 } else { 5 });
         let module = declarations::module(dice, &outline);
         match ag::check(module) {
-            Ok(grammar) => Subject { grammar: Arc::new(grammar), features: outline.features },
+            Ok(grammar) => Subject {
+                grammar: Arc::new(grammar),
+                features: outline.features,
+                aim: Aim::default(),
+                growth: Growth::None,
+            },
             Err(errors) => panic!("a generated grammar is ill typed: {errors}"),
         }
     }
 
-    /// A tree and a script for this grammar.
+    /// A tree and a script for this grammar, if possible such that evaluation passes through what
+    /// the grammar was made for.
     pub fn case(&self, dice: &mut Unstructured) -> Case {
         let space = input::space(&self.grammar.shape, &self.features);
-        let tree = input::tree(dice, &space, &self.features, &self.grammar);
-        let script = script::script(dice, &space, &self.features, &self.grammar, &tree);
-        Case { grammar: self.grammar.clone(), tree, script }
+        let mut attempt = |most| {
+            let tree = input::tree(dice, &space, &self.features, &self.grammar);
+            let tree = self.growth.applied(dice, &space, tree, most);
+            let script = script(dice, &space, &self.features, &self.grammar, &tree, self.aim);
+            Case { grammar: self.grammar.clone(), tree, script }
+        };
+        let [early @ .., last] = ATTEMPTS;
+        let hit = early.into_iter().map(&mut attempt).find(|case| self.is_hit(case));
+        hit.unwrap_or_else(|| attempt(last))
+    }
+
+    fn is_hit(&self, case: &Case) -> bool {
+        let is_aimed = self.aim.crossing != Crossing::default();
+        if !is_aimed && !self.aim.is_large {
+            return true;
+        }
+        let limits = Limits { steps: 60_000, ..Limits::SEARCH };
+        Planted::sound(limits).observe(case).is_ok_and(|observed| {
+            let is_open = observed.outcomes.iter().any(|one| matches!(one, Outcome::Limit(_)));
+            !is_open && (!is_aimed || observed.crosses(self.aim.crossing))
+        })
     }
 }
 
 /// A grammar, a tree and a script that use only the allowed features.
 pub fn generate(u: &mut Unstructured, allowed: &Features) -> Case {
+    let style = Style::drawn(u);
+    generate_in(u, allowed, style)
+}
+
+pub fn generate_in(u: &mut Unstructured, allowed: &Features, style: Style) -> Case {
     // The tree and the script have bytes of their own, so a long grammar does not starve them.
-    let share = (u.len() / 4).min(512);
+    let share = if style == Style::Typed { (u.len() / 4).min(1024) } else { u.len() / 4 * 3 };
     let for_input = u.bytes(share).unwrap_or_default();
-    Subject::generate(u, allowed).case(&mut Unstructured::new(for_input))
+    Subject::generate(u, allowed, style).case(&mut Unstructured::new(for_input))
 }

@@ -1,5 +1,6 @@
 //! Scripts: questions in any order, repeated, and asked again after edits.
 
+use super::aim::{self, Aim};
 use super::{NAMES, STRINGS};
 use crate::ag::renumber::{Renumbering, origins};
 use crate::trees::{Choices, Space};
@@ -12,13 +13,13 @@ use arbitrary::Unstructured;
 use dashu::rational::RBig;
 use std::borrow::Cow;
 
-struct Author<'a, 'data> {
-    dice: &'a mut Unstructured<'data>,
-    space: &'a Space,
-    grammar: &'a Grammar,
-    may_fail: bool,
+pub struct Author<'a, 'data> {
+    pub dice: &'a mut Unstructured<'data>,
+    pub space: &'a Space,
+    pub grammar: &'a Grammar,
+    pub may_fail: bool,
     /// As the edits so far have left it.
-    tree: Cow<'a, Tree>,
+    pub tree: Cow<'a, Tree>,
 }
 
 pub fn script(
@@ -27,15 +28,22 @@ pub fn script(
     features: &Features,
     grammar: &Grammar,
     tree: &Tree,
+    aim: Aim,
 ) -> Vec<Action> {
     let may_fail = features.contains(&Feature::Errors);
     let mut author = Author { dice, space, grammar, may_fail, tree: Cow::Borrowed(tree) };
     if features.contains(&Feature::DeepTrees) {
         return author.at_both_ends().into_iter().map(Action::Ask).collect();
     }
+    let may_edit = features.contains(&Feature::Edits);
+    if (aim.attribute.is_some() || author.dice.percent(if may_edit { 65 } else { 25 }))
+        && let Some(script) = aim::script(&mut author, aim, may_edit)
+    {
+        return script;
+    }
     let mut asked = author.questions();
     let mut script: Vec<Action> = asked.iter().cloned().map(Action::Ask).collect();
-    let rounds = if features.contains(&Feature::Edits) { author.dice.between(1, 3) } else { 0 };
+    let rounds = if may_edit { author.dice.between(1, 3) } else { 0 };
     for _ in 0..rounds {
         let beside = author.dice.any(&asked).filter(|_| author.dice.percent(50));
         let beside = beside.and_then(|question| author.edit_beside(&question.at));
@@ -84,7 +92,7 @@ impl Author<'_, '_> {
     }
 
     /// The later attributes read the earlier ones, so they are asked more.
-    fn question(&mut self) -> Option<Question> {
+    pub fn question(&mut self) -> Option<Question> {
         let weights: Vec<usize> =
             (1..=self.grammar.attributes.len()).map(|nth| 2 * nth - 1).collect();
         let attr = self.dice.weighted(&weights) as AttrId;
@@ -92,7 +100,7 @@ impl Author<'_, '_> {
         Some(self.ask(attr, at))
     }
 
-    fn ask(&mut self, attr: AttrId, at: NodeRef) -> Question {
+    pub fn ask(&mut self, attr: AttrId, at: NodeRef) -> Question {
         Question { at, attr: self.grammar.attribute(attr).name.clone(), args: self.arguments(attr) }
     }
 
@@ -110,7 +118,7 @@ impl Author<'_, '_> {
         questions
     }
 
-    fn place(&mut self, attr: AttrId) -> Option<NodeRef> {
+    pub fn place(&mut self, attr: AttrId) -> Option<NodeRef> {
         if self.may_fail && self.dice.percent(5) {
             return Some(node(self.dice, self.grammar, &self.tree));
         }
@@ -122,13 +130,13 @@ impl Author<'_, '_> {
         Some(NodeRef::Input(if neighbours(second) > neighbours(first) { second } else { first }))
     }
 
-    fn arguments(&mut self, attr: AttrId) -> Vec<Value> {
+    pub fn arguments(&mut self, attr: AttrId) -> Vec<Value> {
         let params = self.grammar.attribute(attr).params.iter();
         params.map(|param| value(self.dice, self.grammar, &self.tree, &param.ty)).collect()
     }
 
     /// An edit that applies, with the tree that it leaves.
-    fn edit(&mut self) -> Option<(Edit, Tree)> {
+    pub fn edit(&mut self) -> Option<(Edit, Tree)> {
         let shape = &self.grammar.shape;
         let node = self.dice.below(self.tree.nodes().len()) as NodeId;
         let edit = match self.dice.weighted(&[2, 2, 4, 3, 2]) {
@@ -161,7 +169,7 @@ impl Author<'_, '_> {
     }
 
     /// An edit that shifts a node, or the nearest ancestor that is in a list, along that list.
-    fn edit_beside(&mut self, node: &NodeRef) -> Option<(Edit, Tree)> {
+    pub fn edit_beside(&mut self, node: &NodeRef) -> Option<(Edit, Tree)> {
         let NodeRef::Input(node) = *node else { return None };
         let (shape, tree) = (&self.grammar.shape, &*self.tree);
         let field = |at: &Place| &shape.kind(tree.kind(at.parent)).fields[at.field as usize];
@@ -181,7 +189,7 @@ impl Author<'_, '_> {
         Some((edit, edited))
     }
 
-    fn field(&mut self, suits: impl Fn(&Field, &Slot) -> bool) -> Option<(NodeId, u32, Field)> {
+    pub fn field(&mut self, suits: impl Fn(&Field, &Slot) -> bool) -> Option<(NodeId, u32, Field)> {
         let tree = &*self.tree;
         let fields = tree.nodes().flat_map(|node| {
             let declared = &self.grammar.shape.kind(tree.kind(node)).fields;
@@ -192,7 +200,7 @@ impl Author<'_, '_> {
     }
 
     /// A place that can take a node.
-    fn gap(&mut self) -> Option<(Place, Field)> {
+    pub fn gap(&mut self) -> Option<(Place, Field)> {
         let is_open =
             |_: &Field, slot: &Slot| matches!(slot, Slot::Children(_) | Slot::Child(None));
         let (parent, field, declared) = self.field(is_open)?;

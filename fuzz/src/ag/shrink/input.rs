@@ -3,7 +3,7 @@
 use super::variant::Variant;
 use super::{Attempt, LARGE_TREE, attempt};
 use crate::trees::{Scalars, Space};
-use agoracle_syntax::{Case, Edit, NodeId, Slot, Tree};
+use agoracle_syntax::{Case, Edit, NodeId, Slot, Tree, TreeBuilder};
 use itertools::Itertools;
 
 pub fn smaller(case: &Case) -> impl Iterator<Item = Attempt<'_>> {
@@ -12,11 +12,38 @@ pub fn smaller(case: &Case) -> impl Iterator<Item = Attempt<'_>> {
         true => without_the_top(case),
         false => Space::new(&case.grammar.shape, Scalars::default()).smaller(&case.tree).collect(),
     });
-    trees.flatten().flat_map(move |tree| {
+    let aligned = trees.flatten().flat_map(move |tree| {
         let alignments = [false, true].map(|from_the_end| align(&case.tree, &tree, from_the_end));
         let variant = move |origins| (tree.clone(), origins);
         alignments.into_iter().dedup().map(variant).map(move |(tree, origins)| {
             attempt(move || Variant::with_tree(case, tree, origins).finish())
+        })
+    });
+    narrower(case).chain(aligned)
+}
+
+/// Without a half, a quarter and so on of the longest list of children, from either end.
+fn narrower(case: &Case) -> impl Iterator<Item = Attempt<'_>> {
+    let tree = &case.tree;
+    let lists = tree.nodes().flat_map(|node| {
+        let slots = tree.slots(node).iter().enumerate();
+        slots.map(move |(field, slot)| (node, field, slot.children()))
+    });
+    let longest = lists.max_by_key(|list| list.2.len()).filter(|list| list.2.len() > 8);
+    longest.into_iter().flat_map(move |(parent, field, children)| {
+        let all = children.len();
+        let counts =
+            std::iter::successors(Some(all / 2), |&count| (count > 1).then_some(count / 2));
+        counts.flat_map(move |count| [0..count, all - count..all]).map(move |gone| {
+            attempt(move || {
+                let lost = children[gone.start]..tree.descendants(children[gone.end - 1]).end;
+                let kept = [&children[..gone.start], &children[gone.end..]].concat();
+                let mut builder = TreeBuilder::default();
+                let root = builder.copy(tree, Tree::ROOT);
+                builder.slots_mut(parent)[field] = Slot::Children(kept.into());
+                let origins = tree.nodes().filter(|node| !lost.contains(node)).map(Some).collect();
+                Variant::with_tree(case, builder.finish(root), origins).finish()
+            })
         })
     })
 }

@@ -10,6 +10,7 @@ mod walk;
 use super::judge::LARGE_TREE;
 use crate::campaign::{Candidates, Size};
 use crate::planted::Planted;
+use agoracle_oracle::is_unspecified;
 use agoracle_syntax::ag::Mode;
 use agoracle_syntax::ag::ast::DeclKind;
 use agoracle_syntax::{Action, Case, Edit, Limits, Slot, Tree, Value};
@@ -31,8 +32,11 @@ pub fn smaller(case: &Case, position: usize) -> Candidates<'_, (usize, Case)> {
         .chain(declarations::simpler(case))
         .chain(actions::simpler(case));
     // Where a fixed point is not monotone, engines differ with no fault of theirs.
-    let was_irregular = is_irregular(case);
-    Box::new(made(attempts, position).filter(move |(_, one)| was_irregular || !is_irregular(one)))
+    let before = doubt(case);
+    Box::new(
+        made(attempts, position)
+            .filter(move |(_, one)| before == Doubt::Order || doubt(one) <= before),
+    )
 }
 
 /// As [`smaller`], for a grammar that must stay as it is.
@@ -48,9 +52,26 @@ fn made<'a>(
     attempts.enumerate().skip(position).filter_map(|(at, make)| Some((at, make()?)))
 }
 
-fn is_irregular(case: &Case) -> bool {
-    case.grammar.attributes.iter().any(|one| matches!(one.mode, Mode::Circular(_)))
-        && Planted::sound(Limits::SEARCH).observe(case).is_ok_and(|observed| observed.irregular)
+/// How far it is in doubt that every sound engine gives the same outcomes.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Doubt {
+    None,
+    /// A cycle is not plainly monotone. It has one circular occurrence, so all iterate it alike.
+    Form,
+    Order,
+}
+
+fn doubt(case: &Case) -> Doubt {
+    let is_circular =
+        case.grammar.attributes.iter().any(|one| matches!(one.mode, Mode::Circular(_)));
+    let observed = is_circular.then(|| Planted::sound(Limits::SEARCH).observe(case).ok()).flatten();
+    match observed.filter(|observed| observed.irregular) {
+        None => Doubt::None,
+        Some(it) if it.nests_fixed_points() || it.outcomes.iter().any(is_unspecified) => {
+            Doubt::Order
+        }
+        Some(_) => Doubt::Form,
+    }
 }
 
 pub fn size(case: &Case) -> Size {
