@@ -39,6 +39,7 @@ fn test_case(prefix: &str, result: &CaseResult) -> TestCase {
     let failure = || TestCaseStatus::non_success(NonSuccessKind::Failure);
     let (mut status, message) = match (result.status, result.known) {
         (Status::Failed, true) => (TestCaseStatus::skipped(), "a known failure"),
+        (Status::Unknown, true) => (TestCaseStatus::skipped(), "a known limit"),
         (_, true) => (failure(), "listed as a known failure, but did not fail"),
         (Status::Failed, _) => (failure(), &*result.tests),
         (Status::Unknown, _) => (

@@ -48,11 +48,13 @@ impl KnownFailures {
         }
     }
 
-    /// Brings the list in line with a report. Comments stay, as do cases that were not run.
+    /// Brings the list in line with a report. Comments stay, as do cases that were not run
+    /// or hit a limit.
     pub fn update(&mut self, report: &Report) {
         for result in report.results.iter().filter(|result| result.reach != Reach::NotRun) {
             match (result.status == Status::Failed, self.lists(&result.id)) {
                 (true, false) => self.0.push(result.id.clone()),
+                (false, true) if result.status == Status::Unknown => {}
                 (false, true) => self.0.retain(|line| entry(line) != result.id),
                 _ => {}
             }

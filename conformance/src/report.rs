@@ -102,9 +102,14 @@ impl CaseResult {
         self.status == Status::Skipped && self.reach == Reach::Sent
     }
 
-    /// A failure that is not listed, or a listed case that does not fail.
+    /// Whether it is listed as one that runs into a budget of the evaluator's, and does.
+    pub fn is_known_limit(&self) -> bool {
+        self.known && self.status == Status::Unknown
+    }
+
+    /// A failure that is not listed, or a listed case that passes or is skipped.
     pub fn is_unexpected(&self) -> bool {
-        self.known != (self.status == Status::Failed)
+        self.known != (self.status == Status::Failed) && !self.is_known_limit()
     }
 }
 
@@ -167,9 +172,10 @@ impl Report {
     /// Passed only if something passed and nothing was unexpected or left open.
     pub fn verdict(&self) -> Status {
         let total = self.total();
-        if self.results.iter().any(CaseResult::is_unexpected) || total.passed + total.unknown == 0 {
+        let open = total.unknown - self.count(CaseResult::is_known_limit);
+        if self.results.iter().any(CaseResult::is_unexpected) || total.passed + open == 0 {
             Status::Failed
-        } else if total.unknown > 0 || self.shortfall().is_some() {
+        } else if open > 0 || self.shortfall().is_some() {
             Status::Unknown
         } else {
             Status::Passed

@@ -3,6 +3,7 @@
 use crate::adapter::{printable, with_errors};
 use crate::suite::SuiteCase;
 use crate::{Adapter, CaseResult, Reach, Report, Status};
+use agoracle_fuzz::ag::reveal::Spelling;
 use agoracle_oracle::{Failure, Run};
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::features::Feature;
@@ -10,7 +11,7 @@ use itertools::Itertools;
 use std::mem::take;
 use std::sync::Arc;
 
-/// Grammars in one `load`.
+/// Grammars in one `load`, not counting those that spell their grafted trees.
 const BATCH: usize = 24;
 /// After so many hangs with no answer between them, waiting for the rest would take hours.
 const MOST_HANGS: u32 = 5;
@@ -25,6 +26,9 @@ pub fn conform(
     let mut report = Report::pending(adapter, cases);
     // Each grammar is in one batch at most. If that fails or is lost, it is loaded by itself.
     let mut batched = Vec::new();
+    let is_declared = |one: &SuiteCase| one.needs.is_subset(adapter.features());
+    let spelt = cases.iter().map(|one| is_declared(one).then(|| one.with_trees_spelt())?);
+    let spelt = spelt.collect_vec();
     for (n, (case, result)) in cases.iter().zip(&mut report.results).enumerate() {
         if let Err(lacking) = adapter.require(&case.needs) {
             *result = CaseResult { reach: Reach::Undeclared, ..judge(case, Err(lacking)) };
@@ -34,14 +38,24 @@ pub fn conform(
             result.detail = "not run, since the adapter could not be restarted".into();
         } else {
             if !batched.iter().any(|grammar| Arc::ptr_eq(grammar, &case.case.grammar)) {
-                let ahead = cases[n..].iter().filter(|one| one.needs.is_subset(adapter.features()));
-                let grammars = ahead.map(|one| one.case.grammar.clone()).dedup_by(Arc::ptr_eq);
-                batched = grammars.take(BATCH).collect();
+                let ahead = cases[n..].iter().zip(&spelt[n..]);
+                let ahead = ahead.filter(|(one, _)| one.needs.is_subset(adapter.features()));
+                let groups = ahead.chunk_by(|(one, _)| Arc::as_ptr(&one.case.grammar));
+                let sent = groups.into_iter().take(BATCH).flat_map(|(_, group)| group);
+                let sent = sent.flat_map(|(one, again)| {
+                    [one].into_iter().chain(again.as_ref().map(|it| &it.0))
+                });
+                batched = sent.map(|one| one.case.grammar.clone()).collect();
                 adapter.preload(&batched);
             }
             let run = adapter.send(&case.case);
             let answered = run.is_ok();
             *result = judge(case, run);
+            if let Some((again, spelling)) =
+                spelt[n].as_ref().filter(|_| result.status == Status::Passed)
+            {
+                *result = judge_trees(again, spelling, adapter.send(&again.case));
+            }
             if answered && result.status == Status::Failed {
                 result.detail = with_errors(take(&mut result.detail), &adapter.errors());
             }
@@ -63,6 +77,18 @@ pub fn judge(case: &SuiteCase, run: Result<Run, Failure>) -> CaseResult {
         Err(other) => (Status::Failed, format!("{other:?}")),
     };
     CaseResult { status, detail, reach: Reach::Sent, ..CaseResult::pending(case) }
+}
+
+fn judge_trees(case: &SuiteCase, spelling: &Spelling, run: Result<Run, Failure>) -> CaseResult {
+    let wrong =
+        run.as_ref().ok().and_then(|run| spelling.difference(&case.expected, &run.outcomes));
+    let result = judge(case, run);
+    let detail = match wrong.map(|texts| texts.map(|text| printable(&text, 200))) {
+        Some([root, right, given]) => format!("the tree at {root}: expected {right}, got {given}"),
+        None if result.detail.is_empty() => return result,
+        None => format!("when its grafted trees were asked for: {}", result.detail),
+    };
+    CaseResult { detail, ..result }
 }
 
 fn compare(case: &SuiteCase, run: &Run) -> (Status, String) {

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 
 /// Its one question has the answer 7.
 static SEVEN: LazyLock<suite::SuiteCase> =
-    LazyLock::new(|| suite::load().into_iter().find(|one| one.id == "rule/constant").unwrap());
+    LazyLock::new(|| suite::load_where(|id| id == "rule/constant").remove(0));
 
 const RIGHT: &str = r#"answer '{"outcome":"value","value":7}'"#;
 

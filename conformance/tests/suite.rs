@@ -13,6 +13,8 @@ use itertools::Itertools;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
+const GROUPS: &str = "rule value paper fault combo cross near size shrunk";
+
 static SUITE: LazyLock<Vec<suite::SuiteCase>> = LazyLock::new(suite::load);
 
 /// With `UPDATE_EXPECTED=1`, writes the file instead.
@@ -45,8 +47,12 @@ fn every_case_has_its_own_id_a_sentence_and_definite_answers() {
     assert_eq!(SUITE.iter().map(|one| &one.id).duplicates().collect_vec(), [""; 0]);
     for one in SUITE.iter() {
         let group = one.id.split('/').next().unwrap();
-        assert!(["rule", "value", "paper", "fault", "combo"].contains(&group), "{}", one.id);
-        assert!(one.tests.ends_with('.') && !one.expected.is_empty(), "{}", one.id);
+        assert!(GROUPS.split(' ').contains(group), "{}", one.id);
+        assert!(
+            one.tests.ends_with('.') && !one.tests.starts_with("DRAFT") && !one.expected.is_empty(),
+            "{}",
+            one.id
+        );
         let open = |o: &Outcome| {
             matches!(o, Outcome::Limit(_) | Outcome::Error(ErrorCode::NotMonotone, _))
         };

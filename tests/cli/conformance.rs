@@ -35,6 +35,30 @@ fn a_limit_is_neither_a_pass_nor_a_failure() {
     assert_eq!([&report["passed"], &report["failed"], &report["unknown"]], [0, 0, 1]);
 }
 
+#[test]
+fn a_limit_that_is_listed_as_known_leaves_the_run_a_pass() {
+    let starved = serve() + " --max-steps 500";
+    let args =
+        ["conform", "--adapter", &starved, "--filter", "rounds-1100", "--known-failures", "k"];
+    let list = [("k", "agoracle known-failures 1\nsize/rounds-1100\n")];
+    run_with(&list, &[&args[..], &["--filter", "rule/constant"]].concat()).exits(0);
+    assert!(run_with(&list, &args).exits(1).stdout.contains("nothing passed"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_wrong_tree_behind_the_right_name_fails() {
+    let misreads = r#"while read -r line; do printf '%s\n' "$line" | sed '/"load"/s/"value":2/"value":3/g'; done"#;
+    let adapter = format!("{misreads} | {}", serve());
+    let args = ["conform", "--adapter", "sh misreads", "--filter", "rule/graft-inside"];
+    let ran = run_with(&[("misreads", &adapter)], &args).exits(1);
+    assert!(
+        ran.stdout
+            .contains("expected Box([Num(3), Wrap(Num(4))]), got Box([Num(3), Wrap(Num(5))])"),
+        "{ran:?}"
+    );
+}
+
 #[cfg(unix)]
 #[test]
 fn skipping_everything_is_no_pass() {

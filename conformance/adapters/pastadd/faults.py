@@ -114,6 +114,17 @@ def stale_graft() -> tuple[Any, Any]:
     return 15, one.scaled(3).value
 
 
+def stale_reader_of_circular() -> tuple[Any, Any]:
+    """A plain attribute that read a circular one keeps its value after an edit changes that."""
+    node = kind(cap=token(4))
+    node.climb = circular(bottom=0)(lambda self: min(self.climb + 1, self.cap))
+    node.tenfold = lambda self: self.climb * 10
+    one = node()
+    assert one.tenfold == 40
+    one.cap = 2
+    return 20, one.tenfold
+
+
 def swallowed_error() -> tuple[Any, Any]:
     """An exception in a contributed value is dropped, and so is the contribution."""
     node = kind()
@@ -165,6 +176,7 @@ FAULTS = [
     stale_parent,
     stale_child_targets,
     stale_graft,
+    stale_reader_of_circular,
     swallowed_error,
     target_before_condition,
     lost_cache,

@@ -7,9 +7,7 @@ mod invocation;
 pub use invocation::Invocation;
 
 use crate::KnownFailures;
-use crate::suite::SuiteCase;
 use agoracle_syntax::{Diagnostic, Source};
-use itertools::Itertools;
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::Path;
@@ -57,11 +55,10 @@ impl Bundled {
     }
 
     /// What the release that it is written for fails with its default flags, and why.
-    pub fn known_failures(self, suite: &[SuiteCase]) -> KnownFailures {
+    pub fn known_failures(self) -> KnownFailures {
         let sound = "a test reads each adapter's list";
         let (name, text) = self.files().find(|(path, _)| *path == "known-failures").expect(sound);
-        let ids = suite.iter().map(|case| &*case.id).collect_vec();
-        KnownFailures::parse(&Source::new(name, text), &ids).expect(sound)
+        KnownFailures::parse(&Source::new(name, text), &crate::suite::ids()).expect(sound)
     }
 
     /// Writes its source, and gives the number of files. The folder must be new or hold only hidden
@@ -101,16 +98,19 @@ mod tests {
 
     #[test]
     fn every_known_failure_has_a_program_and_a_class() {
-        let suite = crate::suite::load();
         let mut reasons = 0;
         for adapter in Bundled::ALL {
-            let known = adapter.known_failures(&suite);
+            let known = adapter.known_failures();
             for line in known.text().lines().skip(1).filter(|line| line.contains('/')) {
                 let Some((id, _)) = line.split_once(' ').filter(|(id, _)| *id != "#") else {
                     assert!(line.starts_with('#'), "{line} has no reason");
                     continue;
                 };
                 let (program, class) = known.reason(id).unwrap().split_once(": ").unwrap();
+                // The evaluator says itself that it gave up, so there is nothing to confirm.
+                if class == "limit" {
+                    continue;
+                }
                 let classes = ["against its manual", "known upstream", "documented", "policy"];
                 assert!(classes.contains(&class), "{line}");
                 let mut faults = adapter.files().filter(|(path, _)| path.contains("aults"));

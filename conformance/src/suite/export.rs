@@ -29,6 +29,8 @@ pub fn export(cases: &[SuiteCase]) -> Vec<(String, String)> {
     for one in cases {
         let own = one.files().into_iter().chain(conversation(one));
         files.extend(own.map(|(name, content)| (format!("{}/{name}", one.id), content)));
+        let trees = one.with_trees_spelt().into_iter().flat_map(|(again, _)| conversation(&again));
+        files.extend(trees.map(|(name, content)| (format!("{}/trees/{name}", one.id), content)));
     }
     files
 }

@@ -7,6 +7,7 @@
 //! ask / minleaf                any line of a script
 //! ask * minleaf                at each node that has an arm, in preorder; `^` is the reverse
 //! at-most 20                   equations
+//! repeat 9 set /v 1; set /v 2  these, so many times; they may not change the tree's shape
 //! ```
 //!
 //! In a case, `<3*ab>` stands for `ababab`.
@@ -38,9 +39,14 @@ const PAPERS: &[(&str, &str)] = embedded!("../../../papers/":
     "treewalk/binary.ag"
 );
 
-pub fn cases(text: &str) -> Parsed<Vec<SuiteCase>> {
+pub fn ids(text: &str) -> impl Iterator<Item = &str> {
+    text.split("\n-- ").skip(1).filter_map(|part| part.split(' ').next())
+}
+
+/// Of each grammar that has a wanted case.
+pub fn cases(text: &str, is_wanted: &dyn Fn(&str) -> bool) -> Parsed<Vec<SuiteCase>> {
     let mut all = Vec::new();
-    for group in text.replace('\r', "").split("\n==").skip(1) {
+    for group in text.replace('\r', "").split("\n==").skip(1).filter(|it| ids(it).any(is_wanted)) {
         let mut parts = group.split("\n-- ");
         let source = grammar_text(parts.next().unwrap_or_default())?;
         let grammar = Arc::new(ag::from_text("grammar.ag", &source)?);
@@ -88,6 +94,13 @@ fn case(
                 input = Some(parse_input(grammar, &Source::new(id, rest), Format::Source)?)
             }
             ("at-most", _) => most_equations = Some(rest.parse()?),
+            ("repeat", Some((times, lines))) => {
+                let lines = Source::new(id, lines.replace(';', "\n"));
+                let once = parse_script(grammar, tree?, &Span::new(&lines, 0..lines.text.len()))?;
+                script.extend(
+                    once.iter().cycle().take(once.len() * times.parse::<usize>()?).cloned(),
+                );
+            }
             ("ask", Some((order @ ("*" | "^"), call))) => {
                 let (attr, args) = parse_call(grammar, tree?, call)?;
                 let mut nodes = grammar.nodes_defining(attr, tree?);

@@ -79,8 +79,7 @@ pub struct ConformArgs {
 }
 
 pub fn conform(args: &ConformArgs, json: bool) -> Done {
-    let all = suite::load();
-    let cases = args.select(&all)?;
+    let cases = args.select()?;
     if args.list {
         list(&cases, json);
         return Ok(Exit::Holds);
@@ -89,7 +88,7 @@ pub fn conform(args: &ConformArgs, json: bool) -> Done {
         return export(&cases, folder, json);
     }
     let subjects = args.subjects()?;
-    let mut known = args.read_known_failures(&all, subjects.len())?;
+    let mut known = args.read_known_failures(subjects.len())?;
     args.guard_outputs(&subjects)?;
     subjects.iter().try_for_each(Tested::prepare)?;
 
@@ -122,7 +121,7 @@ pub fn conform(args: &ConformArgs, json: bool) -> Done {
             if n > 0 {
                 say!();
             }
-            table::print(&report, subject.shipped_failures(&all).as_ref());
+            table::print(&report, subject.shipped_failures().as_ref());
         }
         reports.push(report);
     }
@@ -145,7 +144,7 @@ pub fn conform(args: &ConformArgs, json: bool) -> Done {
 }
 
 impl ConformArgs {
-    fn select(&self, all: &[SuiteCase]) -> Result<Vec<SuiteCase>, Diagnostics> {
+    fn select(&self) -> Result<Vec<SuiteCase>, Diagnostics> {
         let mut features = Vec::new();
         for name in &self.feature {
             let before = features.len();
@@ -160,31 +159,27 @@ impl ConformArgs {
                 return Err(unknown.with_help(help).suggesting(name, known).into());
             }
         }
-        if let Some(idle) = self.filter.iter().find(|t| !all.iter().any(|one| one.id.contains(*t)))
-        {
+        let ids = suite::ids();
+        if let Some(idle) = self.filter.iter().find(|t| !ids.iter().any(|id| id.contains(*t))) {
             return Err(usage(format!("no case has `{idle}` in its id; --list shows them all")));
         }
-        let has =
-            |one: &SuiteCase, texts: &[String]| texts.iter().any(|text| one.id.contains(text));
-        let cases = (all.iter())
-            .filter(|one| self.filter.is_empty() || has(one, &self.filter))
+        let has = |id: &str, texts: &[String]| texts.iter().any(|text| id.contains(text));
+        let is_named = |id: &str| self.filter.is_empty() || has(id, &self.filter);
+        let cases = suite::load_where(|id| is_named(id) && !has(id, &self.exclude)).into_iter();
+        match cases
             .filter(|one| features.is_empty() || features.contains(&&one.feature))
-            .filter(|one| !has(one, &self.exclude));
-        match cases.cloned().collect_vec() {
+            .collect_vec()
+        {
             none if none.is_empty() => Err(usage("the filters leave no case")),
             cases => Ok(cases),
         }
     }
 
-    fn read_known_failures(
-        &self,
-        all: &[SuiteCase],
-        adapters: usize,
-    ) -> Result<Vec<KnownFailures>, Diagnostics> {
+    fn read_known_failures(&self, adapters: usize) -> Result<Vec<KnownFailures>, Diagnostics> {
         if ![0, adapters].contains(&self.known_failures.len()) {
             return Err(usage("give --known-failures once for each --adapter or --evaluator"));
         }
-        let ids = all.iter().map(|one| &*one.id).collect_vec();
+        let ids = suite::ids();
         let list = |path: &PathBuf| match self.update_known_failures && !path.exists() {
             true => Ok(KnownFailures::default()),
             false => KnownFailures::parse(&read(path)?, &ids),

@@ -46,8 +46,8 @@ impl Tested {
         self.bundled.iter().try_for_each(|bundled| super::adapter::built(bundled).map(drop))
     }
 
-    pub fn shipped_failures(&self, suite: &[SuiteCase]) -> Option<KnownFailures> {
-        Some(self.bundled.as_ref()?.adapter.known_failures(suite))
+    pub fn shipped_failures(&self) -> Option<KnownFailures> {
+        Some(self.bundled.as_ref()?.adapter.known_failures())
     }
 }
 

@@ -17,7 +17,8 @@ pub fn print(report: &Report, shipped: Option<&KnownFailures>) {
         let label = match (result.status, result.known) {
             (Status::Failed, false) => "FAILED",
             (Status::Passed, true) => "UNEXPECTED PASS",
-            (Status::Skipped | Status::Unknown, true) => "LISTED BUT NOT FAILED",
+            (Status::Unknown, true) => continue,
+            (Status::Skipped, true) => "LISTED BUT NOT FAILED",
             (Status::Unknown, false) if result.reach != Reach::NotRun => "UNKNOWN",
             _ => continue,
         };
@@ -57,7 +58,7 @@ pub fn print(report: &Report, shipped: Option<&KnownFailures>) {
 
 fn summary(report: &Report) -> String {
     let total @ Tally { passed, failed, skipped, unknown } = report.total();
-    let listed = report.results.iter().filter(|result| result.known);
+    let listed = report.results.iter().filter(|result| result.known && !result.is_known_limit());
     let (stale, known): (Vec<_>, Vec<_>) = listed.partition(|result| result.is_unexpected());
     let mut text = format!("{} cases: {passed} passed, {failed} failed", total.cases());
     if !known.is_empty() {
@@ -70,6 +71,9 @@ fn summary(report: &Report) -> String {
     }
     if unknown > 0 {
         text += &format!(", {unknown} unknown");
+    }
+    if let limits @ 1.. = report.count(CaseResult::is_known_limit) {
+        text += &format!(" ({limits} at a known limit)");
     }
     let mut not_run = report.results.iter().filter(|result| result.reach == Reach::NotRun);
     if let Some(first) = not_run.next() {
