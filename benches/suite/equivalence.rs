@@ -1,4 +1,7 @@
-//! Lazy against plain enumeration, and the search against mutants.
+//! Lazy against plain enumeration, and the search against mutants and bugs.
+
+#[path = "../../equivalence/tests/bugs/mod.rs"]
+mod bugs;
 
 use crate::measure::{seconds, sized};
 use agoracle_equivalence::mutants::{Mutant, mutants};
@@ -11,7 +14,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub const BENCHMARKS: &[crate::Benchmark] =
-    &[("equiv-enumeration", enumeration), ("equiv-mutants", mutation)];
+    &[("equiv-enumeration", enumeration), ("equiv-mutants", mutation), ("equiv-bugs", known_bugs)];
 
 /// A count and not a time, so that the table is the same on any machine.
 const CASES: u64 = 6_000;
@@ -56,6 +59,24 @@ fn enumeration() {
         });
         let (trees, runs, compared) = (level.trees, level.runs, compared.unwrap_or(" | ".into()));
         println!("| {folder} | {nodes} | {trees} | {runs} | {lazy:.2} s | {compared} |");
+    }
+}
+
+/// Each search ends by its cases, so that a busy machine changes only the seconds.
+fn known_bugs() {
+    println!("| Bug | Nodes | Found within 5 s | Median | Slowest |");
+    println!("| --- | --: | --: | --: | --: |");
+    let seeds = sized(10, 1);
+    for bug in bugs::all().into_iter().take(sized(usize::MAX, 1)) {
+        let search = |seed| seconds(|| bug.search(&Plan::cases(seed, sized(CASES, 20))));
+        let mut runs = Vec::from_iter((0..seeds).map(search));
+        runs.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let found = runs.iter().filter(|(found, time)| found.is_some() && *time <= 5.0).count();
+        let least = runs.iter().filter_map(|(found, _)| Some(found.as_ref()?.0)).min();
+        let nodes = least.map_or(String::new(), |nodes| nodes.to_string());
+        let (median, slowest) = (runs[runs.len() / 2].1, runs[runs.len() - 1].1);
+        let name = bug.name;
+        println!("| `{name}` | {nodes} | {found} of {seeds} | {median:.1} s | {slowest:.1} s |");
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::answer::Sign;
 use crate::findings::{Compared, Findings};
 use crate::pair::{Pair, Sampled};
-use crate::search::{self, Enumeration, Examiner, OneSided, Searched};
+use crate::search::{self, Both, Enumeration, OneSided, Searched, Target};
 use crate::witness::{Counterexample, Witness};
 use agoracle_fuzz::campaign::{Control, Plan, Workers};
 use agoracle_fuzz::trees::Space;
@@ -29,7 +29,7 @@ pub fn compare_by(
 ) -> Result<(Findings, Option<Witness>), String> {
     let workers = Workers::start(plan, control);
     workers.run(|| {
-        let searched = search::search(pair, plan, enumeration, &workers)?;
+        let searched = search::search(&Both(pair), plan, enumeration, &workers)?;
         let interrupted = control.is_interrupted();
         let one_sided = one_sided(pair, &searched, control)?;
         let Searched { levels, is_all, random, found } = searched;
@@ -67,7 +67,8 @@ fn one_sided(
     let enumerated = searched.levels.last().and_then(|level| level.one_sided.clone());
     let drawn = || {
         let OneSided { tree, asking, .. } = *searched.random.as_ref()?.one_sided.clone()?;
-        let mut examiner = Examiner::new(pair);
+        let both = Both(pair);
+        let mut examiner = both.examiner();
         let shrunk = pair.space().shrink(tree, |smaller| {
             !control.is_interrupted() && examiner.shows(smaller, asking, Sign::is_one_sided)
         });

@@ -18,7 +18,7 @@ pub fn lazy_equals_plain(pair: &dyn Pair, max_nodes: usize) -> Result<usize, Str
     };
     let (lazy, plain) = (run(Enumeration::Audited)?, run(Enumeration::Plain)?);
     // The two choose names for arguments in ways that count differently.
-    let counts_questions = pair.watcher().and_then(|watcher| watcher.open_names()) == Some(0);
+    let counts_questions = pair.watcher().and_then(|watcher| watcher.open_names()) == Some(vec![0]);
     for (sizes, (lazy, plain)) in lazy.levels.iter().zip(&plain.levels).enumerate() {
         if lazy.open.is_some() || plain.open.is_some() {
             return Ok(sizes);

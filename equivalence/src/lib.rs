@@ -16,6 +16,7 @@ pub mod pairs;
 pub mod properties;
 mod report;
 mod search;
+mod trial;
 mod watch;
 mod witness;
 
@@ -29,5 +30,6 @@ pub use law::lazy_equals_plain;
 pub use pair::{Pair, Request, Sampled, Using};
 pub use report::{FORMAT, Report, Verdict};
 pub use search::{Enumeration, MOST_NODES};
+pub use trial::OnTrial;
 pub use watch::Site;
 pub use witness::{Counterexample, Difference, Witness};

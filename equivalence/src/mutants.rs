@@ -30,7 +30,7 @@ const MOST_CUT: usize = 4;
 
 /// Every distinct mutant of what the attribute may come to run.
 pub fn mutants(grammar: &Grammar, attr: AttrId) -> Vec<Mutant> {
-    let reach = Reach::of(grammar, attr);
+    let reach = Reach::of(grammar, &[attr]);
     let mut drafts = Vec::new();
     for (index, decl) in grammar.module.decls.iter().enumerate() {
         if head(decl).is_some_and(|(name, _)| reach.names.contains(name)) {

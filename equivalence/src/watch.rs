@@ -6,20 +6,15 @@ use serde::{Deserialize, Serialize};
 
 /// The evaluators of a pair on one thread. Their memory serves tree after tree.
 pub trait Watcher {
-    /// What all the questions about a tree show. With `features`, it notes what each reached.
-    fn examine(
-        &mut self,
-        tree: &Tree,
-        asking: Asking,
-        features: Option<&mut Vec<Features>>,
-    ) -> Result<Sign, String>;
+    /// What all the questions about a tree show.
+    fn examine(&mut self, tree: &Tree, asking: Asking) -> Result<Sign, String>;
 
-    /// The listed questions.
-    fn questions(&self, tree: &Tree) -> Vec<Query>;
+    /// Those of the questions for which a side has an equation.
+    fn questions(&self, tree: &Tree, asking: Asking) -> Vec<Query>;
 
-    /// How many names a question takes, if that is all that a search must choose, and every side
-    /// is watched. Only then can enumeration be lazy.
-    fn open_names(&self) -> Option<usize>;
+    /// For each attribute, how many names a question takes, if that is all that a search must
+    /// choose and every side is watched. Only then can enumeration be lazy.
+    fn open_names(&self) -> Option<Vec<usize>>;
 
     fn has_assumption(&self) -> bool;
 
@@ -29,20 +24,24 @@ pub trait Watcher {
     /// One question, from empty caches.
     fn ask(&mut self, tree: &Tree, query: &Query, seen: &mut Seen) -> Sign;
 
-    /// Of the last question, for each side.
-    fn features(&self) -> Vec<Features>;
+    /// Of the last question.
+    fn features(&self) -> Features;
 
     /// Counts what the last question reached as compared.
-    fn note_reached(&mut self);
+    fn note_reached(&mut self) {}
 
     /// For each of the pair's sites, whether a question that was compared has reached it.
-    fn reached(&self) -> Vec<bool>;
+    fn reached(&self) -> Vec<bool> {
+        Vec::new()
+    }
 }
 
 /// A question to both sides.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Query {
     pub at: NodeId,
+    /// Which of the attributes that are asked.
+    pub attr: usize,
     /// Empty if the user gave them.
     pub args: Vec<Value>,
 }
@@ -67,13 +66,18 @@ pub struct Seen {
     pub unequal: Vec<[Value; 2]>,
     /// Whether any two names that were read may have been compared.
     pub is_incomplete: bool,
+    /// How many of the fields, and of the unequal pairs, came before the last side's.
+    pub before_last: [usize; 2],
 }
 
-/// What one side did for one question, as hashes.
+/// What the sides did for one question, as hashes.
 #[derive(Clone, Debug, Default)]
 pub struct Features {
-    /// Each site with how often it was reached, and each recursion with how deep it went.
+    /// Each site with how often it was reached, each recursion with how deep it went, each sort of
+    /// value that an attribute or function gave, and each field of a kind that was read.
     pub single: Vec<u64>,
+    /// The sites that the other grammar lacks, and whatever only one side did.
+    pub aimed: Vec<u64>,
     /// Which sites were reached.
     pub combination: u64,
 }

@@ -153,3 +153,9 @@ proptest! {
         prop_assert_eq!(file.sections().collect_vec(), [("a", &*text), ("b", "y")]);
     }
 }
+
+#[test]
+fn the_stretches_of_shards_follow_each_other() {
+    let stretches = [1, 2, 3].map(|index| Shard { index, count: 3 }.stretch(11));
+    assert_eq!(stretches, [0..4, 4..8, 8..11]);
+}

@@ -192,3 +192,38 @@ fn every_notation_has_generated_cases(
     let report = run(&["fuzz", "--notation", notation, "--cases", "5", "--json"]).exits(0).json();
     assert_eq!((&report["notation"], &report["cases"]), (&notation.into(), &5.into()));
 }
+
+#[test]
+fn an_assumption_looks_past_a_known_error() {
+    let folder = folder_with_a_grammar();
+    let more = "attr no_zero: Bool { Leaf => n != 0, Wrap => t.no_zero }
+                attr flat: Bool { Leaf => true, Wrap => t is Leaf and t.no_zero }
+                attr never: Bool { _ => false }";
+    std::fs::write(folder.path().join("g.ag"), format!("{FAILING}{more}")).unwrap();
+    let assuming = |name: &str| {
+        let line = format!("fuzz g.ag --attr v --deny error --assume {name} --cases 40 --json");
+        run_in(folder.path(), &line)
+    };
+    // Shrinking must not go back to the smaller `Wrap(Leaf(0))`.
+    assert_eq!(assuming("no_zero").exits(1).json()["findings"][0]["nodes"], 3);
+    assert!(
+        assuming("flat").exits(0).json()["subject"].as_str().unwrap().ends_with("assuming flat")
+    );
+    assert_eq!(assuming("never").exits(3).json()["cases"], 0);
+    assuming("v").exits(2);
+}
+
+#[test]
+fn a_grammar_on_trial_gives_one_report_on_any_threads_and_shards() {
+    let folder = folder_with_a_grammar();
+    let fuzz = |flags: &str| {
+        run_in(folder.path(), &format!("fuzz g.ag --deny error --cases 50 --json {flags}"))
+    };
+    let whole = fuzz("--jobs 1").exits(1).stdout;
+    assert_eq!(fuzz("--jobs 3").stdout, whole);
+    for shard in 1..=3 {
+        let report = fuzz(&format!("--shard {shard}/3")).stdout;
+        std::fs::write(folder.path().join(format!("{shard}.json")), report).unwrap();
+    }
+    assert_eq!(run_in(folder.path(), "merge --json 3.json 1.json 2.json").exits(1).stdout, whole);
+}

@@ -4,9 +4,9 @@ use super::Project;
 use super::inputs::Input;
 use super::model::Param;
 use super::questions::name_in;
+use agoracle_fuzz::trees::Space;
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data;
-use agoracle_fuzz::trees::Space;
 use agoracle_syntax::{Diagnostic, Diagnostics, Shape, Tree, Type, Value};
 use std::sync::Arc;
 
@@ -105,4 +105,3 @@ impl Side {
         Ok(vec![(attribute, given.transpose()?.map(|(_, args)| args))])
     }
 }
-

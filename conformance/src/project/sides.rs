@@ -29,8 +29,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// For one attribute at one node.
 const MOST_TUPLES: usize = 32;
 
-
-
 pub struct Sides {
     sides: [Side; 2],
     /// Its kinds are numbered as those of the grammar are, or else as those of the left project.
@@ -46,7 +44,6 @@ pub struct Sides {
     revealer: Mutex<Option<Revealer>>,
     limits: Limits,
 }
-
 
 impl Sides {
     /// At least one side is a project.

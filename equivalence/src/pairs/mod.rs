@@ -5,7 +5,7 @@ mod contexts;
 mod indexical;
 mod mixed;
 
+pub(crate) use ag::{Alone, Machine, Reach, Side, features};
 pub use ag::{Grammars, for_the_oracle, renumbered};
-pub(crate) use ag::{Machine, Reach, Side};
 pub use indexical::indexical;
 pub use mixed::mixed;

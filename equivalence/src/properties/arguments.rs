@@ -69,7 +69,11 @@ impl Parameters {
             let rng = &mut fastrand::Rng::with_seed(seed);
             let tuples = (0..DRAWN).map(|_| arguments.drawn(rng));
             let tuples = tuples.filter(|args| args.iter().all(has_no_null));
-            drawn.extend(tuples.cartesian_product(0..nodes).map(|(args, at)| Query { at, args }));
+            drawn.extend(tuples.cartesian_product(0..nodes).map(|(args, at)| Query {
+                at,
+                attr: 0,
+                args,
+            }));
         }
         Tuples { nodes: nodes.into(), choices: choices.collect(), drawn }
     }
@@ -93,7 +97,7 @@ impl Tuples {
             };
             let at = digit(self.nodes) as NodeId;
             let args = self.choices.iter().map(|among| among[digit(among.len() as u128)].clone());
-            Query { at, args: args.collect() }
+            Query { at, attr: 0, args: args.collect() }
         });
         listed.chain(self.drawn.iter().cloned())
     }

@@ -79,7 +79,7 @@ impl Claims<'_> {
         });
         let assumed = self.assume.map(|name| assumption(&grammar, name)).transpose()?;
         let grammar = Arc::new(grammar);
-        let side = |attr| Side::new(grammar.clone(), attr, None);
+        let side = |attr| Side::new(grammar.clone(), &[attr], None);
         let named = |name: &Symbol| side(grammar.attribute_named(name).expect("it is declared"));
         let claim = |property: Property| Claim {
             space: space.clone(),
@@ -120,7 +120,7 @@ impl Claim {
     /// The attributes that it may read: those that the implementation answers, and the others.
     pub(super) fn sources(&self) -> Option<[Vec<Symbol>; 2]> {
         let (_, outside) = self.implementation.as_ref()?;
-        let reach = Reach::of(self.grammar(), self.holds.attr).names;
+        let reach = Reach::of(self.grammar(), &[self.holds.attr]).names;
         let read = (0..).zip(&self.grammar().attributes);
         let read = read.filter(|(attr, one)| *attr != self.holds.attr && reach.contains(&one.name));
         let (theirs, ours): (Vec<_>, Vec<_>) = read.partition(|(attr, _)| outside.contains(attr));
@@ -155,10 +155,11 @@ impl Claim {
         if self.parameters.others.iter().all(is_few) {
             return query;
         }
-        greedily(query, |Query { at, args }, from| {
+        greedily(query, |Query { at, args, .. }, from| {
             let simpler = simpler_arguments(args, &self.parameters.others);
             let simpler = simpler.filter(|args| args.iter().all(has_no_null));
-            let mut simpler = simpler.map(|args| Query { at: *at, args }).enumerate().skip(from);
+            let mut simpler =
+                simpler.map(|args| Query { at: *at, attr: 0, args }).enumerate().skip(from);
             simpler.find(|(_, simpler)| asker.sign(simpler).is_ok_and(|it| it == *sign))
         })
     }
@@ -178,7 +179,7 @@ impl Pair for Claim {
         if let Some(outcome) = asker.unless_assumed()? {
             return Ok(Answers::NotAssumed(outcome));
         }
-        let (sign, query) = asker.worst(tree, asking, None)?;
+        let (sign, query) = asker.worst(tree, asking)?;
         let mut answer = Answer::new(
             Tree::ROOT,
             Default::default(),

@@ -4,7 +4,7 @@ use super::claim::Claim;
 use super::implementation::{Refusal, Session};
 use crate::answer::{Asking, MOST_LIMITS, Obstacle, Sign};
 use crate::pair::{Pair, Using};
-use crate::pairs::{Machine, Side};
+use crate::pairs::{Machine, Side, features};
 use crate::watch::{Features, Query, Seen, Watcher};
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::{NodeRef, Outcome, Question, Tree, Type, Value};
@@ -50,7 +50,7 @@ impl<'a> Asker<'a> {
         let outcome = outcome.map_err(|why| format!("the assumption has no value: {}", why.0))?;
         if self.session.is_some() {
             // The property must ask for itself, or it would not count as having asked.
-            self.machine.forget();
+            self.machine.evaluator.forget();
         }
         Ok(Some(outcome).filter(|outcome| *outcome != TRUE))
     }
@@ -65,7 +65,7 @@ impl<'a> Asker<'a> {
     fn outcome(&mut self, side: &Side, args: Vec<Value>) -> Asked {
         match self.session {
             Some(_) => self.beside(&self.claim.question(side, args)),
-            None => Ok(Ok(self.machine.ask_for(side.attr, Tree::ROOT, &args))),
+            None => Ok(Ok(self.machine.ask(side.attr, Tree::ROOT, &args))),
         }
     }
 
@@ -133,12 +133,7 @@ impl<'a> Asker<'a> {
     }
 
     /// What the loaded tree shows, with the first question that shows it.
-    pub fn worst(
-        &mut self,
-        tree: &Tree,
-        asking: Asking,
-        mut features: Option<&mut Vec<Features>>,
-    ) -> Result<(Sign, Option<Query>), String> {
+    pub fn worst(&mut self, tree: &Tree, asking: Asking) -> Result<(Sign, Option<Query>), String> {
         let tuples = self.claim.parameters.tuples(self.claim.space(), tree, asking);
         let is_random = matches!(asking, Asking::Drawn(_));
         let most = if is_random { MOST_ON_A_RANDOM_TREE } else { self.claim.most_tuples };
@@ -148,13 +143,7 @@ impl<'a> Asker<'a> {
             worst.0 = Sign::Open(Obstacle(why));
         }
         for query in tuples.queries(most) {
-            if features.is_some() && self.session.is_none() {
-                // What an earlier question cached would hide how deep this one goes.
-                self.machine.forget();
-            }
-            let sign = self.watched(&query, |asker| {
-                features.iter_mut().for_each(|all| all.push(asker.machine.features(0)))
-            })?;
+            let sign = self.sign(&query)?;
             limits += usize::from(sign.is_open());
             if sign > worst.0 {
                 worst = (sign, Some(query));
@@ -169,27 +158,22 @@ impl<'a> Asker<'a> {
 
 /// Without an implementation, nothing gives an error.
 impl Watcher for Asker<'_> {
-    fn examine(
-        &mut self,
-        tree: &Tree,
-        asking: Asking,
-        features: Option<&mut Vec<Features>>,
-    ) -> Result<Sign, String> {
+    fn examine(&mut self, tree: &Tree, asking: Asking) -> Result<Sign, String> {
         self.load(tree)?;
         match self.unless_assumed()? {
             Some(outcome) => Ok(Sign::of_assumption(&outcome)),
-            None => Ok(self.worst(tree, asking, features)?.0),
+            None => Ok(self.worst(tree, asking)?.0),
         }
     }
 
-    fn questions(&self, tree: &Tree) -> Vec<Query> {
-        let tuples = self.claim.parameters.tuples(self.claim.space(), tree, Asking::Listed);
+    fn questions(&self, tree: &Tree, asking: Asking) -> Vec<Query> {
+        let tuples = self.claim.parameters.tuples(self.claim.space(), tree, asking);
         tuples.queries(MOST_ON_A_RANDOM_TREE).collect()
     }
 
-    fn open_names(&self) -> Option<usize> {
+    fn open_names(&self) -> Option<Vec<usize>> {
         let others = &self.claim.parameters.others;
-        others.iter().all(|ty| *ty == Type::Name).then_some(others.len())
+        others.iter().all(|ty| *ty == Type::Name).then(|| vec![others.len()])
     }
 
     fn has_assumption(&self) -> bool {
@@ -205,23 +189,21 @@ impl Watcher for Asker<'_> {
 
     fn ask(&mut self, tree: &Tree, query: &Query, seen: &mut Seen) -> Sign {
         if !self.claim.parameters.is_asked_at(query.at) {
+            self.features = Features::default();
             return Sign::Agree(false);
         }
         let sign = self.load(tree).and_then(|_| {
             self.watched(query, |asker| {
                 asker.machine.add_seen(seen);
-                asker.features = asker.machine.features(0);
+                asker.features = features(std::slice::from_ref(&asker.machine));
             })
         });
         sign.unwrap_or_else(|why| Sign::Open(Obstacle(why)))
     }
 
-    fn features(&self) -> Vec<Features> {
-        vec![self.features.clone()]
+    fn features(&self) -> Features {
+        self.features.clone()
     }
-
-    /// Each question has done so.
-    fn note_reached(&mut self) {}
 
     fn reached(&self) -> Vec<bool> {
         self.machine.reached().collect()

@@ -14,13 +14,15 @@ mod sweep;
 pub use counts::{Level, Open, Random};
 pub(crate) use counts::{OneSided, either};
 pub use enumerate::{Enumeration, MOST_NODES};
-pub(crate) use examiner::Examiner;
+pub(crate) use enumerate::{Enumerator, Found};
+pub(crate) use examiner::{Both, Examiner, Target};
+pub(crate) use guided::{Guide, ROUND};
 
-use crate::answer::Asking;
-use crate::pair::Pair;
 use agoracle_fuzz::campaign::{Plan, Workers};
-use agoracle_syntax::Tree;
-use enumerate::Enumerator;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// So many cases are tried after the last counterexample that was a gain.
+const PATIENCE: u64 = 1_000;
 
 pub(crate) struct Searched {
     /// The sizes that were covered, in order. Each level takes in those before it.
@@ -28,31 +30,52 @@ pub(crate) struct Searched {
     /// Whether the shape has no tree beyond the last level.
     pub is_all: bool,
     pub random: Option<Random>,
-    /// With the number of the piece of work that it came from.
-    pub found: Option<(u64, Tree, Asking)>,
+    pub found: Option<Found>,
 }
 
-/// Without `max_nodes`, half of the time goes to enumeration.
+/// Enumeration and guided search take turns. After a counterexample from beyond the bound, both go
+/// on for a while among smaller trees.
 pub(crate) fn search(
-    pair: &dyn Pair,
+    target: &dyn Target,
     plan: &Plan,
     enumeration: Enumeration,
     workers: &Workers,
 ) -> Result<Searched, String> {
-    let mut enumerator = Enumerator::new(pair, plan, enumeration)?;
-    let (mut early, mut random, mut found) = (workers.clone(), None, None);
-    if let (None, Some(time)) = (plan.max_nodes, plan.time) {
-        early.deadline = early.deadline.map(|end| end - time / 2);
+    let mut enumerator = Enumerator::new(target, plan, enumeration)?;
+    let mut found = enumerator.cover_due(usize::MAX, workers)?;
+    let has_more = |enumerator: &Enumerator| {
+        !enumerator.is_all || target.space().is_sampled() || target.has_more_questions()
+    };
+    let mut random = None;
+    if found.is_none()
+        && has_more(&enumerator)
+        && (plan.max_nodes.is_none() || plan.cases.is_some())
+    {
+        let (mut guide, cases) = (Guide::new(target, plan.seed), plan.cases.unwrap_or(u64::MAX));
+        let (mut first, mut end) = (0, target.space().least_size().map_or(0, |_| cases));
+        let is_least = |guide: &Guide| guide.best_size() <= guide.covered + 1;
+        while first < end && found.is_none() && !workers.must_stop() {
+            guide.covered = enumerator.levels.len();
+            if is_least(&guide) {
+                break;
+            }
+            let numbers = first..end.min(first + ROUND);
+            first = numbers.end;
+            let tried = guide.round(numbers, workers)?;
+            workers.control.cases.store(guide.random.cases, Relaxed);
+            if guide.close_in(tried, workers) {
+                end = first + PATIENCE.min(cases);
+            }
+            found = enumerator.cover_due(guide.best_size(), workers)?;
+            if !has_more(&enumerator) && plan.cases.is_none() {
+                break;
+            }
+        }
+        found = found.or(guide.best.map(|(tree, asking)| (0, tree, asking)));
+        random = Some(guide.random);
     }
-    while found.is_none() && !enumerator.is_over {
-        found = enumerator.cover_next(&early)?;
-    }
-    let has_more = !enumerator.is_all || pair.space().is_sampled() || pair.has_more_questions();
-    if found.is_none() && has_more && (plan.max_nodes.is_none() || plan.cases.is_some()) {
-        let (tried, best) = guided::search(pair, plan, enumerator.levels.len(), workers.clone())?;
-        (random, found) = (Some(tried), best.map(|(tree, asking)| (0, tree, asking)));
-    }
-    let found = found
-        .map(|(piece, tree, asking)| (piece, naming::with_plain_names(pair, tree, asking), asking));
+    let found = found.map(|(piece, tree, asking)| {
+        (piece, naming::with_plain_names(target, tree, asking), asking)
+    });
     Ok(Searched { levels: enumerator.levels, is_all: enumerator.is_all, random, found })
 }

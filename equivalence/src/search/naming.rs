@@ -1,15 +1,14 @@
 //! Giving a counterexample names that show which of them must be the same.
 
-use super::examiner::Examiner;
+use super::examiner::Target;
 use crate::answer::{Asking, Sign};
-use crate::pair::Pair;
 use agoracle_fuzz::trees::name_sites;
 use agoracle_syntax::{Tree, Value};
 
 /// The counterexample with no two names the same that need not be, spelt `a`, `b` and so on.
-pub(super) fn with_plain_names(pair: &dyn Pair, mut tree: Tree, asking: Asking) -> Tree {
-    let space = pair.space();
-    let mut examiner = Examiner::new(pair);
+pub(super) fn with_plain_names(target: &dyn Target, mut tree: Tree, asking: Asking) -> Tree {
+    let space = target.space();
+    let mut examiner = target.examiner();
     let mut differs = |tree: &Tree| examiner.shows(tree, asking, Sign::is_difference);
     let names = |tree: &Tree| name_sites(&space.shape, tree).cloned().collect::<Vec<Value>>();
     let sites = names(&tree).len();

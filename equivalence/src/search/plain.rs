@@ -2,17 +2,16 @@
 
 use super::counts::Level;
 use super::cover::{Covered, Coverer};
-use super::examiner::Examiner;
+use super::examiner::Target;
 use crate::answer::{Asking, Sign};
-use crate::pair::Pair;
 
 /// The trees of exactly this size.
-pub(super) fn cover(pair: &dyn Pair, size: usize, coverer: Coverer) -> Result<Covered, String> {
-    let space = pair.space();
+pub(super) fn cover(target: &dyn Target, size: usize, coverer: Coverer) -> Result<Covered, String> {
+    let space = target.space();
     let trees = space.count(size);
     let per_piece = (trees / 4096).clamp(1, 1024);
     coverer.cover(u64::try_from(trees.div_ceil(per_piece)).unwrap_or(u64::MAX), |dealer| {
-        let mut examiner = Examiner::new(pair);
+        let mut examiner = target.examiner();
         let mut level = Level::default();
         for piece in dealer.pieces() {
             let first = u128::from(piece) * per_piece;
@@ -20,7 +19,7 @@ pub(super) fn cover(pair: &dyn Pair, size: usize, coverer: Coverer) -> Result<Co
                 if coverer.must_stop(dealer, piece) {
                     return Ok(Covered::OutOfTime);
                 }
-                match examiner.examine(&tree, Asking::Listed, None)? {
+                match examiner.examine(&tree, Asking::Listed)? {
                     Sign::Differ => return Ok(Covered::Until(piece, tree)),
                     sign => {
                         if !matches!(sign, Sign::SetAside(_)) {

@@ -3,9 +3,8 @@
 
 use super::counts::Level;
 use super::cover::{Covered, Coverer};
-use super::examiner::Examiner;
+use super::examiner::Target;
 use crate::answer::{Asking, Sign};
-use crate::pair::Pair;
 use agoracle_fuzz::trees::{Pool, Space};
 use agoracle_syntax::{Element, Tree, Value};
 use itertools::Itertools;
@@ -18,7 +17,7 @@ const MOST_VARIED: usize = 2_048;
 const THOROUGH: u64 = 8;
 
 pub(super) struct Sweep<'a> {
-    pair: &'a dyn Pair,
+    target: &'a dyn Target,
     /// The same trees, with one number and one string.
     outlines: Space,
     samples: Vec<(Element, Value)>,
@@ -26,8 +25,8 @@ pub(super) struct Sweep<'a> {
 
 impl<'a> Sweep<'a> {
     /// `None` if enumeration leaves nothing out.
-    pub fn of(pair: &'a dyn Pair) -> Option<Sweep<'a>> {
-        let space = pair.space();
+    pub fn of(target: &'a dyn Target) -> Option<Sweep<'a>> {
+        let space = target.space();
         let (mut scalars, mut samples) = (space.scalars.clone(), Vec::new());
         for (element, pool) in
             [(Element::Int, &mut scalars.ints), (Element::Str, &mut scalars.strings)]
@@ -40,8 +39,8 @@ impl<'a> Sweep<'a> {
             let plain = pool.enumerated().iter().take(2).next_back().cloned();
             *pool = Pool { values: plain.into_iter().collect(), enumerated: 1 };
         }
-        (!samples.is_empty() || pair.has_more_questions()).then(|| Sweep {
-            pair,
+        (!samples.is_empty() || target.has_more_questions()).then(|| Sweep {
+            target,
             outlines: Space::new(&space.shape, scalars),
             samples,
         })
@@ -53,16 +52,16 @@ impl<'a> Sweep<'a> {
 
     pub fn cover(&self, size: usize, coverer: Coverer) -> Result<Covered, String> {
         coverer.cover(THOROUGH + self.samples.len() as u64, |dealer| {
-            let (mut examiner, mut level) = (Examiner::new(self.pair), Level::default());
+            let (mut examiner, mut level) = (self.target.examiner(), Level::default());
             for piece in dealer.pieces() {
                 let asking = Sweep::asking(piece);
                 for tree in self.trees(size, piece) {
                     if coverer.must_stop(dealer, piece) {
                         return Ok(Covered::OutOfTime);
                     }
-                    match examiner.examine(&tree, asking, None)? {
+                    match examiner.examine(&tree, asking)? {
                         Sign::Differ => return Ok(Covered::Until(piece, tree)),
-                        sign => level.record_swept(sign, self.pair.space(), &tree, asking),
+                        sign => level.record_swept(sign, self.target.space(), &tree, asking),
                     }
                 }
             }
@@ -72,10 +71,10 @@ impl<'a> Sweep<'a> {
     }
 
     fn trees(&self, size: usize, piece: u64) -> Vec<Tree> {
-        let space = self.pair.space();
+        let space = self.target.space();
         let Some(index) = piece.checked_sub(THOROUGH) else {
             let trees = some(space, size, THOROUGH as usize, 0).nth(piece as usize);
-            return trees.filter(|_| self.pair.has_more_questions()).into_iter().collect();
+            return trees.filter(|_| self.target.has_more_questions()).into_iter().collect();
         };
         let (element, value) = &self.samples[index as usize];
         let most = (MOST_VARIED / self.samples.len() / (size + 1)).max(2);

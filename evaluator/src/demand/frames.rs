@@ -210,7 +210,7 @@ impl Evaluator<'_> {
         caller.low = caller.low.min(low);
         self.registers[base as usize] = value;
         if OBSERVED {
-            self.probe.leave(slot.unit);
+            self.probe_end(slot.unit, value);
             self.log_end(slot.unit, value);
             if slot.index != NONE {
                 self.note(Source::Slot(slot), node, value);

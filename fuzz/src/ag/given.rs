@@ -66,16 +66,16 @@ impl Deny {
 pub struct Given {
     /// What reports call the grammar.
     name: String,
-    grammar: Arc<Grammar>,
-    space: Space,
+    pub grammar: Arc<Grammar>,
+    pub space: Space,
     /// The grammar as the classical laws see it, if they are to be checked.
     classical: Option<Arc<Classical>>,
     /// Each attribute to ask, with its arguments unless they are to be made up.
-    asked: Vec<(AttrId, Option<Vec<Value>>)>,
+    pub asked: Vec<(AttrId, Option<Vec<Value>>)>,
     /// As they were written. None means every attribute.
     calls: Vec<String>,
-    deny: Deny,
-    judge: Judge,
+    pub deny: Deny,
+    pub judge: Judge,
     grafts: Grafts,
     /// Whether scripts may edit.
     edits: bool,
@@ -196,6 +196,27 @@ impl Given {
         })
     }
 
+    /// Adds the cycles and errors among the outcomes, and counts those that were `valued`.
+    pub fn sight(
+        &self,
+        case: &Case,
+        expected: &[Outcome],
+        valued: &[bool],
+        judgement: &mut Judgement,
+        counters: &mut Counters,
+    ) {
+        judgement.sightings.extend(outcomes::sightings(case, expected, self.deny));
+        let has_limit = expected.iter().any(|outcome| matches!(outcome, Outcome::Limit(_)));
+        judgement.limited |= has_limit && self.deny != Deny::default();
+        self.deny.check(has_limit, judgement);
+        for (attr, _) in &self.asked {
+            let name = &self.grammar.attribute(*attr).name;
+            let answers = case.questions().zip(valued);
+            let valued = answers.filter(|(question, valued)| **valued && question.attr == *name);
+            counters.add(VALUES, name.to_string(), valued.count() as u64);
+        }
+    }
+
     fn case(&self, tree: Tree, script: Vec<Action>) -> Option<Case> {
         let case = Case { grammar: self.grammar.clone(), tree, script };
         let asks = case.questions().next().is_some();
@@ -275,16 +296,7 @@ impl Family for Given {
                 classical::judge(classical, case, &[], Analyses::default(), self.judge.limits);
             judgement.checks.extend(judged.checks);
         }
-        judgement.sightings.extend(outcomes::sightings(case, &judged.expected, self.deny));
-        let has_limit = judged.expected.iter().any(|outcome| matches!(outcome, Outcome::Limit(_)));
-        judgement.limited |= has_limit && self.deny != Deny::default();
-        self.deny.check(has_limit, &mut judgement);
-        for (attr, _) in &self.asked {
-            let name = &self.grammar.attribute(*attr).name;
-            let answers = case.questions().zip(&judged.valued);
-            let valued = answers.filter(|(question, valued)| **valued && question.attr == *name);
-            counters.add(VALUES, name.to_string(), valued.count() as u64);
-        }
+        self.sight(case, &judged.expected, &judged.valued, &mut judgement, counters);
         judgement
     }
 
@@ -322,7 +334,8 @@ impl Family for Given {
         let magnitudes = mentions.numbers().map(|number| number.numerator().unsigned_abs());
         let magnitudes = magnitudes.map(|n| usize::try_from(n).unwrap_or(usize::MAX).min(1 << 24));
         let size = shrink::size(case);
-        Size { rest: magnitudes.fold(size.rest, usize::saturating_add), ..size }
+        let letters = mentions.texts().flat_map(|text| text.chars()).filter(|&one| one != 'a');
+        Size { rest: magnitudes.fold(size.rest + letters.count(), usize::saturating_add), ..size }
     }
 
     fn show(&self, case: &Case) -> Shown {

@@ -99,6 +99,10 @@ impl Judge {
         Judge { bench: Box::new(None), limits, rigour: Rigour::Theorems }
     }
 
+    pub fn is_of_the_fast_engine(&self) -> bool {
+        self.bench.name() == FAST
+    }
+
     /// The engine, and the limits unless they are the usual ones.
     pub(super) fn describe(&self, usual: Limits) -> String {
         let mut words = self.bench.name();

@@ -21,6 +21,10 @@ impl Counters {
         self.add(group, name, 1);
     }
 
+    pub(super) fn absorb(&mut self, other: Counters) {
+        other.0.into_iter().for_each(|((group, name), count)| self.add(group, name, count));
+    }
+
     pub(super) fn add_to(self, table: &mut Table) {
         for ((group, name), count) in self.0 {
             *table.entry(group.into()).or_default().entry(name.into()).or_default() += count;

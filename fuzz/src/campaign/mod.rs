@@ -27,6 +27,7 @@ pub use merge::merge;
 pub use plan::{Plan, Shard};
 pub use questions::{Questions, counted, grouped};
 pub use report::{Finding, LawCount, Report, TEST_CLASS, VALUES, fingerprint};
+pub use search::{Tally, conclude};
 pub use shrink::{judge_guarded, shrink};
 pub use workers::{Control, Dealer, Workers};
 

@@ -70,6 +70,13 @@ impl Shard {
         total.saturating_sub(self.index - 1).div_ceil(self.count)
     }
 
+    /// A run of consecutive pieces that is as long as this shard's share of `total`.
+    pub fn stretch(self, total: u64) -> std::ops::Range<u64> {
+        let before = self.index - 1;
+        let start = total / self.count * before + (total % self.count).min(before);
+        start..start + self.share(total)
+    }
+
     /// Says what is wrong unless these are the parts of one whole, each once.
     pub fn check_complete(shards: &[Shard]) -> Result<(), String> {
         const MOST_NAMED: usize = 20;

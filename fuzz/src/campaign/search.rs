@@ -2,7 +2,7 @@
 
 use super::report::{Symptom, WITNESSES, Witness};
 use super::shrink::{judge_guarded, panicked, shrink};
-use super::{Confirmed, Questions, Shown, Workers, cite::cite, nth_case, panics};
+use super::{Confirmed, Questions, Shown, Workers, cite::cite, panics};
 use super::{Control, Counters, Family, Judgement, LawCount, Plan, Report, Shard, Sighting, Size};
 use agoracle_oracle::{Law, Verdict};
 use itertools::Itertools;
@@ -34,7 +34,7 @@ impl Seen {
 
 /// What one thread has met.
 #[derive(Default)]
-struct Tally {
+pub struct Tally {
     cases: u64,
     discarded: u64,
     limited: u64,
@@ -45,9 +45,14 @@ struct Tally {
 }
 
 impl Tally {
-    /// Returns whether the case is a finding.
-    fn try_case<F: Family>(&mut self, family: &F, seed: u64, number: u64) -> bool {
-        let (case, judgement) = match panics::catch(|| nth_case(family, seed, number)) {
+    /// Judges the case that `make` gives. Returns whether it is a finding.
+    pub fn try_case<F: Family>(
+        &mut self,
+        family: &F,
+        number: u64,
+        make: impl FnOnce() -> Option<F::Case>,
+    ) -> bool {
+        let (case, judgement) = match panics::catch(make) {
             Ok(None) => {
                 self.discarded += 1;
                 return false;
@@ -73,6 +78,27 @@ impl Tally {
         fails
     }
 
+    pub fn absorb(&mut self, other: Tally) {
+        self.cases += other.cases;
+        self.discarded += other.discarded;
+        self.limited += other.limited;
+        self.questions.absorb(&other.questions);
+        for (law, more) in other.laws {
+            let count = self.laws.entry(law).or_default();
+            count.checked += more.checked;
+            count.failed += more.failed;
+        }
+        self.counters.absorb(other.counters);
+        for (key, more) in other.seen {
+            self.seen.entry(key).or_default().absorb(more);
+        }
+    }
+
+    /// Whether the case with this number may be shrunk and shown.
+    pub fn keeps(&self, number: u64) -> bool {
+        self.seen.values().flat_map(|seen| &seen.smallest).any(|one| one.1 == number)
+    }
+
     fn count(&mut self, judgement: &Judgement) {
         self.cases += 1;
         self.limited += u64::from(judgement.limited);
@@ -88,19 +114,30 @@ impl Tally {
 }
 
 pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Report {
+    let workers = Workers::start(plan, control);
+    let tallies = search(family, plan, &workers);
+    conclude(family, plan, &workers, tallies, &|number| family.nth(plan.seed, number))
+}
+
+/// Shrinks the smallest cases that the tallies keep, and reports. `case_of` builds one again.
+pub fn conclude<F: Family>(
+    family: &F,
+    plan: &Plan,
+    workers: &Workers,
+    tallies: Vec<Tally>,
+    case_of: &(dyn Fn(u64) -> Option<F::Case> + Sync),
+) -> Report {
+    let control = workers.control;
     let mut report = Report::new(family.notation(), family.subject(), plan);
     report.sampled = family.sampled().into_iter().map(String::from).collect();
-    let mut seen: BTreeMap<(Law, String), Seen> = BTreeMap::new();
-    let workers = Workers::start(plan, control);
-    for tally in search(family, plan, &workers) {
-        report.cases += tally.cases;
-        report.discarded += tally.discarded;
-        report.limited += tally.limited;
-        report.questions.absorb(&tally.questions);
-        tally.laws.into_iter().for_each(|(law, count)| report.count_law(law, count));
-        tally.counters.add_to(&mut report.counters);
-        tally.seen.into_iter().for_each(|(key, more)| seen.entry(key).or_default().absorb(more));
-    }
+    let mut tally = Tally::default();
+    tallies.into_iter().for_each(|more| tally.absorb(more));
+    (report.cases, report.discarded, report.limited) =
+        (tally.cases, tally.discarded, tally.limited);
+    report.questions = tally.questions;
+    tally.laws.into_iter().for_each(|(law, count)| report.count_law(law, count));
+    tally.counters.add_to(&mut report.counters);
+    let mut seen = tally.seen;
     if plan.fail_fast {
         seen.retain(|_, seen| seen.smallest[0].2.denied);
     }
@@ -119,7 +156,7 @@ pub(super) fn run<F: Family>(family: &F, plan: &Plan, control: &Control) -> Repo
     };
     let mut witnesses = workers
         .map(&chosen, |(size, number, sighting)| {
-            let witness = witness(family, plan, &may_shrink, *size, *number, sighting);
+            let witness = witness(family, plan, case_of, &may_shrink, *size, *number, sighting);
             control.to_shrink.fetch_sub(1, Relaxed);
             witness
         })
@@ -146,7 +183,7 @@ fn search<F: Family>(family: &F, plan: &Plan, workers: &Workers) -> Vec<Tally> {
     workers.deal(0..plan.cases.unwrap_or(u64::MAX), plan.shard.unwrap_or(Shard::WHOLE), |dealer| {
         let mut tally = Tally::default();
         for number in dealer.pieces().take_while(|_| !is_over()) {
-            let fails = tally.try_case(family, plan.seed, number);
+            let fails = tally.try_case(family, number, || family.nth(plan.seed, number));
             control.failing.fetch_add(fails.into(), Relaxed);
             control.cases.fetch_add(1, Relaxed);
         }
@@ -158,6 +195,7 @@ fn search<F: Family>(family: &F, plan: &Plan, workers: &Workers) -> Vec<Tally> {
 fn witness<F: Family>(
     family: &F,
     plan: &Plan,
+    case_of: &dyn Fn(u64) -> Option<F::Case>,
     may_shrink: &impl Fn() -> bool,
     found_size: Size,
     number: u64,
@@ -183,7 +221,7 @@ fn witness<F: Family>(
             attempts = attempts.saturating_sub(1);
             some_left && may_shrink()
         };
-        let case = nth_case(family, plan.seed, number)?;
+        let case = case_of(number)?;
         let (case, mut sighting) = shrink(family, case, sighting.clone(), may_go_on);
         cite(family, &case, &mut sighting);
         let Some(Confirmed { sighting, file, test, causes }) = family.confirm(&case, sighting)

@@ -7,7 +7,7 @@ use agoracle_syntax::{
 use std::ops::Range;
 
 /// A copy of a tree that is being changed. Its nodes keep their numbers until it is finished.
-pub(super) struct Change<'a> {
+pub struct Change<'a> {
     shape: &'a Shape,
     tree: &'a Tree,
     pub builder: TreeBuilder,
@@ -45,6 +45,16 @@ impl<'a> Change<'a> {
         }
     }
 
+    /// The nodes that the finished tree will have, in its order, by their present numbers.
+    pub fn order(&mut self) -> Vec<NodeId> {
+        let (mut order, mut pending) = (Vec::new(), vec![self.root]);
+        while let Some(node) = pending.pop() {
+            order.push(node);
+            pending.extend(self.builder.slots_mut(node).iter().flat_map(Slot::children).rev());
+        }
+        order
+    }
+
     /// The changed input, if it fits the shape.
     pub fn finish(self) -> Option<Tree> {
         Some(self.builder.finish(self.root)).filter(|tree| self.shape.input_misfit(tree).is_none())
@@ -52,21 +62,18 @@ impl<'a> Change<'a> {
 }
 
 impl Space {
-    pub(super) fn field(&self, tree: &Tree, node: NodeId, field: u32) -> &Field {
+    pub fn field(&self, tree: &Tree, node: NodeId, field: u32) -> &Field {
         &self.shape.kind(tree.kind(node)).fields[field as usize]
     }
 
     /// What may stand where this node does.
-    pub(super) fn sort_at(&self, tree: &Tree, node: NodeId) -> &Sort {
+    pub fn sort_at(&self, tree: &Tree, node: NodeId) -> &Sort {
         let sort = tree.position(node).and_then(|at| self.field(tree, at.parent, at.field).sort());
         sort.unwrap_or(&self.shape.start)
     }
 
     /// Every field of every node.
-    pub(super) fn fields<'a>(
-        &'a self,
-        tree: &'a Tree,
-    ) -> impl Iterator<Item = (NodeId, u32, &'a Field)> {
+    pub fn fields<'a>(&'a self, tree: &'a Tree) -> impl Iterator<Item = (NodeId, u32, &'a Field)> {
         tree.nodes().flat_map(move |node| {
             let fields = self.shape.kind(tree.kind(node)).fields.iter();
             (0..).zip(fields).map(move |(index, field)| (node, index, field))
@@ -88,7 +95,7 @@ fn indexed(values: &[Value]) -> rustc_hash::FxHashMap<Value, usize> {
 }
 
 /// The scalars in a field.
-pub(super) fn scalars_in(slot: &Slot) -> &[Value] {
+pub fn scalars_in(slot: &Slot) -> &[Value] {
     match slot {
         Slot::Value(Value::List(items)) => items,
         Slot::Value(value) => std::slice::from_ref(value),

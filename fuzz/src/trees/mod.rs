@@ -25,7 +25,7 @@ mod tests;
 
 pub use arguments::{is_few, simpler_arguments};
 pub use census::{Counts, namings};
-pub use change::{name_sites, with_names};
+pub use change::{Change, name_sites, scalars_in, with_names};
 pub use choices::Choices;
 pub use kinds::input_kinds;
 pub use mentions::Mentions;

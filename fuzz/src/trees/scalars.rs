@@ -119,6 +119,11 @@ impl Scalars {
         self.tokens.get(&(kind, index))
     }
 
+    /// Whether it is among the first of the [names](Self::name), which source text can hold.
+    pub fn is_name(&self, text: &Value) -> bool {
+        self.names.contains(text)
+    }
+
     pub fn literal_names(&self) -> &[Value] {
         &self.names[..self.literals]
     }

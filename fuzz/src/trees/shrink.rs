@@ -1,7 +1,7 @@
 //! Smaller trees.
 
 use super::Space;
-use super::change::{Change, scalars_in};
+use super::change::{Change, name_sites, scalars_in, with_names};
 use crate::shrink::greedily;
 use agoracle_syntax::{Element, Field, KindId, NodeId, Slot, Tree, Value};
 use dashu::base::UnsignedAbs;
@@ -109,10 +109,8 @@ impl Space {
     fn stump(&self, kind: KindId, names_from: &Tree) -> Tree {
         let (mut cells, mut next_name) = (Vec::new(), self.scalars.literal_names().len() as u32);
         self.push_least(kind, &mut next_name, &mut cells);
-        let mut names = super::name_sites(&self.shape, names_from);
-        super::with_names(&self.shape, &self.build(&cells), |_, name| {
-            names.next().unwrap_or(name).clone()
-        })
+        let mut names = name_sites(&self.shape, names_from);
+        with_names(&self.shape, &self.build(&cells), |_, name| names.next().unwrap_or(name).clone())
     }
 
     fn simpler_scalars<'a>(

@@ -78,7 +78,8 @@ fn for_file(args: &FuzzArgs, path: &Path, loaded: Option<Grammar>) -> Found {
     let denies = |outcome: &str| args.deny.iter().any(|one| one == outcome);
     let deny = Deny { cycle: denies("cycle"), error: denies("error") };
     let (attr, engine, limits) = (&args.attr, &args.engine, args.limits);
-    let asked = Fuzzed { path, attr, deny, engine, limits };
+    let assume = args.properties.assume.as_deref();
+    let asked = Fuzzed { path, attr, deny, assume, engine, limits };
     match loaded {
         Some(grammar) => Ag::cases_of(grammar.into(), &asked),
         None => notation::of(path)?.cases(&asked),

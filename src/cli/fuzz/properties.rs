@@ -1,6 +1,7 @@
 //! What `fuzz` does for a grammar that has properties.
 
 use super::FuzzArgs;
+use crate::cli::args::PropertyArgs;
 use crate::cli::output::{Done, note, usage, write_whole};
 use crate::cli::{progress, properties};
 use agoracle_fuzz::campaign::{Plan, fingerprint};
@@ -11,7 +12,8 @@ use std::path::Path;
 /// Whether the properties are what is searched. Other flags put an engine or an attribute on trial.
 pub fn are_wanted(args: &FuzzArgs, grammar: Option<&Grammar>) -> Result<bool, Diagnostics> {
     let has_some = grammar.is_some_and(|it| declared_properties(&it.module).next().is_some());
-    let is_named = args.properties.is_given() || args.max_nodes.is_some();
+    let PropertyArgs { property, project, assume } = &args.properties;
+    let is_named = !property.is_empty() || project.is_some() || args.max_nodes.is_some();
     let others = [
         ("--attr", !args.attr.is_empty()),
         ("--deny", !args.deny.is_empty()),
@@ -21,6 +23,7 @@ pub fn are_wanted(args: &FuzzArgs, grammar: Option<&Grammar>) -> Result<bool, Di
     ];
     match others.iter().find(|(_, is_given)| *is_given) {
         _ if is_named && grammar.is_none() => Err(usage("only an .ag grammar has properties")),
+        _ if assume.is_some() && grammar.is_none() => Err(usage("--assume is only for .ag")),
         Some((flag, _)) if is_named => Err(usage(format!("{flag} is not for properties"))),
         Some((flag, _)) if has_some => {
             note!("note: with {flag}, the grammar's properties are not checked");

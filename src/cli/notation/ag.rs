@@ -7,7 +7,8 @@ use crate::cli::args::{
 use crate::cli::engines::Chosen;
 use crate::cli::output::{self, Done, Exit, note, say, usage};
 use crate::cli::{print, properties};
-use agoracle_fuzz::ag::Given;
+use agoracle_equivalence::OnTrial;
+use agoracle_fuzz::ag::{Deny, Given};
 use agoracle_fuzz::campaign::Campaign;
 use agoracle_oracle::classical::{self, Knuth, Plans, Schemes, need_a_tree};
 use agoracle_oracle::fast::Fast;
@@ -201,7 +202,11 @@ impl Ag {
             asked.engine.start(asked.limits.over(Limits::SEARCH))?;
         let calls = attributes.filter(|_| asked.attr.is_empty()).unwrap_or(asked.attr.into());
         let name = asked.path.file_name().unwrap_or_default().to_string_lossy();
-        Ok(Box::new(Given::new(grammar, &calls, asked.deny, judge)?.within(&features).named(&name)))
+        let given = Given::new(grammar, &calls, asked.deny, judge)?.within(&features).named(&name);
+        if asked.attr.is_empty() && asked.deny == Deny::default() && asked.assume.is_none() {
+            return Ok(Box::new(given));
+        }
+        Ok(Box::new(OnTrial::new(given, asked.assume)?))
     }
 }
 

@@ -66,6 +66,7 @@ pub struct Fuzzed<'a> {
     pub path: &'a Path,
     pub attr: &'a [String],
     pub deny: Deny,
+    pub assume: Option<&'a str>,
     pub engine: &'a EngineArgs,
     pub limits: LimitArgs,
 }

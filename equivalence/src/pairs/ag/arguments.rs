@@ -76,10 +76,11 @@ impl Arguments {
         &self,
         space: &Space,
         tree: &Tree,
+        attr: usize,
         nodes: impl Iterator<Item = NodeId> + Clone,
         asking: Asking,
     ) -> Questions {
-        let query = |(at, args)| Query { at, args };
+        let query = |(at, args)| Query { at, attr, args };
         let Arguments::Any(types, named) = self else {
             let all = nodes.map(|at| query((at, Vec::new()))).collect_vec();
             return Questions { listed: all.len(), all };
@@ -95,7 +96,11 @@ impl Arguments {
             }
             _ => Vec::new(),
         };
-        all.extend(more.into_iter().cartesian_product(nodes).map(|(args, at)| Query { at, args }));
+        all.extend(more.into_iter().cartesian_product(nodes).map(|(args, at)| Query {
+            at,
+            attr,
+            args,
+        }));
         Questions { all, listed }
     }
 

@@ -45,7 +45,7 @@ impl Grammars {
             (input_kinds(&left.shape).into_iter()).any(|kind| kinds[kind as usize] != kind);
         let side = |index: usize, attr| {
             let kinds = (index == 1 && is_renumbered).then(|| kinds.clone());
-            Side::new(grammars[index].clone(), attr, kinds)
+            Side::new(grammars[index].clone(), &[attr], kinds)
         };
         let (first, second) = (call(&grammars, 0, request)?, call(&grammars, 1, request)?);
         check_types(&grammars, [first.0, second.0])?;
@@ -86,7 +86,7 @@ impl Grammars {
     }
 
     pub(super) fn questions(&self, tree: &Tree, asking: Asking) -> Questions {
-        self.arguments.questions(&self.space, tree, tree.nodes(), asking)
+        self.arguments.questions(&self.space, tree, 0, tree.nodes(), asking)
     }
 
     /// Side 0 or 1, or the grammar that an outside engine stands for.
@@ -249,8 +249,12 @@ fn arguments(grammars: &[Arc<Grammar>; 2], calls: [Call; 2]) -> Result<Arguments
 }
 
 /// The first grammar that has the attribute decides which trees are set aside.
-fn assumption(grammars: &[Arc<Grammar>; 2], name: &str) -> Result<(usize, AttrId), Diagnostic> {
-    let found = (0..2).find_map(|index| Some((index, grammars[index].attribute_named(name)?)));
+pub(super) fn assumption(
+    grammars: &[Arc<Grammar>],
+    name: &str,
+) -> Result<(usize, AttrId), Diagnostic> {
+    let found =
+        (0..grammars.len()).find_map(|index| Some((index, grammars[index].attribute_named(name)?)));
     let (index, attr) = found.ok_or_else(|| {
         let known = grammars.iter().flat_map(|grammar| &grammar.attributes);
         Diagnostic::plain(format!("there is no attribute `{name}` to assume"))

@@ -3,6 +3,7 @@
 use super::built::{Terms, terms};
 use super::reach::Reach;
 use super::shapes::renumbered;
+use crate::answer::Sign;
 use crate::pair::Using;
 use crate::watch::{Features, Seen, Site};
 use agoracle_evaluator::demand::{Evaluator, Program, SiteKind, Stop, Val};
@@ -13,16 +14,17 @@ use agoracle_syntax::ag::{AttrId, Grammar};
 use agoracle_syntax::{
     Action, Case, KindId, Limits, NodeId, NodeRef, Outcome, Question, Tree, Value, data,
 };
-use itertools::Itertools;
-use rustc_hash::FxBuildHasher;
+use itertools::{EitherOrBoth, Itertools, izip};
 use std::borrow::Cow;
-use std::hash::BuildHasher;
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 /// The oracle's steps are smaller than the evaluator's.
 const ORACLE_STEPS: u64 = 20;
 /// Deeper recursion, and more visits to one site, are no new feature.
 const MOST_DEPTH: u32 = 8;
+const MOST_VISITS: u32 = 4;
 
 /// An attribute of a grammar.
 pub(crate) struct Side {
@@ -30,18 +32,22 @@ pub(crate) struct Side {
     pub attr: AttrId,
     /// This grammar's number for each kind of the pair's shape, if they are not the same.
     kinds: Option<Vec<KindId>>,
-    program: Program,
+    pub program: Program,
     reach: Reach,
     /// The program's sites that the attribute could come to.
     sites: Vec<usize>,
+    /// For each of the program's sites, and each attribute and function.
+    site_keys: Vec<u64>,
+    unit_keys: Vec<u64>,
     /// A planted fault, which the law must catch.
     #[cfg(test)]
     pub overlooks_comparisons: bool,
 }
 
 impl Side {
-    pub fn new(grammar: Arc<Grammar>, attr: AttrId, kinds: Option<Vec<KindId>>) -> Side {
-        let (program, reach) = (Program::new(grammar.clone()), Reach::of(&grammar, attr));
+    /// For one attribute or more. The first is *the* attribute.
+    pub fn new(grammar: Arc<Grammar>, attrs: &[AttrId], kinds: Option<Vec<KindId>>) -> Side {
+        let (program, reach) = (Program::new(grammar.clone()), Reach::of(&grammar, attrs));
         let sites = program
             .sites()
             .iter()
@@ -51,9 +57,19 @@ impl Side {
             (span.source().map(|source| &source.name), span.bytes().start)
         };
         let sites = sites.sorted_by_key(place).collect();
+        let mut repeats = HashMap::new();
+        let site_keys = program.sites().iter().map(|site| {
+            let words = site.span.text().split_whitespace().collect_vec();
+            let site = key((&site.owner, site.kind, words));
+            key((site, *repeats.entry(site).and_modify(|count| *count += 1).or_insert(0)))
+        });
+        let attributes = grammar.attributes.iter().map(|one| &one.name);
+        let units = attributes.chain(grammar.functions.iter().map(|one| &one.name));
         Side {
+            site_keys: site_keys.collect(),
+            unit_keys: units.map(key).collect(),
             grammar,
-            attr,
+            attr: attrs[0],
             kinds,
             program,
             reach,
@@ -147,6 +163,8 @@ pub(crate) struct Machine<'a> {
     side: &'a Side,
     pub evaluator: Evaluator<'a>,
     reached: Vec<bool>,
+    /// Of the nodes of the tree, as the pair numbers kinds.
+    kinds: Vec<KindId>,
     /// The value of the last question.
     last: Option<Val>,
 }
@@ -155,25 +173,31 @@ impl<'a> Machine<'a> {
     pub fn new(side: &'a Side, limits: Limits) -> Self {
         let mut evaluator = Evaluator::new(&side.program, limits);
         evaluator.set_probe(true);
-        Machine { side, evaluator, reached: vec![false; side.sites.len()], last: None }
+        Machine {
+            side,
+            evaluator,
+            reached: vec![false; side.sites.len()],
+            kinds: Vec::new(),
+            last: None,
+        }
     }
 
     pub fn load(&mut self, tree: &Tree) {
         self.evaluator.load(&self.side.input(tree));
+        self.kinds.clear();
+        self.kinds.extend(tree.nodes().map(|node| tree.kind(node)));
     }
 
-    /// Empties the caches, so that the next question looks at everything for itself.
-    pub fn forget(&mut self) {
-        self.evaluator.forget();
+    /// What becomes of the tree unless the attribute, which is an assumption, holds at its root.
+    pub fn not_assumed(&mut self, tree: &Tree, seen: Option<&mut Seen>) -> Option<Sign> {
+        self.load(tree);
+        let outcome = self.ask(self.side.attr, Tree::ROOT, &[]);
+        seen.into_iter().for_each(|seen| self.add_seen(seen));
+        (outcome != Outcome::Value(Value::Bool(true))).then(|| Sign::of_assumption(&outcome))
     }
 
     /// The outcome, without a chain or a message.
-    pub fn ask(&mut self, node: NodeId, args: &[Value]) -> Outcome {
-        self.ask_for(self.side.attr, node, args)
-    }
-
-    /// For any attribute of the side's grammar.
-    pub fn ask_for(&mut self, attr: AttrId, node: NodeId, args: &[Value]) -> Outcome {
+    pub fn ask(&mut self, attr: AttrId, node: NodeId, args: &[Value]) -> Outcome {
         let evaluator = &mut self.evaluator;
         evaluator.clear_probe();
         let args = args.iter().map(|arg| evaluator.import(arg)).collect_vec();
@@ -213,6 +237,7 @@ impl<'a> Machine<'a> {
 
     /// If the last question was for the attribute of this side.
     pub fn add_seen_of(&mut self, side: &Side, seen: &mut Seen) {
+        seen.before_last = [seen.fields.len(), seen.unequal.len()];
         seen.all_children |= side.reach.has_collection;
         seen.fields.extend(&self.evaluator.probe().fields);
         #[cfg(test)]
@@ -229,19 +254,53 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The features of the last question, as side 0 or 1.
-    pub fn features(&self, side: usize) -> Features {
-        let probe = self.evaluator.probe();
-        let feature = |is_depth: bool, place: usize, count: u32| {
-            FxBuildHasher.hash_one((side, is_depth, place, count.min(MOST_DEPTH)))
-        };
-        let mut features = Features { single: Vec::with_capacity(32), combination: side as u64 };
-        for (site, &count) in probe.hits.iter().enumerate().filter(|(_, count)| **count > 0) {
-            features.single.push(feature(false, site, count));
-            features.combination = FxBuildHasher.hash_one((features.combination, site));
+    /// The features of the last question, in order. They are the same for the same text in two
+    /// grammars.
+    fn features(&self) -> (Vec<u64>, u64) {
+        let (probe, side) = (self.evaluator.probe(), self.side);
+        let (mut features, mut combination) = (Vec::with_capacity(64), 0u64);
+        for (count, key) in probe.hits.iter().zip(&side.site_keys).filter(|(count, _)| **count > 0)
+        {
+            features.push(key + u64::from(*count.min(&MOST_VISITS)));
+            combination = combination.wrapping_add(*key);
         }
-        let depths = probe.depths.iter().enumerate().filter(|(_, depth)| **depth > 1);
-        features.single.extend(depths.map(|(unit, &depth)| feature(true, unit, depth)));
-        features
+        for (&depth, &results, key) in izip!(&probe.depths, &probe.results, &side.unit_keys) {
+            features.extend((depth > 1).then(|| key + 64 + u64::from(depth.min(MOST_DEPTH))));
+            let bits =
+                std::iter::successors(Some(results), |bits| Some(bits & bits.wrapping_sub(1)));
+            let sorts = bits.take_while(|bits| *bits != 0).map(u64::trailing_zeros);
+            features.extend(sorts.map(|sort| key + u64::from(sort)));
+        }
+        let read = probe.fields.iter().map(|&(node, field)| (self.kinds[node as usize], field));
+        features.extend(read.map(|(kind, field)| u64::from(kind) << 32 | u64::from(field)));
+        features.sort_unstable();
+        features.dedup();
+        (features, combination)
     }
+}
+
+/// Of the last question on one machine, or on two.
+pub(crate) fn features(machines: &[Machine]) -> Features {
+    let (single, combination) = machines[0].features();
+    let Some(other) = machines.get(1) else {
+        return Features { single, combination, aimed: Vec::new() };
+    };
+    let mut both = Features { single: Vec::with_capacity(single.len()), ..Features::default() };
+    let (theirs, their_combination) = other.features();
+    both.combination = combination.wrapping_add(their_combination.rotate_left(1));
+    for feature in single.into_iter().merge_join_by(theirs, u64::cmp) {
+        match feature {
+            EitherOrBoth::Both(feature, _) => both.single.push(feature),
+            EitherOrBoth::Left(feature) => both.aimed.push(!feature),
+            EitherOrBoth::Right(feature) => both.aimed.push(feature ^ 1 << 63),
+        }
+    }
+    both
+}
+
+/// A hash with room for small numbers to be added.
+fn key(of: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    of.hash(&mut hasher);
+    hasher.finish() << 8
 }

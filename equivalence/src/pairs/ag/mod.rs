@@ -1,5 +1,6 @@
 //! The pair of two `.ag` grammars, or of one and a program from outside.
 
+mod alone;
 mod arguments;
 mod built;
 mod grammars;
@@ -10,9 +11,10 @@ mod reach;
 mod shapes;
 mod watcher;
 
+pub(crate) use alone::Alone;
 pub use grammars::Grammars;
 pub use machine::for_the_oracle;
-pub(crate) use machine::{Machine, Side};
+pub(crate) use machine::{Machine, Side, features};
 pub(crate) use reach::Reach;
 pub use shapes::renumbered;
 

@@ -18,9 +18,9 @@ pub(super) fn questions(
 ) -> Vec<Query> {
     let mut machines = Machines::new(grammars);
     let asked = grammars.questions(tree, asking);
-    let signs = machines.signs(tree, &asked, None, false).unwrap_or_default();
+    let signs = machines.signs(tree, &asked, false).unwrap_or_default();
     let mut shows = |some: &[Query]| {
-        let signs = machines.signs(tree, &Questions::of(some), None, false);
+        let signs = machines.signs(tree, &Questions::of(some), false);
         signs.is_ok_and(|signs| signs.iter().any(is_wanted))
     };
     let wanted = asked.all.iter().zip(&signs).enumerate().filter(|(_, (_, sign))| is_wanted(sign));
@@ -37,9 +37,9 @@ pub(super) fn questions(
     let ([query], false) = (kept, asked.all[..asked.listed].contains(&kept[0])) else {
         return kept.to_vec();
     };
-    vec![greedily(query.clone(), |Query { at, args }, from| {
-        let simpler = simpler_arguments(args, grammars.arguments.types());
-        let mut simpler = simpler.map(|args| Query { at: *at, args }).enumerate().skip(from);
+    vec![greedily(query.clone(), |query, from| {
+        let simpler = simpler_arguments(&query.args, grammars.arguments.types());
+        let mut simpler = simpler.map(|args| Query { args, ..*query }).enumerate().skip(from);
         simpler.find(|(_, simpler)| shows(std::slice::from_ref(simpler)))
     })]
 }

@@ -18,9 +18,10 @@ pub(crate) struct Reach {
 }
 
 impl Reach {
-    pub fn of(grammar: &Grammar, attr: AttrId) -> Reach {
+    pub fn of(grammar: &Grammar, attrs: &[AttrId]) -> Reach {
         let mut reach = Reach::default();
-        let mut pending = reach.add_attribute(grammar, attr);
+        let mut pending =
+            Vec::from_iter(attrs.iter().flat_map(|&attr| reach.add_attribute(grammar, attr)));
         while let Some(expr) = pending.pop() {
             reach.hides_comparisons |= hides_comparisons(expr);
             pending.extend(expr.operands());

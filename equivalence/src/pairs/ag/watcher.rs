@@ -3,12 +3,12 @@
 use super::arguments::Questions;
 use super::built::Terms;
 use super::grammars::Grammars;
-use super::machine::Machine;
+use super::machine::{Machine, features};
 use super::outside::broken;
 use crate::answer::{Asking, MOST_LIMITS, Obstacle, Sign};
 use crate::watch::{Features, Query, Seen, Watcher};
 use agoracle_oracle::Failure;
-use agoracle_syntax::{Outcome, Tree, Value};
+use agoracle_syntax::{Outcome, Tree};
 use itertools::Itertools;
 
 pub(super) struct Machines<'a> {
@@ -38,10 +38,9 @@ impl<'a> Machines<'a> {
         &mut self,
         tree: &Tree,
         questions: &Questions,
-        features: Option<&mut Vec<Features>>,
         until_a_difference: bool,
     ) -> Result<Vec<Sign>, String> {
-        let signs = self.ask_each(tree, questions, features, until_a_difference);
+        let signs = self.ask_each(tree, questions, until_a_difference);
         signs.or_else(|failure| broken(failure).map(|_| vec![Sign::Differ]))
     }
 
@@ -49,7 +48,6 @@ impl<'a> Machines<'a> {
         &mut self,
         tree: &Tree,
         questions: &Questions,
-        mut features: Option<&mut Vec<Features>>,
         until_a_difference: bool,
     ) -> Result<Vec<Sign>, Failure> {
         let grammars = self.grammars;
@@ -58,16 +56,9 @@ impl<'a> Machines<'a> {
         for (number, query) in questions.all.iter().enumerate() {
             let is_sample = number >= questions.listed;
             let mut ask = |index: usize| {
-                let machine = &mut self.sides[index];
-                if features.is_some() {
-                    // What an earlier question cached would hide how deep this one goes.
-                    machine.forget();
-                }
-                let outcome = machine.ask(query.at, grammars.arguments.of(index, query));
+                let (machine, args) = (&mut self.sides[index], grammars.arguments.of(index, query));
+                let outcome = machine.ask(grammars.sides[index].attr, query.at, args);
                 machine.note_reached();
-                if let Some(features) = &mut features {
-                    features.push(machine.features(index));
-                }
                 outcome
             };
             let left = ask(0);
@@ -102,16 +93,11 @@ impl<'a> Machines<'a> {
 }
 
 impl Watcher for Machines<'_> {
-    fn examine(
-        &mut self,
-        tree: &Tree,
-        asking: Asking,
-        features: Option<&mut Vec<Features>>,
-    ) -> Result<Sign, String> {
+    fn examine(&mut self, tree: &Tree, asking: Asking) -> Result<Sign, String> {
         if let Some(sign) = self.not_assumed(tree, None) {
             return Ok(sign);
         }
-        match self.signs(tree, &self.grammars.questions(tree, asking), features, true) {
+        match self.signs(tree, &self.grammars.questions(tree, asking), true) {
             Ok(signs) => Ok(signs.into_iter().max().unwrap_or(Sign::Unasked)),
             // What only a sample needs is no reason to give up what was covered.
             Err(why) if asking != Asking::Listed => Ok(Sign::Open(Obstacle(why))),
@@ -119,12 +105,17 @@ impl Watcher for Machines<'_> {
         }
     }
 
-    fn questions(&self, tree: &Tree) -> Vec<Query> {
-        self.grammars.questions(tree, Asking::Listed).all
+    fn questions(&self, tree: &Tree, asking: Asking) -> Vec<Query> {
+        let Grammars { sides, arguments, space, .. } = self.grammars;
+        let defining =
+            sides.iter().map(|one| one.grammar.nodes_defining(one.attr, &one.input(tree)));
+        let nodes = defining.kmerge().dedup().collect_vec();
+        arguments.questions(space, tree, 0, nodes.into_iter(), asking).all
     }
 
-    fn open_names(&self) -> Option<usize> {
-        self.grammars.arguments.open_names().filter(|_| self.grammars.outside.is_none())
+    fn open_names(&self) -> Option<Vec<usize>> {
+        let names = self.grammars.arguments.open_names()?;
+        self.grammars.outside.is_none().then(|| vec![names])
     }
 
     fn has_assumption(&self) -> bool {
@@ -132,25 +123,25 @@ impl Watcher for Machines<'_> {
     }
 
     fn not_assumed(&mut self, tree: &Tree, seen: Option<&mut Seen>) -> Option<Sign> {
-        let machine = self.assumption.as_mut()?;
-        machine.load(tree);
-        let outcome = machine.ask(Tree::ROOT, &[]);
-        seen.into_iter().for_each(|seen| machine.add_seen(seen));
-        (outcome != Outcome::Value(Value::Bool(true))).then(|| Sign::of_assumption(&outcome))
+        self.assumption.as_mut()?.not_assumed(tree, seen)
     }
 
     fn ask(&mut self, tree: &Tree, query: &Query, seen: &mut Seen) -> Sign {
         let outcomes = self.sides.iter_mut().enumerate().map(|(side, machine)| {
             machine.load(tree);
-            let outcome = machine.ask(query.at, self.grammars.arguments.of(side, query));
+            let outcome = machine.ask(
+                self.grammars.sides[side].attr,
+                query.at,
+                self.grammars.arguments.of(side, query),
+            );
             machine.add_seen(seen);
             outcome
         });
         outcomes.collect_array().map_or(Sign::Unasked, |both| self.sign(&both))
     }
 
-    fn features(&self) -> Vec<Features> {
-        self.sides.iter().enumerate().map(|(side, machine)| machine.features(side)).collect()
+    fn features(&self) -> Features {
+        features(&self.sides)
     }
 
     fn note_reached(&mut self) {

@@ -1,157 +1,154 @@
-//! The search beyond the bound. It keeps the smallest tree that has shown each feature (an arm, a
-//! branch, a depth of recursion, a combination of them in one question), and changes those trees.
-//! Once it has a counterexample, it goes on for a while among smaller trees.
+//! The search beyond the bound. It keeps the smallest run that has shown each feature of a
+//! question, and changes those trees, most of all where the question looked.
 //!
-//! Trees come in rounds. Each depends only on the seed, its number and the rounds before it, so
+//! Cases come in rounds. Each depends only on the seed, its number and the rounds before it, so
 //! the threads play no part in the result.
 
 mod corpus;
-mod linking;
+mod edit;
+mod grow;
+mod run;
+mod walk;
 
 use super::counts::{OneSided, Random, either};
-use super::examiner::Examiner;
+use super::examiner::{Examiner, Target};
 use crate::answer::{Asking, Sign};
-use crate::pair::Pair;
-use crate::watch::Features;
-use agoracle_fuzz::campaign::{Plan, Shard, Workers};
+use agoracle_fuzz::campaign::{Shard, Workers};
 use agoracle_fuzz::trees::{Choices, Space};
 use agoracle_syntax::Tree;
 use corpus::Corpus;
 use fastrand::Rng;
+use grow::Distances;
 use itertools::Itertools;
+use run::Run;
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use walk::Walk;
 
-const ROUND: u64 = 64;
+pub(crate) const ROUND: u64 = 16;
 /// How far beyond the smallest tree changed trees may grow, and how far wholly random ones.
 const MOST_GROWN: usize = 60;
 const MOST_RANDOM: usize = 200;
-/// So many trees are tried after the last counterexample that was a gain.
-const PATIENCE: u64 = 2_500;
 /// The way to a smaller counterexample may lead through ones that are this much larger.
 const SLACK: usize = 2;
 const MOST_KEPT: usize = 64;
 
-struct Guide<'a> {
-    pair: &'a dyn Pair,
+pub(crate) struct Guide<'a> {
+    target: &'a dyn Target,
     space: &'a Space,
+    distances: Distances,
     /// No tree of up to this size is a counterexample.
-    covered: usize,
+    pub covered: usize,
     corpus: Corpus,
     /// Whether trees have numbers or strings.
     is_sampled: bool,
-    best: Option<Tree>,
-    /// The questions that showed the best.
-    asking: Option<Asking>,
+    /// The smallest counterexample, with the questions that showed it.
+    pub best: Option<(Tree, Asking)>,
     /// Recent counterexamples that are about as small as the best.
     kept: Vec<Arc<Tree>>,
-    random: Random,
+    pub random: Random,
 }
 
-struct Trial {
-    number: u64,
-    /// Whether it is a renaming of the tree that was drawn under this number.
-    is_proposal: bool,
-    tree: Arc<Tree>,
-    asking: Asking,
-    sign: Sign,
-    /// Of the questions that the corpus wants.
-    features: Vec<Features>,
+/// Of the trees that a case asked every question, the one that showed most.
+pub(crate) struct Tried {
+    pub number: u64,
+    pub tree: Arc<Tree>,
+    pub asking: Asking,
+    pub sign: Sign,
+    /// What the corpus wants of the case.
+    runs: Vec<Arc<Run>>,
 }
 
-/// The smallest counterexample that it finds. No tree of up to `covered` nodes was one.
-pub(super) fn search(
-    pair: &dyn Pair,
-    plan: &Plan,
-    covered: usize,
-    mut workers: Workers,
-) -> Result<(Random, Option<(Tree, Asking)>), String> {
-    let (space, random) = (pair.space(), Random { seed: plan.seed, ..Random::default() });
-    let (corpus, kept) = (Corpus::default(), Vec::new());
-    let (is_sampled, best, asking) = (space.is_sampled(), None, None);
-    let mut guide = Guide { pair, space, covered, corpus, is_sampled, best, asking, kept, random };
-    let cases = plan.cases.unwrap_or(u64::MAX);
-    let (mut first, mut end) = (0, space.least_size().map_or(0, |_| cases));
-    // A counterexample that comes at the last moment must still be made small.
-    let extra_time = plan.time.map(|time| time / 2);
-    let last_deadline =
-        workers.deadline.zip(extra_time).and_then(|(end, more)| end.checked_add(more));
-    while first < end && !workers.must_stop() {
-        let numbers = first..end.min(first + ROUND);
-        first = numbers.end;
-        let trials = guide.run(numbers, &workers)?;
-        workers.control.cases.store(guide.random.cases, Relaxed);
-        if let Some(size) = guide.learn(trials, &workers) {
-            end = if size <= covered + 1 { first } else { first + PATIENCE.min(cases) };
-            workers.deadline = last_deadline;
+impl<'a> Guide<'a> {
+    pub fn new(target: &'a dyn Target, seed: u64) -> Self {
+        Guide {
+            target,
+            space: target.space(),
+            distances: Distances::of(target.space()),
+            covered: 0,
+            corpus: Corpus::default(),
+            is_sampled: target.space().is_sampled(),
+            best: None,
+            kept: Vec::new(),
+            random: Random { seed, ..Random::default() },
         }
     }
-    Ok((guide.random, guide.best.zip(guide.asking)))
-}
 
-impl Guide<'_> {
-    /// The trials of one round, in order of their numbers.
-    fn run(&mut self, numbers: Range<u64>, workers: &Workers) -> Result<Vec<Trial>, String> {
+    pub fn best_size(&self) -> usize {
+        self.best.as_ref().map_or(usize::MAX, |(tree, _)| tree.size())
+    }
+
+    fn most_size(&self) -> Option<usize> {
+        self.best_size().checked_add(SLACK)
+    }
+
+    /// Tries the cases and learns from them. It gives them in order.
+    pub fn round(&mut self, numbers: Range<u64>, workers: &Workers) -> Result<Vec<Tried>, String> {
         let parts = workers.deal(numbers, Shard::WHOLE, |dealer| {
-            let mut examiner = Examiner::new(self.pair);
+            let mut examiner = self.target.examiner();
             let dealt = dealer.pieces().take_while(|_| !workers.must_stop());
-            let trials = dealt.map(|number| self.trials(number, &mut examiner)).flatten_ok();
-            Ok::<_, String>((trials.collect::<Result<Vec<_>, _>>()?, examiner.reached()))
+            let tried = dealt.filter_map(|number| self.case(number, &mut examiner).transpose());
+            Ok::<_, String>((tried.collect::<Result<Vec<_>, _>>()?, examiner.reached()))
         });
-        let mut trials = Vec::new();
+        let mut all = Vec::new();
         for part in parts {
             let (part, reached) = part?;
-            trials.extend(part);
+            all.extend(part);
             self.random.reached = either(&self.random.reached, &reached);
         }
-        trials.sort_by_key(|trial| trial.number);
-        for trial in trials.iter().filter(|trial| !trial.is_proposal) {
-            self.random.record(&trial.sign, trial.tree.size());
+        all.sort_by_key(|tried| tried.number);
+        for tried in &mut all {
+            self.random.record(&tried.sign, tried.tree.size());
+            tried.runs.drain(..).for_each(|run| self.corpus.add(&run));
         }
-        let one_sided = trials.iter().filter(|trial| trial.sign.is_one_sided());
-        let suspects = one_sided.map(|trial| OneSided::new(self.space, &trial.tree, trial.asking));
-        self.random.one_sided = suspects.chain(self.random.one_sided.take()).min();
-        Ok(trials)
+        let one_sided = all.iter().filter(|tried| tried.sign.is_one_sided());
+        let one_sided = one_sided.map(|tried| OneSided::new(self.space, &tried.tree, tried.asking));
+        self.random.one_sided = one_sided.chain(self.random.one_sided.take()).min();
+        Ok(all)
     }
 
-    fn trials(&self, number: u64, examiner: &mut Examiner) -> Result<Vec<Trial>, String> {
+    fn case(&self, number: u64, examiner: &mut Examiner) -> Result<Option<Tried>, String> {
         let [seed, offset] = [self.random.seed, !number].map(|seed| Rng::with_seed(seed).u64(..));
         let rng = &mut Rng::with_seed(seed ^ offset);
-        let Some(mut drawn) = self.draw(rng) else { return Ok(Vec::new()) };
+        let Some(mut tree) = self.draw(rng) else { return Ok(None) };
         while self.is_sampled && rng.bool() {
-            drawn = self.space.redrawn(&drawn, rng).unwrap_or(drawn);
+            tree = self.space.redrawn(&tree, rng).unwrap_or(tree);
         }
         if self.best.is_none() {
-            drawn = self.space.stretched(&drawn, rng).unwrap_or(drawn);
+            tree = self.space.stretched(&tree, rng).unwrap_or(tree);
         }
-        let asking = self.asking.unwrap_or(Asking::Drawn(seed ^ offset));
-        let watcher = examiner.watcher.as_mut().filter(|_| drawn.size() <= MOST_GROWN);
-        let proposals = watcher.map(|watcher| {
-            linking::proposals(self.space, &mut **watcher, &self.corpus, &drawn, rng)
-        });
-        let trees = [drawn].into_iter().chain(proposals.into_iter().flatten());
-        let trial = |(index, tree): (usize, Tree)| {
-            let (mut features, size) = (Vec::new(), tree.size());
-            let sign = examiner.examine(&tree, asking, Some(&mut features))?;
-            features.retain(|one| matches!(sign, Sign::Agree(_)) && self.corpus.wants(one, size));
-            Ok(Trial {
-                number,
-                is_proposal: index > 0,
-                tree: Arc::new(tree),
-                asking,
-                sign,
-                features,
-            })
-        };
-        trees.enumerate().map(trial).collect()
+        let asking = self.best.as_ref().map_or(Asking::Drawn(seed ^ offset), |best| best.1);
+        let mut sign = examiner.examine(&tree, asking)?;
+        let mut runs = Vec::new();
+        if let Examiner::Watched(watcher) = examiner
+            && !sign.is_open()
+        {
+            let usual = self.space.least_size().unwrap_or(0) + MOST_GROWN;
+            let (space, distances, corpus) = (self.space, &self.distances, &self.corpus);
+            let most = self.most_size().map_or(usual, |most| most + SLACK);
+            let walk = Walk::new(space, distances, corpus, &mut **watcher, asking, most, rng);
+            let proposed;
+            (runs, proposed) = walk.from(&tree);
+            for other in proposed {
+                let shown = examiner.examine(&other, asking)?;
+                let rank = |sign: &Sign, tree: &Tree| {
+                    let is_asked = !matches!(sign, Sign::SetAside(_) | Sign::Unasked);
+                    let smallness = sign.is_difference().then(|| usize::MAX - tree.size());
+                    (smallness, sign.is_one_sided(), is_asked)
+                };
+                if rank(&shown, &other) > rank(&sign, &tree) {
+                    (sign, tree) = (shown, other);
+                }
+            }
+        }
+        Ok(Some(Tried { number, tree: Arc::new(tree), asking, sign, runs }))
     }
 
     fn draw(&self, rng: &mut Rng) -> Option<Tree> {
         let least = self.space.least_size()?;
-        let most = self.best.as_ref().map(|best| best.size() + SLACK);
+        let most = self.most_size();
         if let Some(parent) = rng.try_pick(&self.kept).filter(|_| !rng.one_in(3)) {
-            let donor = self.corpus.pick(rng).unwrap_or(parent);
+            let donor = self.corpus.pick(rng).map_or(&**parent, |run| &run.tree);
             let mut tree = self.changed(parent, donor, most? + 2 * SLACK, rng);
             let size = most?.saturating_sub(rng.below(2 * SLACK + 1));
             while tree.size() > size {
@@ -162,18 +159,21 @@ impl Guide<'_> {
             }
             return Some(tree);
         }
-        let samples = Some(self.pair.samples()).filter(|all| !all.is_empty() && most.is_none());
+        let samples = Some(self.target.samples()).filter(|all| !all.is_empty() && most.is_none());
         if let Some(samples) = samples.filter(|_| !rng.one_in(4)) {
             let (sample, donor) = (rng.try_pick(samples)?, rng.try_pick(samples)?);
             let changed = self.changed(sample, donor, sample.size() + MOST_GROWN, rng);
             return Some(if rng.one_in(4) { sample.clone() } else { changed });
         }
         match self.corpus.pick(rng).zip(self.corpus.pick(rng)).filter(|_| !rng.one_in(8)) {
-            Some((parent, donor)) => {
-                Some(self.changed(parent, donor, most.unwrap_or(least + MOST_GROWN), rng))
-            }
+            Some((parent, donor)) => Some(self.changed(
+                &parent.tree,
+                &donor.tree,
+                most.unwrap_or(least + MOST_GROWN),
+                rng,
+            )),
             // Within the bound, only some scalars and questions were tried.
-            None if (self.is_sampled || self.pair.has_more_questions()) && rng.one_in(4) => {
+            None if (self.is_sampled || self.target.has_more_questions()) && rng.one_in(4) => {
                 let size = least + rng.below(self.covered.clamp(1, MOST_GROWN));
                 self.space.random(rng, most.map_or(size, |most| most.min(size)))
             }
@@ -195,38 +195,28 @@ impl Guide<'_> {
         tree
     }
 
-    /// Keeps what is new in a round. It gives the size of the best counterexample if that fell.
-    fn learn(&mut self, trials: Vec<Trial>, workers: &Workers) -> Option<usize> {
-        for trial in &trials {
-            trial.features.iter().for_each(|features| self.corpus.add(features, &trial.tree));
-        }
-        let differing = trials.into_iter().filter(|trial| trial.sign == Sign::Differ);
-        let found = differing.map(|trial| (trial.tree, trial.asking)).collect_vec();
-        let chosen = [found.iter().min_by_key(|(tree, _)| tree.size())?, found.last()?];
-        let shrink = |(tree, asking): &(Arc<Tree>, Asking)| {
-            let mut examiner = Examiner::new(self.pair);
-            self.space.shrink((**tree).clone(), |smaller| {
+    /// Shrinks the counterexamples of a round, and keeps the small ones to be changed in later
+    /// rounds. It tells whether the best has become smaller.
+    pub fn close_in(&mut self, tried: Vec<Tried>, workers: &Workers) -> bool {
+        let found = tried.into_iter().filter(|one| one.sign.is_difference()).collect_vec();
+        let chosen = found.iter().min_by_key(|one| one.tree.size()).into_iter().collect_vec();
+        let shrunk = workers.map(&chosen, |one| {
+            let mut examiner = self.target.examiner();
+            let tree = self.space.shrink((*one.tree).clone(), |smaller| {
                 workers.control.may_shrink()
-                    && examiner.shows(smaller, *asking, Sign::is_difference)
-            })
-        };
-        let [first, second] = workers.map(&chosen, |one| shrink(one)).try_into().ok()?;
-        let (smallest, asking) = if second.size() < first.size() {
-            (&second, chosen[1].1)
-        } else {
-            (&first, chosen[0].1)
-        };
-        let is_gain = self.best.as_ref().is_none_or(|best| smallest.size() < best.size());
-        if is_gain {
-            (self.best, self.asking) = (Some(smallest.clone()), Some(asking));
-        }
-        let found = found.into_iter().map(|(tree, _)| tree);
-        let size = self.best.as_ref()?.size();
+                    && examiner.shows(smaller, one.asking, Sign::is_difference)
+            });
+            (tree, one.asking)
+        });
+        let gain = shrunk.iter().find(|(tree, _)| tree.size() < self.best_size()).cloned();
+        let is_gain = gain.is_some();
+        self.best = gain.or(self.best.take());
+        let most = self.most_size().unwrap_or(0);
+        let shrunk = shrunk.into_iter().map(|(tree, _)| Arc::new(tree));
         let newest_first =
-            [first, second].map(Arc::new).into_iter().chain(found).chain(self.kept.drain(..));
-        let close =
-            newest_first.filter(|tree| tree.size() <= size + SLACK).unique().take(MOST_KEPT);
-        self.kept = close.collect();
-        is_gain.then_some(size)
+            shrunk.chain(found.into_iter().map(|one| one.tree)).chain(self.kept.drain(..));
+        self.kept =
+            newest_first.filter(|tree| tree.size() <= most).unique().take(MOST_KEPT).collect();
+        is_gain
     }
 }

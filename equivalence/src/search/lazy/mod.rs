@@ -11,8 +11,8 @@ mod partial;
 
 use super::counts::Level;
 use super::cover::{Covered, Coverer};
+use super::examiner::Target;
 use crate::answer::Sign;
-use crate::pair::Pair;
 use crate::watch::{Query, Seen, Watcher};
 use agoracle_fuzz::trees::Space;
 use agoracle_fuzz::trees::draft::Cell;
@@ -34,7 +34,8 @@ enum Goal {
     Below,
     /// Do that for each child in the field in focus.
     BelowEach,
-    Ask,
+    /// Ask for this one of the attributes.
+    Ask(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -54,14 +55,14 @@ struct Filling {
 
 /// All trees of at most this size. With `audit`, it also counts the questions that it covers.
 pub(super) fn cover(
-    pair: &dyn Pair,
+    target: &dyn Target,
     bound: usize,
     audit: bool,
     coverer: Coverer,
 ) -> Result<Covered, String> {
-    let space = pair.space();
+    let space = target.space();
     // Every shard takes the first steps, but each step counts for only one of them.
-    let [mut own, mut foreign] = [(); 2].map(|()| Explorer::new(pair, bound, audit));
+    let [mut own, mut foreign] = [(); 2].map(|()| Explorer::new(target, bound, audit));
     let roots = space.shape.start.kinds.iter().filter(|&&kind| space.sizes.least(kind) <= bound);
     let goal = if own.watcher.has_assumption() { Goal::Assume } else { Goal::Below };
     let mut pieces: VecDeque<Task> = roots
@@ -81,7 +82,7 @@ pub(super) fn cover(
     }
 
     let rest = coverer.cover(pieces.len() as u64, |dealer| {
-        let mut explorer = Explorer::new(pair, bound, audit);
+        let mut explorer = Explorer::new(target, bound, audit);
         for piece in dealer.pieces() {
             explorer.tasks.push(pieces[piece as usize].clone());
             while let Some(task) = explorer.tasks.pop() {
@@ -104,6 +105,7 @@ pub(super) fn cover(
 struct Explorer<'a> {
     space: &'a Space,
     watcher: Box<dyn Watcher + 'a>,
+    open_names: Vec<usize>,
     bound: usize,
     audit: bool,
     tasks: Vec<Task>,
@@ -113,10 +115,12 @@ struct Explorer<'a> {
 }
 
 impl<'a> Explorer<'a> {
-    fn new(pair: &'a dyn Pair, bound: usize, audit: bool) -> Self {
+    fn new(target: &'a dyn Target, bound: usize, audit: bool) -> Self {
+        let watcher = target.watcher().expect("only what is watched is enumerated lazily");
         Explorer {
-            space: pair.space(),
-            watcher: pair.watcher().expect("only a watched pair is enumerated lazily"),
+            open_names: watcher.open_names().unwrap_or_default(),
+            space: target.space(),
+            watcher,
             bound,
             audit,
             tasks: Vec::new(),
@@ -145,12 +149,12 @@ impl<'a> Explorer<'a> {
                 }
             }
             (None, Goal::Assume) => self.assume(family),
-            (None, Goal::Ask) => return self.ask(family),
+            (None, Goal::Ask(attr)) => return self.ask(family, attr),
         }
         None
     }
 
-    fn spread(&mut self, mut family: Partial) {
+    fn spread(&mut self, family: Partial) {
         let space = self.space;
         for spot in family.spots(space, family.focus).filter(|s| s.field(space).sort().is_some()) {
             let mut below = Partial { focus: spot.cell, ..family.clone() };
@@ -160,9 +164,11 @@ impl<'a> Explorer<'a> {
             });
             self.tasks.push(Task { family: below, filling, goal: Goal::BelowEach });
         }
-        family.args =
-            (0..self.watcher.open_names().unwrap_or(0)).map(|_| family.new_name()).collect();
-        self.push(family, Goal::Ask);
+        for (attr, &names) in self.open_names.iter().enumerate() {
+            let mut family = family.clone();
+            family.args = (0..names).map(|_| family.new_name()).collect();
+            self.tasks.push(Task { family, filling: None, goal: Goal::Ask(attr) });
+        }
     }
 
     /// A field ends here, or goes on with any element for which there is room.
@@ -196,15 +202,15 @@ impl<'a> Explorer<'a> {
         self.level.record(sign, self.space, &tree, members);
     }
 
-    fn ask(&mut self, mut family: Partial) -> Option<Tree> {
+    fn ask(&mut self, mut family: Partial, attr: usize) -> Option<Tree> {
         let tree = self.space.build(&family.cells);
         let node = family.cells[..family.focus].iter().filter(|cell| is_node(cell)).count();
         let chosen = family.args.iter().map(|&name| self.space.scalars.name(name as usize));
         let (query, mut seen) =
-            (Query { at: node as NodeId, args: chosen.collect() }, Seen::default());
+            (Query { at: node as NodeId, attr, args: chosen.collect() }, Seen::default());
         let sign = self.watcher.ask(&tree, &query, &mut seen);
         self.watcher.note_reached();
-        self.narrow(&mut family, &seen, Goal::Ask);
+        self.narrow(&mut family, &seen, Goal::Ask(attr));
         match sign {
             Sign::Differ => return Some(tree),
             sign => self.level.record(sign, self.space, &tree, || 0),
