@@ -172,3 +172,37 @@ fn an_adapter_can_be_the_right_side() {
     assert_eq!(ask("decl").exits(0).json()["trees"], 21);
     assert_eq!(ask("decl=type").exits(1).json()["counterexample"]["nodes"], 3);
 }
+
+#[rstest]
+fn a_grammar_and_its_extension_are_compared_on_the_trees_that_both_have(
+    #[values(["base.ag", "more.ag"], ["more.ag", "base.ag"])] sides: [&str; 2],
+) {
+    let base = "start T; sort T = Leaf | Wrap; node Leaf(); node Wrap(t: T);
+                syn depth: Int { Leaf => 0, Wrap => t.depth + 1 }";
+    let with = |arms: &str| {
+        let more = format!(
+            "import \"base.ag\"; node Twice(t: T); extend sort T = Twice;
+             refine syn depth {{ Twice => t.depth + 2, {arms} }}"
+        );
+        let args = ["equiv", sides[0], sides[1], "--attr", "depth", "--max-nodes", "4", "--json"];
+        run_with(&[("base.ag", base), ("more.ag", &more)], &args)
+    };
+    let report = with("").exits(0).json();
+    assert_eq!((&report["trees"], &report["all_trees"]), (&4.into(), &false.into()));
+    let side = if sides[0] == "more.ag" { "left" } else { "right" };
+    assert!(
+        report["sampled"]["kinds"].as_str().unwrap().ends_with(&format!("{side} side adds Twice"))
+    );
+    let report = with("Wrap => if t is Wrap then 0 else refined").exits(1).json();
+    assert_eq!(report["counterexample"]["term"], "Wrap(Wrap(Leaf()))");
+}
+
+#[test]
+fn two_extensions_of_one_grammar_have_different_trees() {
+    let [left, right] = ["A", "B"].map(|own| {
+        format!("start T; sort T = L | {own}; node L(); node {own}(); attr a: Int {{ _ => 0 }}")
+    });
+    let args = ["equiv", "l.ag", "r.ag", "--attr", "a"];
+    let refused = run_with(&[("l.ag", &left), ("r.ag", &right)], &args).exits(2).stderr;
+    assert!(refused.contains("the root is A | L on the left, but B | L"), "{refused}");
+}

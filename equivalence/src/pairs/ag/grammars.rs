@@ -26,6 +26,8 @@ pub struct Grammars {
     pub(super) assumption: Option<Side>,
     pub(super) arguments: Arguments,
     pub(super) builds: Builds,
+    /// The side that extends the other, with the kinds that it adds.
+    pub(super) extension: Option<(usize, String)>,
     pub(super) limits: Limits,
 }
 
@@ -37,12 +39,13 @@ pub(super) const SIDES: [&str; 2] = ["left", "right"];
 impl Grammars {
     pub fn new(grammars: [Arc<Grammar>; 2], request: &Request) -> Result<Grammars, Diagnostics> {
         let [left, right] = &grammars;
-        let kinds = shapes::correspondence(&left.shape, &right.shape).map_err(|difference| {
+        let common = shapes::common(&left.shape, &right.shape).map_err(|difference| {
             Diagnostic::plain(format!("the grammars have different trees: {difference}"))
                 .with_help("declare the nodes in one file, and import that into both")
         })?;
+        let shapes::Common { shape, numbers: kinds, extension } = common;
         let is_renumbered =
-            (input_kinds(&left.shape).into_iter()).any(|kind| kinds[kind as usize] != kind);
+            (input_kinds(&shape).into_iter()).any(|kind| kinds[kind as usize] != kind);
         let side = |index: usize, attr| {
             let kinds = (index == 1 && is_renumbered).then(|| kinds.clone());
             Side::new(grammars[index].clone(), &[attr], kinds)
@@ -63,8 +66,17 @@ impl Grammars {
             Scalars::of_grammars_and(&[left, right], &given.texts().cloned().collect_vec());
         scalars.widen(mentions, |_| true);
         let builds = Builds::of(&grammars, [sides[0].attr, sides[1].attr]);
-        let (space, limits) = (Space::new(&left.shape, scalars), request.limits);
-        Ok(Grammars { space, sides, outside: None, assumption, arguments, builds, limits })
+        let (space, limits) = (Space::new(&shape, scalars), request.limits);
+        Ok(Grammars {
+            space,
+            sides,
+            outside: None,
+            assumption,
+            arguments,
+            builds,
+            extension,
+            limits,
+        })
     }
 
     /// With the engine in place of the right grammar. It is asked about one case at a time.

@@ -61,7 +61,13 @@ impl Pair for Grammars {
         let names = unspellable.map(|name| printer().value_text(&name)).join(", ");
         let names = (self.space.holds(&Element::Name) && !names.is_empty())
             .then(|| format!("no tree had {names}, which no source text can hold"));
-        let all = [("arguments", arguments), ("names", names)];
+        let kinds = self.extension.as_ref().map(|(side, kinds)| {
+            format!(
+                "only the trees that both have, and none where the {} side adds {kinds}",
+                SIDES[*side]
+            )
+        });
+        let all = [("arguments", arguments), ("kinds", kinds), ("names", names)];
         all.into_iter().filter_map(|(what, which)| Some((what.into(), which?))).collect()
     }
 
