@@ -42,6 +42,8 @@ fn run(command: &str) -> Ran {
 #[case("fuzz g.ag --property own --assume total", 2, "no Bool attribute `total`")]
 #[case("fuzz g.ag --property own --shard 1/2", 2, "--shard is not for properties")]
 #[case("fuzz g.ag --project plain.ag", 2, "not a JastAdd project")]
+#[case("fuzz g.ag --deny cycle --max-nodes 3 --cases 4", 1, "fails: grows")]
+#[case("fuzz g.ag --deny cycle --property own --cases 30 --json", 0, r#""properties":{"format""#)]
 #[case("fuzz g.ag --attr total --cases 4", 0, "properties are not checked")]
 fn the_exit_status_tells_the_verdict(#[case] command: &str, #[case] code: i32, #[case] said: &str) {
     let ran = run(command).exits(code);

@@ -17,8 +17,8 @@ use agoracle_syntax::{
 };
 use itertools::Itertools;
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 /// A tree that has more tuples of arguments is tried with so many, and counts as open.
 const MOST_TUPLES: u128 = 100_000;
@@ -49,6 +49,8 @@ pub struct Claim {
     pub(super) most_tuples: u128,
     /// Whether the implementation has answered the property anything.
     pub(super) was_answered: AtomicBool,
+    /// For each site of `holds`, whether some question has reached it.
+    pub(super) reached: Mutex<Vec<bool>>,
 }
 
 impl Claims<'_> {
@@ -91,6 +93,7 @@ impl Claims<'_> {
             limits: self.limits,
             most_tuples: MOST_TUPLES,
             was_answered: AtomicBool::new(false),
+            reached: Mutex::default(),
             property,
         };
         Ok(properties.into_iter().map(claim).collect())

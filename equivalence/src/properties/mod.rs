@@ -4,6 +4,7 @@
 mod arguments;
 mod claim;
 mod implementation;
+mod premises;
 mod report;
 #[cfg(test)]
 mod tests;

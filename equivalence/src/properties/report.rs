@@ -1,6 +1,7 @@
 //! The verdict on one property: after a search, or on inputs of the user's own.
 
 use super::claim::Claim;
+use super::premises;
 use crate::answer::{Asking, Sign};
 use crate::compare::compare;
 use crate::findings::Compared;
@@ -138,6 +139,9 @@ impl Claim {
         let (answered, specified) = self.sources().map(Into::into).unzip();
         let unasked = || "the project was never asked".to_string();
         let reason = reason.or(self.never_asked_outside().then(unasked));
+        let untested = || premises::untested(&self.holds, &self.reached.lock().ok()?);
+        let reason =
+            reason.or_else(|| untested().map(|at| format!("the premise at {at} was never true")));
         let reason = reason.filter(|_| counterexample.is_none());
         Checked {
             name: self.property.name.clone(),

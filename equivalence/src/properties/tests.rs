@@ -72,6 +72,26 @@ fn searched(property: &str, assume: Option<&str>, plan: Plan) -> String {
     "(n: Node) = all([c == n implies false for c in n.children])",
     "never true"
 )]
+#[case::untested_in_a_branch(
+    "(n: Node) = if n is Use then n is Let implies false else true",
+    "never true"
+)]
+#[case::untested_in_a_case(
+    "(n: Node) = match n { Use => n is Let implies false, _ => true }",
+    "never true"
+)]
+#[case::one_of_two_untested(
+    "(n: Node) = (n is Use implies true) and (n.size > 9 implies false)",
+    "never true"
+)]
+#[case::untested_in_a_function(
+    "(n: Node) = f(n); fun f(n: Node): Bool = n.size > 9 implies false",
+    "never true"
+)]
+#[case::tested_in_a_condition(
+    "(n: Node) = (n is Use implies not n is Let) and f(n); fun f(n: Node): Bool = n.size > 1 implies n.children != []",
+    "holds"
+)]
 #[case::beyond_the_bound("(n: Node) = n.size > 3 implies false", "never true")]
 fn a_search_gives_its_verdict(#[case] property: &str, #[case] expected: &str) {
     let told = searched(property, None, Plan::up_to(3));
@@ -110,6 +130,7 @@ fn lazy_enumeration_loses_no_tree(#[case] property: &str, #[case] assume: Option
 #[rstest]
 #[case("(n: Node) = n is Leaf implies n.value > 0", "holds")]
 #[case("(n: Node) = n is Use implies n.decl != null", "never true")]
+#[case("(n: Node) = (n is Leaf implies true) and (n is Use implies false)", "the premise at test:")]
 #[case::the_inputs_own_numbers(
     "(n: Node, k: Int) = n is Leaf and n.value > 999 implies n.value * 3 != k",
     "p(/left, 24681)"

@@ -29,6 +29,14 @@ pub(super) struct Asker<'a> {
     features: Features,
 }
 
+impl Drop for Asker<'_> {
+    fn drop(&mut self) {
+        if let Ok(mut reached) = self.claim.reached.lock() {
+            *reached = crate::search::either(&reached, &self.reached());
+        }
+    }
+}
+
 impl<'a> Asker<'a> {
     pub fn new(claim: &'a Claim, using: Using) -> Self {
         let (machine, features) = (Machine::new(&claim.holds, claim.limits), Features::default());
@@ -111,7 +119,7 @@ impl<'a> Asker<'a> {
         if self.load(tree) == Ok(true) {
             _ = self.beside(question);
         }
-        self.given.map(|(_, lines)| lines).unwrap_or_default()
+        self.given.take().map(|(_, lines)| lines).unwrap_or_default()
     }
 
     pub fn sign(&mut self, query: &Query) -> Result<Sign, String> {

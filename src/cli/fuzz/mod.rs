@@ -12,14 +12,16 @@ use super::args::{LimitArgs, PropertyArgs};
 use super::engines::EngineArgs;
 use super::notation::name_of;
 use super::output::{Done, Exit, destination, guard, note, say, usage, write_whole};
+use super::print::properties::Report as Checked;
 use super::{equiv, html, progress};
 use agoracle_conformance::project::is_project;
 use agoracle_equivalence::MOST_NODES;
 use agoracle_fuzz::campaign::{self, CaseFile, Finding, Plan, Report, Shard};
 use agoracle_syntax::features::Feature;
-use agoracle_syntax::{Diagnostics, Source, ag, read::read};
+use agoracle_syntax::{Diagnostics, Limits, Source, ag, read::read};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
@@ -126,23 +128,46 @@ pub fn fuzz(args: &FuzzArgs, json: bool) -> Done {
         fail_fast: args.fail_fast,
         shrink_attempts: args.shrink,
     };
-    if properties::are_wanted(args, grammar.as_ref())?
-        && let Some((grammar, path)) = grammar.as_ref().zip(ag)
-    {
-        return properties::search(args, grammar, path, &plan, json);
+    let are_wanted = properties::are_wanted(args, grammar.as_ref())?;
+    let mut claims = grammar
+        .as_ref()
+        .zip(ag)
+        .filter(|_| are_wanted)
+        .map(|(grammar, path)| {
+            super::properties::load(
+                grammar,
+                path,
+                &args.properties,
+                args.limits.over(Limits::SEARCH),
+            )
+        })
+        .transpose()?;
+    if let Some(claims) = claims.take_if(|_| args.deny.is_empty()) {
+        args.files.check(None)?;
+        let report =
+            progress::watch(&plan, |control| properties::search(claims, args, &plan, control))?;
+        return Ok(report.print(json, args.files.verbose));
     }
     let (family, known) = match project {
         Some(path) => project::to_search(args, path).map(|(cases, known)| (cases, Some(known)))?,
         None => (families::to_search(args, grammar)?, None),
     };
     args.files.check(args.engine.adapter())?;
-    let started = Instant::now();
-    let report = progress::watch(&plan, |control| family.run(&plan, control));
-    let seconds = started.elapsed().as_secs_f64();
+    let halved = |time: Duration| if are_wanted { time / 2 } else { time };
+    let for_claims = Plan { time: plan.time.map(halved), ..plan.clone() };
+    // A campaign has no bound on sizes, and needs another.
+    let time = plan.time.or(plan.cases.is_none().then_some(DEFAULT_TIME)).map(halved);
+    let plan = Plan { time, max_nodes: None, ..plan };
+    let (checked, report, seconds) = progress::watch(&plan, |control| {
+        let checked = claims.map(|it| properties::search(it, args, &for_claims, control));
+        control.cases.store(0, Relaxed);
+        let started = Instant::now();
+        (checked, family.run(&plan, control), started.elapsed().as_secs_f64())
+    });
     let rate = text::grouped((report.cases as f64 / seconds) as u64);
     note!("{} in {seconds:.1} s, {rate} a second", text::counted(report.cases, "case"));
     known.map_or(Ok(()), |known| known.update(&report))?;
-    args.files.deliver(report, json)
+    args.files.deliver(report, checked.transpose()?, json)
 }
 
 /// Join the JSON reports of the shards of `fuzz` or `equiv`
@@ -174,7 +199,15 @@ pub fn merge(args: &MergeArgs, json: bool) -> Done {
     let reports =
         sources.iter().map(|source| Ok((source.name.clone(), Report::from_json(source)?)));
     let whole = campaign::merge(reports.collect::<Result<_, Diagnostics>>()?).map_err(usage)?;
-    args.files.deliver(whole, json)
+    args.files.deliver(whole, None, json)
+}
+
+#[derive(serde::Serialize)]
+struct Both<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    properties: Option<&'a Checked>,
 }
 
 impl FileArgs {
@@ -205,7 +238,7 @@ impl FileArgs {
     }
 
     /// Saves the findings and prints the report. A case that cannot be saved is printed whole.
-    fn deliver(&self, mut report: Report, json: bool) -> Done {
+    fn deliver(&self, mut report: Report, properties: Option<Checked>, json: bool) -> Done {
         for finding in &mut report.findings {
             let Some((name, text)) = finding.file_name().zip(finding.text.as_ref()) else {
                 continue;
@@ -218,9 +251,15 @@ impl FileArgs {
             project::save_test(finding, &path)
                 .unwrap_or_else(|problem| note!("{}", problem.render(true)));
         }
-        match json {
-            true => say!("{}", serde_json::to_string(&report).expect("a report has string keys")),
-            false => text::print(&report, self.verbose),
+        if json {
+            let both = Both { report: &report, properties: properties.as_ref() };
+            say!("{}", serde_json::to_string(&both).expect("a report has string keys"));
+        } else {
+            if let Some(properties) = &properties {
+                properties.print(false, self.verbose);
+                say!();
+            }
+            text::print(&report, self.verbose);
         }
         if let Some(path) = &self.html {
             let case_of = |finding: &Finding| {
@@ -229,7 +268,8 @@ impl FileArgs {
             };
             html::fuzz(path, &report, case_of)?;
         }
-        Ok(exit(!report.findings.is_empty(), report.is_open()))
+        let others = properties.map_or(Exit::Holds, |it| it.exit());
+        Ok(exit(!report.findings.is_empty(), report.is_open()).and(others))
     }
 }
 

@@ -2,12 +2,12 @@
 
 use super::FuzzArgs;
 use crate::cli::args::PropertyArgs;
-use crate::cli::output::{Done, note, usage, write_whole};
-use crate::cli::{progress, properties};
-use agoracle_fuzz::campaign::{Plan, fingerprint};
+use crate::cli::output::{note, usage, write_whole};
+use crate::cli::print::properties::Report;
+use crate::cli::properties::Loaded;
+use agoracle_fuzz::campaign::{Control, Plan, fingerprint};
+use agoracle_syntax::Diagnostics;
 use agoracle_syntax::ag::{Grammar, declared_properties};
-use agoracle_syntax::{Diagnostics, Limits};
-use std::path::Path;
 
 /// Whether the properties are what is searched. Other flags put an engine or an attribute on trial.
 pub fn are_wanted(args: &FuzzArgs, grammar: Option<&Grammar>) -> Result<bool, Diagnostics> {
@@ -16,7 +16,7 @@ pub fn are_wanted(args: &FuzzArgs, grammar: Option<&Grammar>) -> Result<bool, Di
     let is_named = !property.is_empty() || project.is_some() || args.max_nodes.is_some();
     let others = [
         ("--attr", !args.attr.is_empty()),
-        ("--deny", !args.deny.is_empty()),
+        ("--deny with --project", !args.deny.is_empty() && project.is_some()),
         ("--adapter, --plant or --no-theorems", args.engine.refuse_unless_ag().is_err()),
         ("--shard", args.shard.is_some()),
         ("--html", args.files.html.is_some()),
@@ -33,11 +33,14 @@ pub fn are_wanted(args: &FuzzArgs, grammar: Option<&Grammar>) -> Result<bool, Di
     }
 }
 
-pub fn search(args: &FuzzArgs, grammar: &Grammar, path: &Path, plan: &Plan, json: bool) -> Done {
-    let loaded =
-        properties::load(grammar, path, &args.properties, args.limits.over(Limits::SEARCH))?;
-    args.files.check(None)?;
-    let mut report = progress::watch(plan, |control| loaded.search(plan, control))?;
+/// Saves each counterexample.
+pub fn search(
+    loaded: Loaded,
+    args: &FuzzArgs,
+    plan: &Plan,
+    control: &Control,
+) -> Result<Report, Diagnostics> {
+    let mut report = loaded.search(plan, control)?;
     for property in &mut report.properties {
         let Some(found) = &mut property.counterexample else { continue };
         let text = format!("{}\n", found.term);
@@ -48,5 +51,5 @@ pub fn search(args: &FuzzArgs, grammar: &Grammar, path: &Path, plan: &Plan, json
             Err(problem) => note!("{}", problem.render(true)),
         }
     }
-    Ok(report.print(json, args.files.verbose))
+    Ok(report)
 }
