@@ -4,7 +4,7 @@
 use super::generate::{Aim, script};
 use super::grafts::Grafts;
 use super::judge::{Judge, LARGE_TREE, Origin, Rigour};
-use super::{cases, file, outcomes, shrink};
+use super::{Deny, cases, file, outcomes, shrink};
 use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, VALUES,
     bytes_of_case, fingerprint,
@@ -29,13 +29,6 @@ use std::sync::Arc;
 const MOST_QUESTIONS: usize = 16;
 /// Where few nodes define an attribute, each is asked with up to so many tuples of arguments.
 const MOST_TUPLES: usize = 8;
-
-/// Which outcomes are findings.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Deny {
-    pub cycle: bool,
-    pub error: bool,
-}
 
 impl Deny {
     pub(crate) fn words(self) -> String {

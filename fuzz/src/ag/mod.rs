@@ -9,14 +9,15 @@ mod grafts;
 mod judge;
 mod outcomes;
 mod property;
-pub(crate) mod renumber;
 pub mod reveal;
 mod shrink;
 
+use crate::trees::renumber;
 pub use cases::{CROSSED, Cases};
 pub use file::{read_case, write_case};
 pub(crate) use file::{read_limits, with_limits, within};
 pub use generate::{generate, is_optional};
-pub use given::{Deny, Given};
+pub use given::Given;
 pub use judge::{Bench, Judge, Rigour, SHARING};
+pub use outcomes::Deny;
 pub use property::{Trial, Trials};

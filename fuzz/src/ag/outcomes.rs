@@ -1,12 +1,18 @@
 //! The cycles and errors of a user's own grammar: what they are called, and where they arise.
 
-use super::Deny;
 use crate::campaign::{Judgement, Sighting};
 use agoracle_oracle::explain::{Answer, explain};
 use agoracle_oracle::{Check, Verdict};
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::{Action, Case, ErrorCode, Limits, Outcome, Question, Span};
 use itertools::Itertools;
+
+/// Which outcomes are findings.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Deny {
+    pub cycle: bool,
+    pub error: bool,
+}
 
 impl Deny {
     /// Checks `no-cycle` and `no-error` against the sightings, as far as they are denied.

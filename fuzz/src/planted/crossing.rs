@@ -1,6 +1,6 @@
 //! What evaluation passed through, and what it read of the input on the way.
 
-use crate::ag::renumber::Renumbering;
+use crate::trees::renumber::Renumbering;
 use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{Edit, NodeId, Place, Tree};
 use itertools::Itertools;

@@ -4,7 +4,7 @@ use super::Fault;
 use super::demand::{Entry, Evaluator, Key, Reads};
 use super::fixed_point::Iteration;
 use super::forest::{Forest, Node, Val};
-use crate::ag::renumber::{Renumbering, origins};
+use crate::trees::renumber::{Renumbering, origins};
 use agoracle_syntax::ag::Intrinsic;
 use agoracle_syntax::{Edit, NodeId, Position};
 use std::borrow::Cow;

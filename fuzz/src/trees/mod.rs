@@ -14,6 +14,7 @@ mod kinds;
 mod mentions;
 mod mutate;
 mod random;
+pub(crate) mod renumber;
 mod samples;
 mod scalars;
 mod shrink;
