@@ -131,7 +131,10 @@ impl Witness {
             let mut json = scope.outcome_json(outcome);
             json["attr"] = asked.as_str().into();
             let mut lines = match outcome {
-                Outcome::Value(value) => vec![format!("{asked} = {}", scope.value_text(value))],
+                Outcome::Value(value) => {
+                    let attr = asked.split('(').next().unwrap_or_default();
+                    vec![format!("{asked} = {}", scope.answer_text(attr, value))]
+                }
                 Outcome::Cycle(chain) if !chain.is_empty() => {
                     let links =
                         scope.chain_lines(chain).into_iter().map(|link| format!("  {link}"));

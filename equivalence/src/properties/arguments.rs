@@ -3,8 +3,8 @@
 use crate::answer::Asking;
 use crate::watch::Query;
 use agoracle_fuzz::trees::{Space, is_few};
-use agoracle_syntax::ag::Local;
-use agoracle_syntax::{Element, NodeId, NodeRef, Tree, Type, Value};
+use agoracle_syntax::ag::ty::Ty;
+use agoracle_syntax::{Element, NodeId, NodeRef, Tree, Value};
 use itertools::Itertools;
 
 /// Of a list, a set or a map, so many are tried on every tree, and four times that on some.
@@ -16,7 +16,7 @@ const DRAWN: usize = 16;
 /// others are its arguments.
 pub(super) struct Parameters {
     subject: Option<usize>,
-    pub others: Vec<Type>,
+    pub others: Vec<Ty>,
 }
 
 /// Every choice of a node and of one value for each other parameter, without listing them.
@@ -27,9 +27,8 @@ pub(super) struct Tuples {
 }
 
 impl Parameters {
-    pub fn of(params: &[Local]) -> Parameters {
-        let mut others = params.iter().map(|param| param.ty.clone()).collect_vec();
-        let subject = others.iter().position(|ty| *ty == Type::Node);
+    pub fn of(mut others: Vec<Ty>) -> Parameters {
+        let subject = others.iter().position(|ty| *ty == Ty::Node);
         subject.map(|index| others.remove(index));
         Parameters { subject, others }
     }
@@ -52,8 +51,8 @@ impl Parameters {
         let is_wide = asking == Asking::Thorough;
         let choices = self.others.iter().map(|ty| {
             let (element, most) = match ty {
-                Type::Int | Type::Rat => (Some(Element::Int), usize::MAX),
-                Type::Str => (Some(Element::Str), usize::MAX),
+                Ty::Int | Ty::Rat => (Some(Element::Int), usize::MAX),
+                Ty::Str => (Some(Element::Str), usize::MAX),
                 _ if is_few(ty) => (None, usize::MAX),
                 _ => (None, MOST_COLLECTIONS << (2 * usize::from(is_wide))),
             };

@@ -82,10 +82,14 @@ impl Claims<'_> {
         let assumed = self.assume.map(|name| assumption(&grammar, name)).transpose()?;
         let grammar = Arc::new(grammar);
         let side = |attr| Side::new(grammar.clone(), &[attr], None);
-        let named = |name: &Symbol| side(grammar.attribute_named(name).expect("it is declared"));
+        let id = |name: &Symbol| grammar.attribute_named(name).expect("it is declared");
+        let named = |name: &Symbol| side(id(name));
         let claim = |property: Property| Claim {
             space: space.clone(),
-            parameters: Parameters::of(&property.params),
+            parameters: Parameters::of(agoracle_syntax::ag::parameter_types(
+                &grammar,
+                id(&property.holds),
+            )),
             holds: named(&property.holds),
             premise: property.premise.as_ref().map(named),
             assumption: assumed.map(side),
@@ -221,7 +225,13 @@ impl Pair for Claim {
     fn sampled(&self) -> Sampled {
         let mut sampled =
             self.implementation.as_ref().map(|(it, _)| it.sampled()).unwrap_or_default();
-        let types = self.parameters.others.iter().filter(|ty| !is_few(ty)).unique().join(", ");
+        let types = self
+            .parameters
+            .others
+            .iter()
+            .filter(|ty| !is_few(ty))
+            .unique_by(|ty| ty.lowered())
+            .join(", ");
         let which =
             format!("of {types}, the simplest and each tree's own, and others on some trees");
         sampled.extend(self.has_more_questions().then(|| ("arguments".into(), which)));

@@ -181,7 +181,7 @@ impl Watcher for Asker<'_> {
 
     fn open_names(&self) -> Option<Vec<usize>> {
         let others = &self.claim.parameters.others;
-        others.iter().all(|ty| *ty == Type::Name).then(|| vec![others.len()])
+        others.iter().all(|ty| ty.lowered() == Type::Name).then(|| vec![others.len()])
     }
 
     fn has_assumption(&self) -> bool {

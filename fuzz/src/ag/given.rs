@@ -17,8 +17,7 @@ use agoracle_syntax::classical::Classical;
 use agoracle_syntax::data;
 use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{
-    Action, Case, Diagnostic, Diagnostics, NodeRef, Outcome, Question, Slot, Span, Tree, Type,
-    Value,
+    Action, Case, Diagnostic, Diagnostics, NodeRef, Outcome, Question, Slot, Span, Tree, Value,
 };
 use arbitrary::Unstructured;
 use dashu::base::UnsignedAbs;
@@ -97,6 +96,8 @@ impl Given {
                 if is_portable { Ok((attr, Some(args))) } else { Err(Diagnostics::from(problem)) }
             }
         };
+        // A rewrite that never ends is a fault in any grammar, and shows wherever the tree is read.
+        let deny = Deny { cycle: deny.cycle || ag::has_rewrites(&grammar), ..deny };
         let asked: Vec<_> = match calls {
             [] => grammar.declared_attributes().map(|(attr, _)| (attr, None)).collect(),
             _ => calls.iter().map(call).try_collect()?,
@@ -166,8 +167,8 @@ impl Given {
         questions
     }
 
-    fn parameters(&self, attr: AttrId) -> Vec<Type> {
-        self.grammar.attribute(attr).params.iter().map(|param| param.ty.clone()).collect()
+    fn parameters(&self, attr: AttrId) -> Vec<ag::ty::Ty> {
+        ag::parameter_types(&self.grammar, attr)
     }
 
     /// With simpler arguments in one question, unless the user gave them.

@@ -213,12 +213,13 @@ impl Surveyor<'_> {
     /// A helper's callers may well keep to what it can take. So it is given no nodes but theirs,
     /// and where it runs away on other arguments, that leaves nothing open.
     fn arguments(&mut self, tree: &Tree, attr: AttrId, nodes: usize) -> Vec<(Vec<Value>, bool)> {
-        let params = &self.grammar.attribute(attr).params;
-        let types = params.iter().map(|param| param.ty.clone()).collect_vec();
+        let types = agoracle_syntax::ag::parameter_types(self.grammar, attr);
         let is_helper = self.helpers.contains(&attr);
         if types.is_empty() {
             return vec![(Vec::new(), true)];
-        } else if nodes == 0 || is_helper && types.iter().any(|ty| ty.mentions(&Type::Node)) {
+        } else if nodes == 0
+            || is_helper && types.iter().any(|ty| ty.lowered().mentions(&Type::Node))
+        {
             return Vec::new();
         }
         let arguments = self.space.arguments(tree, &types, &[]);

@@ -2,7 +2,8 @@
 
 use super::shrink::simpler_scalar;
 use super::{Choices, Space, name_sites};
-use agoracle_syntax::{Element, NodeRef, Tree, Type, Value};
+use agoracle_syntax::ag::ty::Ty;
+use agoracle_syntax::{Element, NodeRef, Tree, Value};
 use dashu::rational::RBig;
 use itertools::{Itertools, iproduct};
 
@@ -12,17 +13,18 @@ const MOST_LISTED: [usize; 3] = [64, 256, 1_024];
 const MOST_SAMPLED: usize = 4_096;
 
 /// Whether a tree leaves so few values of the type that all are listed.
-pub fn is_few(ty: &Type) -> bool {
+pub fn is_few(ty: &Ty) -> bool {
     match ty {
-        Type::Tuple(parts) => parts.iter().all(is_few),
-        _ => matches!(ty, Type::Bool | Type::Name | Type::Node),
+        Ty::Tuple(parts) => parts.iter().all(is_few),
+        Ty::Optional(present) => is_few(present),
+        _ => matches!(ty, Ty::Bool | Ty::Name | Ty::Node | Ty::Enum(_)),
     }
 }
 
 pub struct Arguments<'a> {
     space: &'a Space,
     tree: &'a Tree,
-    types: &'a [Type],
+    types: &'a [Ty],
     names: Vec<Value>,
     nodes: Vec<Value>,
 }
@@ -32,7 +34,7 @@ impl Space {
     pub fn arguments<'a>(
         &'a self,
         tree: &'a Tree,
-        types: &'a [Type],
+        types: &'a [Ty],
         named: &[NodeRef],
     ) -> Arguments<'a> {
         let spelt = self.scalars.literal_names().iter().cloned();
@@ -46,11 +48,12 @@ impl Space {
 }
 
 /// How many different new names an argument of the type is given.
-fn room_for_names(ty: &Type) -> usize {
+fn room_for_names(ty: &Ty) -> usize {
     match ty {
-        Type::Name => 1,
-        Type::Tuple(parts) => parts.iter().map(room_for_names).sum(),
-        _ => 3 * usize::from(ty.mentions(&Type::Name)),
+        Ty::Name => 1,
+        Ty::Optional(present) => room_for_names(present),
+        Ty::Tuple(parts) => parts.iter().map(room_for_names).sum(),
+        _ => 3 * usize::from(ty.mentions(&Ty::Name)),
     }
 }
 
@@ -82,47 +85,53 @@ impl Arguments<'_> {
     }
 
     /// Simplest first. With `is_wide`, those that [`sampled`](Self::sampled) takes.
-    pub fn values(&self, ty: &Type, is_wide: bool) -> Vec<Value> {
+    pub fn values(&self, ty: &Ty, is_wide: bool) -> Vec<Value> {
         let scalars = &self.space.scalars;
         let pool = |element| match scalars.pool(&element) {
             pool if is_wide => pool.values.clone(),
             pool => pool.enumerated().to_vec(),
         };
-        let rows = |ty: &Type| self.rows(ty, &self.values(ty, is_wide), is_wide).into_iter();
+        let rows = |ty: &Ty| self.rows(ty, &self.values(ty, is_wide), is_wide).into_iter();
         let values = match ty {
-            Type::Bool => pool(Element::Bool),
-            Type::Int => pool(Element::Int),
-            Type::Rat => {
+            Ty::Bool => pool(Element::Bool),
+            Ty::Int => pool(Element::Int),
+            Ty::Rat => {
                 let fractions = self.fractions().take(if is_wide { usize::MAX } else { 4 });
                 let mut ints = pool(Element::Int);
                 let later = ints.split_off(scalars.ints.enumerated);
                 ints.into_iter().chain(fractions.interleave(later)).collect()
             }
-            Type::Str | Type::Literal => pool(Element::Str),
-            Type::Name if is_wide => {
+            Ty::Str | Ty::Literal => pool(Element::Str),
+            Ty::Name if is_wide => {
                 self.names.iter().cloned().chain(scalars.unspellable_names()).collect()
             }
-            Type::Name => self.names.clone(),
-            Type::Node => self.nodes.clone(),
-            Type::List(element) => rows(element).map(Value::list).collect(),
-            Type::Set(element) => rows(element).map(Value::set).collect(),
-            Type::Map(key, value) => {
+            Ty::Name => self.names.clone(),
+            Ty::Node => self.nodes.clone(),
+            Ty::List(element) => rows(element).map(Value::list).collect(),
+            Ty::Set(element) => rows(element).map(Value::set).collect(),
+            Ty::Map(key, value) => {
                 let parts = [key, value].map(|ty| self.values(ty, is_wide));
                 let by_keys = self
                     .rows(key, &parts[0], is_wide)
                     .into_iter()
                     .map(|keys| Value::map(keys.into_iter().zip(parts[1].iter().cycle().cloned())));
-                let entries = rows(&Type::tuple([(**key).clone(), (**value).clone()]));
+                let entries = rows(&Ty::tuple([(**key).clone(), (**value).clone()]));
                 entries.map(map_of).interleave(by_keys).collect()
             }
-            Type::Tuple(parts) => {
+            Ty::Tuple(parts) => {
                 let parts = parts.iter().map(|part| self.values(part, is_wide)).collect_vec();
                 let most = if is_few(ty) { usize::MAX } else { MOST_SAMPLED };
                 product(&parts, most).into_iter().map(Value::tuple).collect()
             }
-            Type::Term | Type::Never => Vec::new(),
+            Ty::Enum(declared) => declared.members.iter().cloned().map(Value::Text).collect(),
+            Ty::Optional(present) => {
+                let present = self.values(present, is_wide).into_iter().map(Some);
+                [None].into_iter().chain(present).map(Value::list).collect()
+            }
+            Ty::Term | Ty::Never | Ty::Record(_) | Ty::Named(..) => Vec::new(),
         };
-        let spelt = scalars.mentions.compounds.iter().filter(|(its, _)| is_wide && its.fits(ty));
+        let spelt =
+            scalars.mentions.compounds.iter().filter(|(its, _)| is_wide && Ty::from(its).fits(ty));
         let (simple, rest) = values.split_at(values.len().min(MOST_LISTED[0]));
         simple.iter().chain(spelt.map(|(_, value)| value)).chain(rest).unique().cloned().collect()
     }
@@ -145,16 +154,16 @@ impl Arguments<'_> {
     }
 
     /// So many values, as different as the type allows, for a set or keys of that size.
-    fn distinct(&self, ty: &Type, items: &[Value], count: usize) -> Vec<Value> {
+    fn distinct(&self, ty: &Ty, items: &[Value], count: usize) -> Vec<Value> {
         let each = |ty| self.distinct(ty, &self.values(ty, false), count).into_iter();
         match ty {
-            Type::Int | Type::Rat => (0..count).map(Value::number).collect(),
-            Type::Str | Type::Name => {
+            Ty::Int | Ty::Rat => (0..count).map(Value::number).collect(),
+            Ty::Str | Ty::Name => {
                 let fresh = self.space.unused_names(&[]);
                 items.iter().take(3).cloned().chain(fresh).unique().take(count).collect()
             }
-            Type::List(element) => each(element).map(|one| Value::list([one])).collect(),
-            Type::Tuple(parts) => {
+            Ty::List(element) => each(element).map(|one| Value::list([one])).collect(),
+            Ty::Tuple(parts) => {
                 let columns = parts.iter().map(|part| each(part).collect_vec()).collect_vec();
                 (0..count)
                     .map(|nth| Value::tuple(columns.iter().map(|all| all[nth].clone())))
@@ -165,7 +174,7 @@ impl Arguments<'_> {
     }
 
     /// Sequences of the items, which are of this type.
-    fn rows(&self, ty: &Type, items: &[Value], is_wide: bool) -> Vec<Vec<Value>> {
+    fn rows(&self, ty: &Ty, items: &[Value], is_wide: bool) -> Vec<Vec<Value>> {
         let first = |count: usize| &items[..items.len().min(count)];
         let singles = |items: &[Value]| items.iter().map(|one| vec![one.clone()]).collect_vec();
         let repeated = |length| first(4).iter().map(move |one| vec![one.clone(); length]);
@@ -190,11 +199,11 @@ impl Arguments<'_> {
     }
 
     /// The value is one of so many `copies`, which share the room for long lists.
-    fn draw(&self, ty: &Type, copies: usize, choices: &mut impl Choices) -> Value {
+    fn draw(&self, ty: &Ty, copies: usize, choices: &mut impl Choices) -> Value {
         let scalars = &self.space.scalars;
         let mut length = 0;
-        if matches!(ty, Type::List(_) | Type::Set(_) | Type::Map(..) | Type::Tuple(_)) {
-            let spelt = scalars.mentions.compounds.iter().filter(|(its, _)| its.fits(ty));
+        if matches!(ty, Ty::List(_) | Ty::Set(_) | Ty::Map(..) | Ty::Tuple(_)) {
+            let spelt = scalars.mentions.compounds.iter().filter(|(its, _)| Ty::from(its).fits(ty));
             if let Some((_, value)) =
                 choices.try_pick(&spelt.collect_vec()).filter(|_| choices.one_in(8))
             {
@@ -210,27 +219,29 @@ impl Arguments<'_> {
             scalars.draw(&element, &known.map(|(_, value)| value).collect_vec(), choices)
         };
         match ty {
-            Type::Int => scalar(Element::Int),
-            Type::Str | Type::Literal => scalar(Element::Str),
-            Type::Rat => match (scalar(Element::Int), choices.below(4)) {
+            Ty::Int => scalar(Element::Int),
+            Ty::Str | Ty::Literal => scalar(Element::Str),
+            Ty::Rat => match (scalar(Element::Int), choices.below(4)) {
                 (Value::Number(n), 1) => Value::number(&*n / RBig::from(2 + choices.below(9))),
                 (whole, 2) => {
                     choices.try_pick(&self.fractions().collect_vec()).cloned().unwrap_or(whole)
                 }
                 (whole, _) => whole,
             },
-            Type::Bool => Value::Bool(choices.one_in(2)),
-            Type::Name => choices.pick(&self.values(ty, true)).clone(),
-            Type::Node => choices.pick(&self.nodes).clone(),
+            Ty::Bool => Value::Bool(choices.one_in(2)),
+            Ty::Optional(_) if choices.one_in(3) => Value::list([]),
+            Ty::Optional(present) => Value::list([self.draw(present, copies, choices)]),
+            Ty::Name | Ty::Enum(_) => choices.pick(&self.values(ty, true)).clone(),
+            Ty::Node => choices.pick(&self.nodes).clone(),
             _ => {
                 let mut inner = |ty| self.draw(ty, copies * length.max(1), choices);
                 match ty {
-                    Type::List(element) => Value::list((0..length).map(|_| inner(element))),
-                    Type::Set(element) => Value::set((0..length).map(|_| inner(element))),
-                    Type::Map(key, item) => {
+                    Ty::List(element) => Value::list((0..length).map(|_| inner(element))),
+                    Ty::Set(element) => Value::set((0..length).map(|_| inner(element))),
+                    Ty::Map(key, item) => {
                         Value::map((0..length).map(|_| (inner(key), inner(item))))
                     }
-                    Type::Tuple(parts) => Value::tuple(parts.iter().map(inner)),
+                    Ty::Tuple(parts) => Value::tuple(parts.iter().map(inner)),
                     _ => Value::Null,
                 }
             }
@@ -272,26 +283,28 @@ fn parts_of(value: &Value) -> Vec<Value> {
 /// The arguments with one of them simpler. Taking one again and again comes to an end.
 pub fn simpler_arguments<'a>(
     args: &'a [Value],
-    types: &'a [Type],
+    types: &'a [Ty],
 ) -> impl Iterator<Item = Vec<Value>> + 'a {
     args.iter().zip(types).enumerate().flat_map(move |(at, (arg, ty))| {
         simpler(arg, ty).map(move |new| [&args[..at], &[new], &args[at + 1..]].concat())
     })
 }
 
-fn simpler(value: &Value, ty: &Type) -> Box<dyn Iterator<Item = Value>> {
+fn simpler(value: &Value, ty: &Ty) -> Box<dyn Iterator<Item = Value>> {
     let parts = parts_of(value);
     let (types, build): (_, fn(Vec<Value>) -> Value) = match ty {
-        Type::List(element) => (vec![(**element).clone(); parts.len()], Value::list),
-        Type::Set(element) => (vec![(**element).clone(); parts.len()], Value::set),
-        Type::Map(key, item) => {
-            (vec![Type::tuple([(**key).clone(), (**item).clone()]); parts.len()], map_of)
+        Ty::List(element) | Ty::Optional(element) => {
+            (vec![(**element).clone(); parts.len()], Value::list)
         }
-        Type::Tuple(types) => (types.to_vec(), Value::tuple),
-        Type::Name => return Box::new(std::iter::empty()),
+        Ty::Set(element) => (vec![(**element).clone(); parts.len()], Value::set),
+        Ty::Map(key, item) => {
+            (vec![Ty::tuple([(**key).clone(), (**item).clone()]); parts.len()], map_of)
+        }
+        Ty::Tuple(types) => (types.to_vec(), Value::tuple),
+        Ty::Name | Ty::Enum(_) => return Box::new(std::iter::empty()),
         _ => return Box::new(simpler_scalar(value).into_iter()),
     };
-    let cuts = super::shrink::stretches(if matches!(ty, Type::Tuple(_)) { 0 } else { parts.len() });
+    let cuts = super::shrink::stretches(if matches!(ty, Ty::Tuple(_)) { 0 } else { parts.len() });
     let whole = parts.clone();
     let shorter = cuts.map(move |cut| [&whole[..cut.start], &whole[cut.end..]].concat());
     // In a long sequence only the length is worth the time.

@@ -4,9 +4,10 @@ use super::built::{has_grafts, named_term};
 use crate::answer::Asking;
 use crate::watch::Query;
 use agoracle_fuzz::trees::{Space, is_few};
-use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::ag::ty::Ty;
+use agoracle_syntax::ag::{Grammar, makes_names};
 use agoracle_syntax::indexical::printer;
-use agoracle_syntax::{NodeId, NodeRef, Tree, Type, Value};
+use agoracle_syntax::{NodeId, NodeRef, Tree, Value};
 use itertools::Itertools;
 
 /// So many tuples are drawn for one tree.
@@ -17,7 +18,7 @@ pub(super) enum Arguments {
     /// For the left side and the right. They are empty where there are no parameters.
     Given([Vec<Value>; 2]),
     /// Whatever values of these types a tree suggests, and these nodes of named trees.
-    Any(Vec<Type>, Vec<NodeRef>),
+    Any(Vec<Ty>, Vec<NodeRef>),
 }
 
 #[derive(Clone)]
@@ -34,7 +35,7 @@ impl Questions {
 }
 
 impl Arguments {
-    pub fn any(types: Vec<Type>, [left, right]: [&Grammar; 2]) -> Arguments {
+    pub fn any(types: Vec<Ty>, [left, right]: [&Grammar; 2]) -> Arguments {
         let is_shared = |name| named_term(left, name) == named_term(right, name);
         let shared = left.trees.iter().filter(|named| is_shared(&named.name));
         let nodes =
@@ -50,7 +51,7 @@ impl Arguments {
     }
 
     /// The types of the arguments that the search chooses.
-    pub fn types(&self) -> &[Type] {
+    pub fn types(&self) -> &[Ty] {
         match self {
             Arguments::Given(_) => &[],
             Arguments::Any(types, _) => types,
@@ -59,10 +60,10 @@ impl Arguments {
 
     /// How many names are left for the search to choose, unless it must choose something else.
     pub fn open_names(&self) -> Option<usize> {
-        self.types().iter().all(|ty| *ty == Type::Name).then_some(self.types().len())
+        self.types().iter().all(|ty| *ty == Ty::Name).then_some(self.types().len())
     }
 
-    pub fn mention(&self, part: &Type) -> bool {
+    pub fn mention(&self, part: &Ty) -> bool {
         self.types().iter().any(|ty| ty.mentions(part))
     }
 
@@ -107,7 +108,7 @@ impl Arguments {
     /// Whether there are arguments to try besides the listed ones.
     pub fn are_sampled(&self, space: &Space) -> bool {
         !self.types().iter().all(is_few)
-            || self.mention(&Type::Name) && space.scalars.unspellable_names().next().is_some()
+            || self.mention(&Ty::Name) && space.scalars.unspellable_names().next().is_some()
     }
 
     /// Which arguments were left out, if any were.
@@ -115,15 +116,15 @@ impl Arguments {
         let Arguments::Any(types, named) = self else { return None };
         let scalars = &space.scalars;
         let mut parts = Vec::new();
-        let mentions = |types: &[Type]| types.iter().any(|ty| self.mention(ty));
+        let mentions = |types: &[Ty]| types.iter().any(|ty| self.mention(ty));
         for (pool, is_used) in [
-            (&scalars.ints, mentions(&[Type::Int, Type::Rat])),
-            (&scalars.strings, mentions(&[Type::Str])),
+            (&scalars.ints, mentions(&[Ty::Int, Ty::Rat])),
+            (&scalars.strings, mentions(&[Ty::Str])),
         ] {
             let mut listed = pool.enumerated().iter().map(|value| printer().value_text(value));
             parts.extend(is_used.then(|| listed.join(", ")));
         }
-        parts.extend(mentions(&[Type::Rat]).then(|| "four fractions".into()));
+        parts.extend(mentions(&[Ty::Rat]).then(|| "four fractions".into()));
         parts.extend(types.iter().any(is_a_collection).then(|| "collections of up to two".into()));
         let mut said = Vec::new();
         if !parts.is_empty() {
@@ -132,21 +133,25 @@ impl Arguments {
         } else if self.are_sampled(space) {
             said.push("names that no source text can hold on only a few trees".into());
         }
+        if mentions(&[Ty::Name]) && grammars.iter().any(|one| one.expressions().any(makes_names)) {
+            said.push("no name that `Name(..)` makes".into());
+        }
         let in_trees =
             |one: &Grammar| one.trees.iter().map(|named| named.tree.nodes().len()).sum::<usize>();
-        if mentions(&[Type::Node]) && grammars.iter().any(|one| has_grafts(one)) {
+        if mentions(&[Ty::Node]) && grammars.iter().any(|one| has_grafts(one)) {
             said.push("no grafted node".into());
         }
-        if mentions(&[Type::Node]) && grammars.iter().any(|one| named.len() != in_trees(one)) {
+        if mentions(&[Ty::Node]) && grammars.iter().any(|one| named.len() != in_trees(one)) {
             said.push("no node of a named tree that the sides do not share".into());
         }
         (!said.is_empty()).then(|| said.join("; "))
     }
 }
 
-fn is_a_collection(ty: &Type) -> bool {
+fn is_a_collection(ty: &Ty) -> bool {
     match ty {
-        Type::Tuple(parts) => parts.iter().any(is_a_collection),
-        _ => matches!(ty, Type::List(_) | Type::Set(_) | Type::Map(..)),
+        Ty::Tuple(parts) => parts.iter().any(is_a_collection),
+        Ty::Optional(present) => is_a_collection(present),
+        _ => matches!(ty, Ty::List(_) | Ty::Set(_) | Ty::Map(..)),
     }
 }

@@ -239,10 +239,8 @@ fn check_types(grammars: &[Arc<Grammar>; 2], attrs: [AttrId; 2]) -> Result<(), D
 }
 
 fn arguments(grammars: &[Arc<Grammar>; 2], calls: [Call; 2]) -> Result<Arguments, Diagnostic> {
-    let [left, right] = [0, 1].map(|index| {
-        let params = &grammars[index].attribute(calls[index].0).params;
-        params.iter().map(|param| param.ty.clone()).collect_vec()
-    });
+    let types = |side: usize| agoracle_syntax::ag::parameter_types(&grammars[side], calls[side].0);
+    let [left, right] = [0, 1].map(types);
     match calls.map(|(_, args)| args) {
         [Some(left), Some(right)] => Ok(Arguments::Given([left, right])),
         [Some(args), None] | [None, Some(args)] if left == right => {

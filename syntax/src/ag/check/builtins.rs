@@ -164,7 +164,8 @@ impl Typer<'_> {
             |text: &str| typed(ExprKind::Constant(Value::text(text)), Ty::Str, &span.lowered());
         let mut pieces = vec![text("‹")];
         for part in parts {
-            let part = self.infer(part, Some(&Ty::Str))?;
+            let is_text = matches!(part.kind, ast::ExprKind::Str(_));
+            let part = self.infer(part, is_text.then_some(&Ty::Str))?;
             match (&part.ty, &part.expr.kind) {
                 (Ty::Name, _) => pieces.extend([text("‹"), part, text("›")]),
                 (Ty::Int, _) => pieces.push(self.called("str", part, span)?),
