@@ -75,9 +75,13 @@ impl Cases {
         if is_quick { 1 } else { CASES_PER_SLOW_LOAD }
     }
 
+    fn style(&self, seed: u64, number: u64) -> Style {
+        Style::nth(seed, number).for_own_engine(self.judge.bench.is_own())
+    }
+
     fn nth_subject(&self, seed: u64, number: u64) -> Subject {
         let bytes = bytes_of_case(!seed, number, self.entropy());
-        Subject::generate(&mut Unstructured::new(&bytes), &self.features, Style::nth(seed, number))
+        Subject::generate(&mut Unstructured::new(&bytes), &self.features, self.style(seed, number))
     }
 
     /// The bench is told of them, and of those that will spell their cases' grafted trees.
@@ -141,7 +145,7 @@ impl Family for Cases {
         let bytes = bytes_of_case(seed, number, self.entropy());
         let u = &mut Unstructured::new(&bytes);
         if self.cases_per_grammar == 1 {
-            let case = generate_in(u, &self.features, Style::nth(seed, number));
+            let case = generate_in(u, &self.features, self.style(seed, number));
             self.judge.bench.prepare(std::slice::from_ref(&case.grammar));
             return Some(case);
         }

@@ -38,12 +38,21 @@ pub trait Bench: Sync {
         &NONE
     }
 
+    /// Whether the engine is one of ours, which runs the form that has no lowering.
+    fn is_own(&self) -> bool {
+        false
+    }
+
     /// These grammars are about to be used.
     fn prepare(&self, _grammars: &[Arc<Grammar>]) {}
 }
 
 /// The optimized evaluator, or the plain one with a fault.
 impl Bench for Option<Fault> {
+    fn is_own(&self) -> bool {
+        true
+    }
+
     fn name(&self) -> String {
         self.map_or(FAST, Fault::name).into()
     }

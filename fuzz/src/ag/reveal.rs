@@ -2,7 +2,7 @@
 //! can, so the grammar is given attributes that go to such a tree and spell it out.
 
 use agoracle_oracle::{Engine, Failure};
-use agoracle_syntax::ag::{self, Grammar};
+use agoracle_syntax::ag::{self, Grammar, USER};
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::indexical::printer;
 use agoracle_syntax::{
@@ -172,7 +172,7 @@ impl Way {
         let expr = way.node(grammar, node);
         let params = Some(way.params.join(", ")).filter(|params| !params.is_empty());
         let params = params.map_or(String::new(), |params| format!("({params})"));
-        Way { route: format!("{params}: {TOKENS} {{ _ => {SPELL}({expr}) }}"), ..way }
+        Way { route: format!("{params}: {TOKENS} {{ _ => {USER}{SPELL}({expr}) }}"), ..way }
     }
 
     fn node(&mut self, grammar: &Grammar, node: &NodeRef) -> String {
@@ -182,7 +182,7 @@ impl Way {
                 false => self.parameter(&Value::Node(node.clone()), &Type::Node),
             };
         };
-        let mut expr = format!("{}.{}", self.node(grammar, &graft.owner), graft.attr);
+        let mut expr = format!("{}.{USER}{}", self.node(grammar, &graft.owner), graft.attr);
         if let Some(attr) = grammar.attribute_named(&graft.attr).filter(|_| !graft.args.is_empty())
         {
             let args = graft.args.iter().zip(&grammar.attribute(attr).params);
@@ -192,7 +192,7 @@ impl Way {
             );
         }
         for step in &graft.path {
-            expr += &format!(".{}", step.field);
+            expr += &format!(".{USER}{}", step.field);
             if let Some(index) = step.index {
                 // An evaluator that takes this grammar need not have parameters.
                 let index = match grammar.attributes.iter().all(|one| one.params.is_empty()) {
@@ -254,7 +254,7 @@ fn extended(grammar: &Grammar, routes: &[String]) -> Result<Arc<Grammar>, Failur
     }
     let mut module = grammar.module.clone();
     let checked = ag::parse(&Source::new("the spelling of trees", text)).and_then(|more| {
-        module.decls.extend(more.decls);
+        module.decls.extend(more.decls.into_iter().map(ag::as_library_text));
         ag::check(module)
     });
     checked.map(Arc::new).map_err(|errors| Failure::Unsupported(errors.0[0].message.clone()))
@@ -265,19 +265,22 @@ fn mark(text: &str) -> String {
 }
 
 fn field_tokens(field: &Field) -> String {
-    let (read, is_list) = (format!("n.{}", field.name), field.arity.is_list());
+    let (read, is_list) = (format!("n.{USER}{}", field.name), field.arity.is_list());
     let scalars =
         [Element::Bool, Element::Int, Element::Str, Element::Name].map(|element| {
-            match (element == field.element, is_list) {
+            match (element == field.element, field.holds_list()) {
                 (false, _) => "[]".into(),
                 (true, true) => read.clone(),
                 (true, false) => format!("[{read}]"),
             }
         });
     let content = match field.sort() {
+        None if field.is_optional_scalar() => {
+            format!("if {read} == [] then {} else [(\"\", {})]", mark("null"), scalars.join(", "))
+        }
         None => format!("[(\"\", {})]", scalars.join(", ")),
-        Some(_) if is_list => format!("concat([{SPELL}(c) for c in {read}])"),
-        Some(_) => format!("{SPELL}({read})"),
+        Some(_) if is_list => format!("concat([{USER}{SPELL}(c) for c in {read}])"),
+        Some(_) => format!("{USER}{SPELL}({read})"),
     };
     if is_list { format!("{}, {content}, {}", mark("["), mark("]")) } else { content }
 }

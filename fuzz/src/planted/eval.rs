@@ -255,7 +255,15 @@ impl Evaluator<'_> {
         let locate = |node: &Node| (self.forest.tree(*node), node.id);
         let result =
             primitive::apply(primitive, &operands, &self.grammar.shape, &self.limits, locate);
-        result.map_err(|stop| Stop::With(stop.into()))
+        match result.map_err(|stop| Stop::With(stop.into()))? {
+            Value::List(items) if *primitive == Primitive::Sorted => {
+                let path = |item: &Val| item.map_nodes(&mut |node| self.forest.export(*node));
+                let mut items = items.to_vec();
+                items.sort_by_cached_key(path);
+                Ok(Value::list(items))
+            }
+            value => Ok(value),
+        }
     }
 }
 

@@ -21,7 +21,7 @@ mod walk;
 mod tests;
 
 pub(crate) use check::literal;
-pub use check::{check, check_expr, declared_types, parameter_types};
+pub use check::{USER, as_library_text, check, check_expr, declared_types, parameter_types};
 pub use fields::{DoubtfulRead, doubtful_reads};
 pub use grammar::*;
 pub use helpers::helpers;

@@ -5,7 +5,7 @@ use super::sizes::{beside_a_threshold, lengthened, near_miss};
 use crate::ag::renumber::{Renumbering, origins};
 use crate::planted::{Crossing, Part, Planted, Read, Trace};
 use crate::trees::Choices;
-use agoracle_syntax::ag::AttrId;
+use agoracle_syntax::ag::{AttrId, parameter_types};
 use agoracle_syntax::{Action, Edit, NodeId, NodeRef, Outcome, Place, Question, Slot, Sort, Tree};
 use itertools::Itertools;
 use std::borrow::Cow;
@@ -185,6 +185,13 @@ impl Marksman<'_, '_, '_> {
 
     /// Unless that would only run into a limit, or fail where nothing may.
     fn ask(&mut self, question: Question) {
+        let grammar = self.author.grammar;
+        let attr = grammar.attribute_named(&question.attr).unwrap_or_default();
+        // A near miss of a member or an optional value is no argument.
+        let is_plain = || parameter_types(grammar, attr).iter().all(|ty| ty.is_plain());
+        if grammar.attribute(attr).is_hidden() || !is_plain() {
+            return;
+        }
         match Planted::trace(self.author.grammar, &self.author.tree, &question).outcome {
             Outcome::Value(_) => {}
             Outcome::Error(..) | Outcome::Cycle(_) if self.author.may_fail => {}

@@ -5,6 +5,7 @@ mod chain;
 mod declarations;
 mod expr;
 mod flow;
+mod forms;
 mod input;
 mod monotone;
 mod nodes;
@@ -60,7 +61,31 @@ pub struct Subject {
 
 impl Subject {
     pub fn generate(u: &mut Unstructured, allowed: &Features, style: Style) -> Subject {
-        Subject::chained(u, allowed, style).unwrap_or_else(|| Subject::typed(u, allowed))
+        let made = match style {
+            Style::Forms(is_internal) => {
+                (0..4).find_map(|_| Subject::with_forms(u, allowed, is_internal))
+            }
+            _ => Subject::chained(u, allowed, style),
+        };
+        made.unwrap_or_else(|| Subject::typed(u, allowed))
+    }
+
+    /// `None` if its lowering needs a feature that is not allowed.
+    fn with_forms(
+        dice: &mut Unstructured,
+        allowed: &Features,
+        is_internal: bool,
+    ) -> Option<Subject> {
+        allowed.contains(&Feature::Errors).then_some(())?;
+        let (text, top) = forms::write(dice, is_internal);
+        let grammar = ag::from_text("forms", &text)
+            .unwrap_or_else(|errors| panic!("a generated grammar is ill typed: {errors}"));
+        let mut features = features::of_grammar(&grammar);
+        features.is_subset(allowed).then_some(())?;
+        features.insert(Feature::Errors);
+        features.extend(allowed.get(&Feature::Edits).filter(|_| dice.percent(40)));
+        let aim = Aim { attribute: grammar.attribute_named(&top), ..Aim::default() };
+        Some(Subject { grammar: Arc::new(grammar), features, aim, growth: Growth::None })
     }
 
     /// `None` also if links that are allowed one by one need more when they are together.
@@ -68,7 +93,7 @@ impl Subject {
         let links = || Link::within(allowed);
         let (mut aim, mut growth) = (Aim::default(), Growth::None);
         let chain = match style {
-            Style::Typed => return None,
+            Style::Typed | Style::Forms(_) => return None,
             Style::Listed(number, turn) => chain::listed(&links(), number, turn),
             Style::Crossed(number) => {
                 let cells = Crossing::cells(allowed).map(|one| one.0).collect_vec();
@@ -176,7 +201,11 @@ pub fn generate(u: &mut Unstructured, allowed: &Features) -> Case {
 
 pub fn generate_in(u: &mut Unstructured, allowed: &Features, style: Style) -> Case {
     // The tree and the script have bytes of their own, so a long grammar does not starve them.
-    let share = if style == Style::Typed { (u.len() / 4).min(1024) } else { u.len() / 4 * 3 };
+    let share = if matches!(style, Style::Typed | Style::Forms(_)) {
+        (u.len() / 4).min(1024)
+    } else {
+        u.len() / 4 * 3
+    };
     let for_input = u.bytes(share).unwrap_or_default();
     Subject::generate(u, allowed, style).case(&mut Unstructured::new(for_input))
 }

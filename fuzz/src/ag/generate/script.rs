@@ -93,8 +93,9 @@ impl Author<'_, '_> {
 
     /// The later attributes read the earlier ones, so they are asked more.
     pub fn question(&mut self) -> Option<Question> {
-        let weights: Vec<usize> =
-            (1..=self.grammar.attributes.len()).map(|nth| 2 * nth - 1).collect();
+        let weights: Vec<usize> = (self.grammar.attributes.iter().enumerate())
+            .map(|(nth, it)| if it.is_hidden() { 0 } else { 2 * nth + 1 })
+            .collect();
         let attr = self.dice.weighted(&weights) as AttrId;
         let at = self.place(attr)?;
         Some(self.ask(attr, at))
@@ -131,6 +132,10 @@ impl Author<'_, '_> {
     }
 
     pub fn arguments(&mut self, attr: AttrId) -> Vec<Value> {
+        let types = agoracle_syntax::ag::parameter_types(self.grammar, attr);
+        if !types.iter().all(|ty| ty.is_plain()) {
+            return self.space.arguments(&self.tree, &types, &[]).drawn(self.dice);
+        }
         let params = self.grammar.attribute(attr).params.iter();
         params.map(|param| value(self.dice, self.grammar, &self.tree, &param.ty)).collect()
     }

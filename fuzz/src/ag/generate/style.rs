@@ -15,6 +15,8 @@ pub enum Style {
     Near,
     /// A short chain with something in it that is beside a threshold.
     Large,
+    /// With the forms that the checker lowers. `true` allows what only our own engines are given.
+    Forms(bool),
 }
 
 /// A letter for each style. The length is prime, so that every shard gets the same mix.
@@ -28,12 +30,17 @@ impl Style {
         let earlier = round * like(ROTA) + like(&ROTA[..at]);
         let turn = u64::from(fastrand::Rng::with_seed(seed).u32(..));
         match ROTA[at] {
+            b't' if earlier % 4 == 3 => Style::Forms(false),
             b't' => Style::Typed,
             b'l' => Style::Listed(earlier, turn),
             b'c' => Style::Crossed(earlier + turn),
             b'n' => Style::Near,
             _ => Style::Large,
         }
+    }
+
+    pub fn for_own_engine(self, is_own: bool) -> Style {
+        if let Style::Forms(_) = self { Style::Forms(is_own) } else { self }
     }
 
     pub fn drawn(dice: &mut Unstructured) -> Style {

@@ -87,7 +87,11 @@ pub fn fewer(case: &Case) -> impl Iterator<Item = Attempt<'_>> {
             stand_ins.map(|e| attempt(move || without(&e)?.finish())).collect();
 
         let is_asked = case.questions().any(|question| question.attr == *name);
-        let others = case.grammar.attributes.iter().filter(|other| is_asked && other.name != *name);
+        let others = case
+            .grammar
+            .attributes
+            .iter()
+            .filter(|other| is_asked && !other.is_hidden() && other.name != *name);
         for other in others {
             let nodes = case.tree.nodes().take(PLACES_TRIED).filter(|_| !case.has_edits());
             for at in [None].into_iter().chain(nodes.map(|node| Some(NodeRef::Input(node)))) {

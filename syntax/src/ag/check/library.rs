@@ -7,7 +7,7 @@ use super::expressions::{This, Typer, Variable};
 use super::lowered::Callee;
 use super::names::{Names, Signature};
 use super::typed::*;
-use crate::ag::ast::{Decl, DeclKind};
+use crate::ag::ast::{AttrDecl, Decl, DeclKind, FunDecl};
 use crate::ag::parser::{parse, parse_expr};
 use crate::ag::ty::Ty;
 use crate::ag::{Arm, AttrId, Definition, Expr, Selector};
@@ -18,7 +18,18 @@ use std::sync::LazyLock;
 const PRELUDE: &str = include_str!("prelude.ag");
 
 /// In the library's text, this stands before a name that the grammar declares.
-pub(super) const USER: &str = "user_";
+pub const USER: &str = "user_";
+
+/// Lets a program add an attribute or a function that is written as the library's text is. It
+/// then sees the built-ins whatever hides them, lowered types, and trees as they were built.
+pub fn as_library_text(mut decl: Decl) -> Decl {
+    if let DeclKind::Attr(AttrDecl { name, .. }) | DeclKind::Fun(FunDecl { name, .. }) =
+        &mut decl.kind
+    {
+        name.span = name.span.lowered();
+    }
+    decl
+}
 
 fn declarations(text: &str) -> Checked<Vec<Decl>> {
     let module = parse(&Source::new("built-in", text));

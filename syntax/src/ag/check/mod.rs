@@ -24,6 +24,7 @@ mod transformations;
 mod typed;
 mod types;
 
+pub use library::{USER, as_library_text};
 pub(crate) use literal::literal;
 
 use super::ast::{self, DeclKind, Module};
@@ -66,12 +67,12 @@ pub fn check(module: Module) -> Result<Grammar, Diagnostics> {
             DeclKind::Attr(ast::AttrDecl { name, .. })
             | DeclKind::Coll(ast::CollDecl { name, .. }) => {
                 let (id, _) = names.attribute(&name.name).expect("it is declared");
-                definer.is_library = is_library(decl);
+                definer.is_library = name.span.is_lowered();
                 definer.define(Callee::Attribute(id), decl, merged.layers(&name.name));
             }
             DeclKind::Fun(ast::FunDecl { name, .. }) => {
                 let (id, _) = names.function(&name.name).expect("it is declared");
-                definer.is_library = is_library(decl);
+                definer.is_library = name.span.is_lowered();
                 definer.define(Callee::Function(id), decl, merged.layers(&name.name));
             }
             DeclKind::Property(property) => definer.property(property),
@@ -92,16 +93,6 @@ pub fn check(module: Module) -> Result<Grammar, Diagnostics> {
     literals.extend(trees.iter().flat_map(|named| names_in(&shape, named)));
     let literal_names = literals.into_iter().collect();
     Ok(Grammar { shape, attributes, functions, trees, literal_names, concrete, module })
-}
-
-/// A program may add declarations in the library's text, by marking their names as lowered.
-fn is_library(decl: &ast::Decl) -> bool {
-    match &decl.kind {
-        DeclKind::Attr(ast::AttrDecl { name, .. }) | DeclKind::Fun(ast::FunDecl { name, .. }) => {
-            name.span.is_lowered()
-        }
-        _ => false,
-    }
 }
 
 /// A checked module without `extend` and `refine`. Attributes and functions are as first declared.
