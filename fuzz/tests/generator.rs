@@ -34,7 +34,7 @@ fn assert_reads_back(case: &Case) {
 #[test]
 fn a_campaign_reaches_every_rule_and_feature_with_a_sound_mix() {
     let report = all_but(&[Feature::DeepTrees])
-        .run(&Plan { jobs: 2, ..Plan::cases(0, 200) }, &Control::default());
+        .run(&Plan { jobs: 2, ..Plan::cases(0, 216) }, &Control::default());
     assert_eq!(report.findings, []);
     let percent =
         |group, name| 100 * report.counter(group, name) / report.counter("questions", "asked");

@@ -123,7 +123,8 @@ pub fn of_grammar(grammar: &Grammar) -> Features {
             }
             Definition::Collection(_) => {
                 needed.insert(Feature::Collections);
-                let ordered = matches!(attribute.ty, Type::List(_));
+                // The one that a lowering adds has one element.
+                let ordered = matches!(attribute.ty, Type::List(_)) && !attribute.is_hidden();
                 needed.extend(ordered.then_some(Feature::CollectionOrder));
             }
         }

@@ -7,6 +7,7 @@ mod conformance;
 mod docs;
 mod equivalence;
 mod files;
+mod forms;
 mod fuzzing;
 mod growth;
 mod indexical;

@@ -28,7 +28,7 @@ impl Alone {
             match args.clone().or(params.is_empty().then(Vec::new)) {
                 Some(args) => Arguments::Given([args.clone(), args]),
                 None => Arguments::any(
-                    params.iter().map(|one| one.ty.clone()).collect(),
+                    agoracle_syntax::ag::parameter_types(grammar, *attr),
                     [grammar, grammar],
                 ),
             }

@@ -190,7 +190,7 @@ fn call(
 ) -> Result<Call, Diagnostics> {
     let grammar = &grammars[index];
     let Some(text) = request.attr.as_ref().map(|attrs| attrs[index].trim()) else {
-        let names = grammar.attributes.iter().map(|attribute| &attribute.name);
+        let names = grammar.declared_attributes().map(|(_, attribute)| &attribute.name);
         let shared = names.filter(|name| grammars[1].attribute_named(name).is_some()).join(", ");
         let error = Diagnostic::plain("say which attribute to compare, with --attr NAME");
         return Err(match shared.is_empty() {

@@ -4,6 +4,7 @@ use super::variant::{Variant, plainest};
 use super::{Attempt, attempt};
 use crate::ag::renumber::origins;
 use crate::trees::{Scalars, Space};
+use agoracle_syntax::ag::parameter_types;
 use agoracle_syntax::{Action, Case, Edit, Shape, Sort, Tree};
 
 pub fn fewer(case: &Case) -> impl Iterator<Item = Attempt<'_>> {
@@ -53,10 +54,10 @@ fn simpler_actions(case: &Case, action: &Action) -> Vec<Action> {
     match action {
         Action::Ask(question) => {
             let attr = case.grammar.attribute_named(&question.attr);
-            let params = attr.into_iter().flat_map(|attr| &case.grammar.attribute(attr).params);
+            let params = attr.into_iter().flat_map(|attr| parameter_types(&case.grammar, attr));
             let with_plainest = params.enumerate().map(|(at, param)| {
                 let mut question = question.clone();
-                question.args[at] = plainest(&param.ty);
+                question.args[at] = plainest(&param);
                 Action::Ask(question)
             });
             with_plainest.collect()

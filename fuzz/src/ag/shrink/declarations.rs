@@ -6,6 +6,7 @@ use super::walk::{heading, name_in, rewrite, rewrite_all, type_of};
 use super::{Attempt, attempt};
 use crate::ag::build::{least, this};
 use agoracle_syntax::ag::ast::*;
+use agoracle_syntax::ag::parameter_types;
 use agoracle_syntax::{Case, NodeRef, Symbol};
 use std::collections::BTreeSet;
 
@@ -87,12 +88,9 @@ pub fn fewer(case: &Case) -> impl Iterator<Item = Attempt<'_>> {
             stand_ins.map(|e| attempt(move || without(&e)?.finish())).collect();
 
         let is_asked = case.questions().any(|question| question.attr == *name);
-        let others = case
-            .grammar
-            .attributes
-            .iter()
-            .filter(|other| is_asked && !other.is_hidden() && other.name != *name);
-        for other in others {
+        let others =
+            case.grammar.declared_attributes().filter(|(_, other)| is_asked && other.name != *name);
+        for (id, other) in others {
             let nodes = case.tree.nodes().take(PLACES_TRIED).filter(|_| !case.has_edits());
             for at in [None].into_iter().chain(nodes.map(|node| Some(NodeRef::Input(node)))) {
                 let constant = constant.clone();
@@ -101,7 +99,7 @@ pub fn fewer(case: &Case) -> impl Iterator<Item = Attempt<'_>> {
                     for question in variant.questions().filter(|question| question.attr == *name) {
                         question.attr = other.name.clone();
                         question.args =
-                            other.params.iter().map(|param| plainest(&param.ty)).collect();
+                            parameter_types(&case.grammar, id).iter().map(plainest).collect();
                         question.at = at.clone().unwrap_or(question.at.clone());
                     }
                     variant.finish()

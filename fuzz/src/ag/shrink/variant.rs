@@ -2,10 +2,10 @@
 
 use crate::ag::renumber::{Renumbering, origins};
 use agoracle_syntax::ag::ast::Module;
+use agoracle_syntax::ag::ty::Ty;
 use agoracle_syntax::ag::{self, Grammar};
 use agoracle_syntax::{
-    Action, Case, Edit, NodeId, NodeRef, Place, Question, Shape, Slot, Tree, TreeBuilder, Type,
-    Value,
+    Action, Case, Edit, NodeId, NodeRef, Place, Question, Shape, Slot, Tree, TreeBuilder, Value,
 };
 use std::sync::Arc;
 
@@ -195,15 +195,17 @@ fn is_askable(grammar: &Grammar, question: &Question) -> bool {
 }
 
 /// The simplest value of a type.
-pub fn plainest(ty: &Type) -> Value {
+pub fn plainest(ty: &Ty) -> Value {
     match ty {
-        Type::Bool => Value::Bool(false),
-        Type::Int | Type::Rat => Value::number(0),
-        Type::Str | Type::Name | Type::Literal => Value::text("a"),
-        Type::Node | Type::Term | Type::Never => Value::Null,
-        Type::List(_) => Value::list([]),
-        Type::Set(_) => Value::set([]),
-        Type::Map(..) => Value::map([]),
-        Type::Tuple(parts) => Value::tuple(parts.iter().map(plainest)),
+        Ty::Bool => Value::Bool(false),
+        Ty::Int | Ty::Rat => Value::number(0),
+        Ty::Str | Ty::Name | Ty::Literal => Value::text("a"),
+        Ty::Node | Ty::Term | Ty::Never | Ty::Named(..) => Value::Null,
+        Ty::Enum(declared) => Value::Text(declared.members[0].clone()),
+        Ty::Record(_) => plainest(&ty.without_records()),
+        Ty::List(_) | Ty::Optional(_) => Value::list([]),
+        Ty::Set(_) => Value::set([]),
+        Ty::Map(..) => Value::map([]),
+        Ty::Tuple(parts) => Value::tuple(parts.iter().map(plainest)),
     }
 }

@@ -27,7 +27,7 @@ const DEFINED: &[Definition] = {
         ("last", &[("xs", List)], "xs[len(xs) - 1]"),
         ("range", &[("high", Whole)], "range(0, high)"),
         ("range", &[("low", Whole), ("high", Whole)], "range(low, high)"),
-        ("starts_with", &[("s", Text), ("t", Text)], "len(t) <= len(s) and s[..len(t)] == t"),
+        ("starts_with", &[("s", Text), ("t", Text)], "begins(chars(s), chars(t))"),
         (
             "ends_with",
             &[("s", Text), ("t", Text)],
@@ -36,7 +36,7 @@ const DEFINED: &[Definition] = {
         (
             "split",
             &[("s", Text), ("t", Text)],
-            "if len(t) == 0 then chars(s) else split_from(chars(s), chars(t), 0, 0)",
+            r#"if len(t) == 0 then chars(s) else pieces(chars(s), chars(t), "", 0)"#,
         ),
         (
             "lower",

@@ -88,7 +88,11 @@ impl Writer<'_, '_> {
             let guard = if this.dice.percent(50) { " if <Bool>" } else { "" };
             format!("{}{guard} => {body},", this.dice.word(patterns))
         };
-        let hole = format!("<{ty}>");
+        // A lowering must keep a variable from outside it in reach.
+        let hole = match self.dice.one_in(3) {
+            true => format!("<{ty}>"),
+            false => format!("(let $1 = last(root.items).depth; <{ty} with $1>)"),
+        };
         let arms = (0..self.dice.below(3)).map(|_| arm(self, &hole)).join(" ");
         let mut text = format!("{keyword} {name}: {ty} {{ {arms} {last} => {hole} }}");
         for rank in 1..=self.dice.weighted(&[5, 3, 1]) {
