@@ -34,7 +34,7 @@ fn assert_reads_back(case: &Case) {
 #[test]
 fn a_campaign_reaches_every_rule_and_feature_with_a_sound_mix() {
     let report = all_but(&[Feature::DeepTrees])
-        .run(&Plan { jobs: 2, ..Plan::cases(0, 216) }, &Control::default());
+        .run(&Plan { jobs: 2, ..Plan::cases(0, 348) }, &Control::default());
     assert_eq!(report.findings, []);
     let percent =
         |group, name| 100 * report.counter(group, name) / report.counter("questions", "asked");
@@ -50,9 +50,10 @@ fn a_campaign_reaches_every_rule_and_feature_with_a_sound_mix() {
         );
     }
     assert!(report.laws.values().all(|law| law.checked > 50), "{:?}", report.laws);
-    assert!(report.laws["agreement"].checked > 190, "{:?}", report.laws);
+    assert!(report.laws["agreement"].checked > 330, "{:?}", report.laws);
     let crossed = &report.counters[CROSSED];
-    assert!(4 * crossed.values().filter(|&&count| count > 0).count() > 3 * crossed.len());
+    let reached = crossed.values().filter(|&&count| count > 0).count();
+    assert!(4 * reached > 3 * crossed.len(), "{reached} of {}", crossed.len());
 }
 
 #[rstest]
