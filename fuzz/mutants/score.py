@@ -172,7 +172,8 @@ def suite_text(case_file: str, mutant: Mutant) -> str:
 
 
 def extend(given: argparse.Namespace, missed: list[Mutant]) -> None:
-    pool = [one for one in campaign(given, TRAINING_SEED)]
+    # A short case is the soonest shrunk.
+    pool = sorted(campaign(given, TRAINING_SEED), key=lambda it: len(str((it.grammar, it.request))))
     gc.freeze()
     kills: dict[str, set[Mutant]] = {}
     for mutant in missed:

@@ -13,6 +13,7 @@ pub const FILES: &[(&str, &str)] = embedded![
     "jastadd/faults/EnteredAtPlain.jrag",
     "jastadd/faults/ErrorBecomesCycle.jrag",
     "jastadd/faults/FixedPointAfterError.jrag",
+    "jastadd/faults/GraftOnCycle.jrag",
     "jastadd/faults/HalfASurvey.jrag",
     "jastadd/faults/NullArgument.jrag",
     "jastadd/faults/StaleIndex.jrag",
