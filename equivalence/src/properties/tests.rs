@@ -57,6 +57,11 @@ fn searched(property: &str, assume: Option<&str>, plan: Plan) -> String {
     "(a: Node, b: Node) = a.parent == b.parent implies a == b",
     "p(/right, /left) = false"
 )]
+#[case::only_members("(c: C) = c == Red or c == Green; enum C = Red | Green", "holds")]
+#[case::each_member("(c: C) = c == Red; enum C = Red | Green", "p(Green) = false")]
+#[case::optional("(k: Int?) = match k { null => true, x => k == x }", "holds")]
+#[case::absent("(k: Int?) = k != null", "p(null) = false")]
+#[case::the_root(" = root.size < 3", "p = false")]
 #[case::two_new_names("(s: Name, t: Name) = s == t", "= false")]
 #[case::a_number_that_is_mentioned("(k: Int) = k != 4711", "p(4711) = false")]
 #[case::an_error_in_the_claim(
