@@ -16,6 +16,8 @@ use std::sync::Arc;
 /// A mark such as `Mul(` or `]`, or else an empty one and some scalars.
 const TOKENS: &str = "[(Str, [Bool], [Int], [Str], [Name])]";
 const SPELL: &str = "agoracle_spell";
+/// Stands before each name that the grammar declares, until the text is read.
+const OWN: char = '§';
 /// With more attributes than this, those that are not wanted now are dropped.
 const MOST_ROUTES: usize = 32;
 
@@ -172,7 +174,7 @@ impl Way {
         let expr = way.node(grammar, node);
         let params = Some(way.params.join(", ")).filter(|params| !params.is_empty());
         let params = params.map_or(String::new(), |params| format!("({params})"));
-        Way { route: format!("{params}: {TOKENS} {{ _ => {USER}{SPELL}({expr}) }}"), ..way }
+        Way { route: format!("{params}: {TOKENS} {{ _ => {OWN}{SPELL}({expr}) }}"), ..way }
     }
 
     fn node(&mut self, grammar: &Grammar, node: &NodeRef) -> String {
@@ -182,7 +184,7 @@ impl Way {
                 false => self.parameter(&Value::Node(node.clone()), &Type::Node),
             };
         };
-        let mut expr = format!("{}.{USER}{}", self.node(grammar, &graft.owner), graft.attr);
+        let mut expr = format!("{}.{OWN}{}", self.node(grammar, &graft.owner), graft.attr);
         if let Some(attr) = grammar.attribute_named(&graft.attr).filter(|_| !graft.args.is_empty())
         {
             let args = graft.args.iter().zip(&grammar.attribute(attr).params);
@@ -192,7 +194,7 @@ impl Way {
             );
         }
         for step in &graft.path {
-            expr += &format!(".{USER}{}", step.field);
+            expr += &format!(".{OWN}{}", step.field);
             if let Some(index) = step.index {
                 // An evaluator that takes this grammar need not have parameters.
                 let index = match grammar.attributes.iter().all(|one| one.params.is_empty()) {
@@ -252,9 +254,21 @@ fn extended(grammar: &Grammar, routes: &[String]) -> Result<Arc<Grammar>, Failur
     for (number, route) in routes.iter().enumerate() {
         text += &format!(" attr {}{route}", attribute(number));
     }
+    // A user's text would see trees rewritten, and declared types. The library's sees neither, but
+    // does not print back.
+    let is_plain = !ag::has_rewrites(grammar)
+        && grammar
+            .shape
+            .kinds
+            .iter()
+            .flat_map(|kind| &kind.fields)
+            .all(|it| !it.is_optional_scalar())
+        && grammar.attributes.iter().all(|one| ag::declared_types(grammar, &one.name).is_none());
+    let text = text.replace(OWN, if is_plain { "" } else { USER });
+    let read = if is_plain { std::convert::identity } else { ag::as_library_text };
     let mut module = grammar.module.clone();
     let checked = ag::parse(&Source::new("the spelling of trees", text)).and_then(|more| {
-        module.decls.extend(more.decls.into_iter().map(ag::as_library_text));
+        module.decls.extend(more.decls.into_iter().map(read));
         ag::check(module)
     });
     checked.map(Arc::new).map_err(|errors| Failure::Unsupported(errors.0[0].message.clone()))
@@ -265,7 +279,7 @@ fn mark(text: &str) -> String {
 }
 
 fn field_tokens(field: &Field) -> String {
-    let (read, is_list) = (format!("n.{USER}{}", field.name), field.arity.is_list());
+    let (read, is_list) = (format!("n.{OWN}{}", field.name), field.arity.is_list());
     let scalars =
         [Element::Bool, Element::Int, Element::Str, Element::Name].map(|element| {
             match (element == field.element, field.holds_list()) {
@@ -279,8 +293,8 @@ fn field_tokens(field: &Field) -> String {
             format!("if {read} == [] then {} else [(\"\", {})]", mark("null"), scalars.join(", "))
         }
         None => format!("[(\"\", {})]", scalars.join(", ")),
-        Some(_) if is_list => format!("concat([{USER}{SPELL}(c) for c in {read}])"),
-        Some(_) => format!("{USER}{SPELL}({read})"),
+        Some(_) if is_list => format!("concat([{OWN}{SPELL}(c) for c in {read}])"),
+        Some(_) => format!("{OWN}{SPELL}({read})"),
     };
     if is_list { format!("{}, {content}, {}", mark("["), mark("]")) } else { content }
 }
