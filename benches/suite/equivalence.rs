@@ -68,7 +68,8 @@ fn known_bugs() {
     println!("| --- | --: | --: | --: | --: |");
     let seeds = sized(10, 1);
     for bug in bugs::all().into_iter().take(sized(usize::MAX, 1)) {
-        let search = |seed| seconds(|| bug.search(&Plan::cases(seed, sized(CASES, 20))));
+        let plan = |seed| Plan { fail_fast: true, ..Plan::cases(seed, sized(3_000, 20)) };
+        let search = |seed| seconds(|| bug.search(&plan(seed)));
         let mut runs = Vec::from_iter((0..seeds).map(search));
         runs.sort_by(|a, b| a.1.total_cmp(&b.1));
         let found = runs.iter().filter(|(found, time)| found.is_some() && *time <= 5.0).count();

@@ -71,13 +71,11 @@ pub struct Seen {
 }
 
 /// What the sides did for one question, as hashes.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Features {
     /// Each site with how often it was reached, each recursion with how deep it went, each sort of
     /// value that an attribute or function gave, and each field of a kind that was read.
     pub single: Vec<u64>,
     /// The sites that the other grammar lacks, and whatever only one side did.
     pub aimed: Vec<u64>,
-    /// Which sites were reached.
-    pub combination: u64,
 }

@@ -64,7 +64,7 @@ pub(crate) fn search(
             let tried = guide.round(numbers, workers)?;
             workers.control.cases.store(guide.random.cases, Relaxed);
             if guide.close_in(tried, workers) {
-                end = first + PATIENCE.min(cases);
+                end = first + if plan.fail_fast { 0 } else { PATIENCE.min(cases) };
             }
             found = enumerator.cover_due(guide.best_size(), workers)?;
             if !has_more(&enumerator) && plan.cases.is_none() {

@@ -256,13 +256,12 @@ impl<'a> Machine<'a> {
 
     /// The features of the last question, in order. They are the same for the same text in two
     /// grammars.
-    fn features(&self) -> (Vec<u64>, u64) {
+    fn features(&self) -> Vec<u64> {
         let (probe, side) = (self.evaluator.probe(), self.side);
-        let (mut features, mut combination) = (Vec::with_capacity(64), 0u64);
+        let mut features = Vec::with_capacity(64);
         for (count, key) in probe.hits.iter().zip(&side.site_keys).filter(|(count, _)| **count > 0)
         {
             features.push(key + u64::from(*count.min(&MOST_VISITS)));
-            combination = combination.wrapping_add(*key);
         }
         for (&depth, &results, key) in izip!(&probe.depths, &probe.results, &side.unit_keys) {
             features.extend((depth > 1).then(|| key + 64 + u64::from(depth.min(MOST_DEPTH))));
@@ -275,19 +274,18 @@ impl<'a> Machine<'a> {
         features.extend(read.map(|(kind, field)| u64::from(kind) << 32 | u64::from(field)));
         features.sort_unstable();
         features.dedup();
-        (features, combination)
+        features
     }
 }
 
 /// Of the last question on one machine, or on two.
 pub(crate) fn features(machines: &[Machine]) -> Features {
-    let (single, combination) = machines[0].features();
+    let single = machines[0].features();
     let Some(other) = machines.get(1) else {
-        return Features { single, combination, aimed: Vec::new() };
+        return Features { single, aimed: Vec::new() };
     };
     let mut both = Features { single: Vec::with_capacity(single.len()), ..Features::default() };
-    let (theirs, their_combination) = other.features();
-    both.combination = combination.wrapping_add(their_combination.rotate_left(1));
+    let theirs = other.features();
     for feature in single.into_iter().merge_join_by(theirs, u64::cmp) {
         match feature {
             EitherOrBoth::Both(feature, _) => both.single.push(feature),

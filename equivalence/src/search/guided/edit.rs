@@ -4,7 +4,7 @@ use super::grow::{Distances, Grower};
 use super::run::Run;
 use crate::watch::Query;
 use agoracle_fuzz::trees::{Change, Choices, Space, scalars_in};
-use agoracle_syntax::{Arity, Element, KindId, NodeId, NodeRef, Slot, Sort, Tree, Value};
+use agoracle_syntax::{Arity, Element, Field, KindId, NodeId, NodeRef, Slot, Sort, Tree, Value};
 use fastrand::Rng;
 use itertools::Itertools;
 
@@ -78,10 +78,7 @@ impl<'a> Edit<'a> {
     }
 
     /// A field that was read, or now and then another of a visited node.
-    fn field(
-        &mut self,
-        is_wanted: impl Fn(&agoracle_syntax::Field) -> bool,
-    ) -> Option<(NodeId, u32)> {
+    fn field(&mut self, is_wanted: impl Fn(&Field) -> bool) -> Option<(NodeId, u32)> {
         (0..8).find_map(|_| {
             let read = self.run.fields.pick(self.new.rng).copied();
             let (node, field) = read.filter(|_| !self.new.rng.one_in(6)).or_else(|| {
@@ -204,9 +201,8 @@ impl<'a> Edit<'a> {
             space.shape.kind(tree.kind(node)).fields.iter().zip(tree.slots(node)).collect_vec();
         let new = self.new.node(kind, 1, |index| {
             let field = &fields[index];
-            let fits = |(one, _): &(&agoracle_syntax::Field, _)| {
-                (&one.element, one.arity) == (&field.element, field.arity)
-            };
+            let fits =
+                |(one, _): &(&Field, _)| (&one.element, one.arity) == (&field.element, field.arity);
             let is_taken = |name| fields[index + 1..].iter().any(|later| later.name == name);
             let same = old.iter().position(|one| fits(one) && one.0.name == field.name);
             let at = same.or_else(|| {
@@ -291,7 +287,7 @@ impl<'a> Edit<'a> {
         let (run, literals) = (self.run, self.space.scalars.literal_names());
         let (names, rng) = (&self.new.names, &mut *self.new.rng);
         let count = |name: &Value| names.iter().filter(|one| *one == name).count();
-        let pairs = (0..4).filter_map(|_| {
+        let pairs = (0..2).filter_map(|_| {
             let mut pair = match run.unequal.pick(rng) {
                 Some(pair) if !run.is_incomplete || rng.bool() => pair.clone(),
                 _ if run.is_incomplete => {

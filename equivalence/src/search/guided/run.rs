@@ -2,7 +2,10 @@
 
 use crate::answer::Sign;
 use crate::watch::{Features, Query, Seen, Watcher};
+use agoracle_fuzz::trees::scalars_in;
 use agoracle_syntax::{NodeId, Tree, Value};
+use itertools::Itertools;
+use std::hash::{BuildHasher, Hash};
 
 pub struct Run {
     pub tree: Tree,
@@ -14,6 +17,8 @@ pub struct Run {
     pub unequal: Sided<[Value; 2]>,
     /// Whether names may have been compared that are not among the unequal ones.
     pub is_incomplete: bool,
+    /// How many names were read in more than one place.
+    links: usize,
 }
 
 /// What either side looked at, without repeats.
@@ -23,26 +28,65 @@ pub struct Sided<T> {
     pub lone: Vec<T>,
 }
 
+/// More names that link the same two fields are no new feature, nor more links in all.
+const MOST_ALIKE: usize = 4;
+const MOST_LINKS: usize = 12;
+
 impl Run {
     pub fn of(watcher: &mut dyn Watcher, tree: Tree, query: Query) -> Run {
         let mut seen = Seen::default();
         let sign = watcher.ask(&tree, &query, &mut seen);
-        Run {
+        let mut run = Run {
             size: tree.size(),
             features: watcher.features(),
             fields: Sided::of(seen.fields, seen.before_last[0]),
             unequal: Sided::of(seen.unequal, seen.before_last[1]),
             is_incomplete: seen.is_incomplete,
+            links: 0,
             tree,
             query,
             sign,
-        }
+        };
+        run.add_features();
+        run
     }
 
-    /// Grows with how much the question did, and above all with how much the sides parted.
-    pub fn score(&self) -> usize {
-        self.features.single.len() + 2 * self.features.aimed.len()
+    /// Those that show in the tree: which two fields were read and hold one name, for how many
+    /// names; where each kind that was read stands; and which fields only one side read at some node.
+    fn add_features(&mut self) {
+        let tree = &self.tree;
+        let declared = |&(node, field): &(NodeId, u32)| (tree.kind(node), field);
+        let texts = self.fields.all.iter().flat_map(|read| {
+            let held = scalars_in(&tree.slots(read.0)[read.1 as usize]).iter();
+            held.filter(|one| matches!(one, Value::Text(_))).map(move |text| (text, declared(read)))
+        });
+        let mut links = Vec::new();
+        for same in texts.sorted_unstable().as_slice().chunk_by(|a, b| a.0 == b.0) {
+            self.links += usize::from(same.len() > 1);
+            let fields = same.iter().map(|one| one.1).dedup_with_count().collect_vec();
+            links.extend(fields.iter().filter(|one| one.0 > 1).map(|one| (one.1, one.1)));
+            links.extend(fields.iter().map(|one| one.1).tuple_combinations::<(_, _)>());
+        }
+        let Features { single, aimed } = &mut self.features;
+        let counted = links.into_iter().sorted_unstable().dedup_with_count();
+        single.extend(counted.map(|(count, link)| key((link, count.min(MOST_ALIKE)))));
+        let nodes = self.fields.all.iter().map(|read| read.0).dedup();
+        let places = nodes.filter_map(|node| {
+            tree.position(node).map(|at| key((tree.kind(at.parent), at.field, tree.kind(node))))
+        });
+        single.extend(places.sorted_unstable().dedup());
+        single.push(key(self.links.min(MOST_LINKS)));
+        aimed.extend(self.fields.lone.iter().map(declared).sorted_unstable().dedup().map(key));
     }
+
+    /// Grows with how much the question did, and above all with links and where the sides parted.
+    pub fn score(&self) -> usize {
+        self.features.single.len() + 2 * (self.features.aimed.len() + self.links)
+    }
+}
+
+fn key(of: impl Hash) -> u64 {
+    rustc_hash::FxBuildHasher.hash_one(of)
 }
 
 impl<T: Clone + Ord> Sided<T> {

@@ -17,6 +17,11 @@ use std::sync::Arc;
 /// Of one case.
 const RUNS: usize = 32;
 const MOST_PROPOSED: usize = 2;
+/// Edits in a row, and the pairs of names that are tried after each.
+const MOST_EDITS: usize = 3;
+const LINKS: usize = 3;
+/// The percentage of edits that take no account of what was read.
+const BLIND: usize = 30;
 
 pub struct Walk<'a> {
     space: &'a Space,
@@ -62,7 +67,7 @@ impl<'a> Walk<'a> {
             let Some(mut run) = self.corpus.pick(self.rng).or(last.as_ref()).cloned() else {
                 break;
             };
-            for _ in 0..1 + self.rng.below(3) {
+            for _ in 0..self.rng.between(1, MOST_EDITS) {
                 let Some(next) = self.edit(&run) else { continue };
                 run = self.link(next);
             }
@@ -88,7 +93,7 @@ impl<'a> Walk<'a> {
         }
         if is_wanted && let Some((tree, query)) = self.edited(&run, |edit| edit.prune()) {
             let pruned = Run::of(self.watcher, tree, query);
-            if (&pruned.sign, pruned.features.combination) == (&run.sign, run.features.combination)
+            if (&pruned.sign, &pruned.features) == (&run.sign, &run.features)
                 && self.watcher.not_assumed(&pruned.tree, None).is_none()
             {
                 run = Arc::new(pruned);
@@ -121,7 +126,7 @@ impl<'a> Walk<'a> {
         let donor = self.corpus.pick(self.rng).map_or(&run.tree, |donor| &donor.tree);
         let (space, distances, most) = (self.space, self.distances, self.most);
         let mut attempts = (0..4).filter_map(|_| {
-            if self.rng.percent(15) {
+            if self.rng.percent(BLIND) {
                 let tree = space.mutate(&run.tree, donor, self.rng)?;
                 let is_same_shape = tree
                     .nodes()
@@ -154,7 +159,7 @@ impl<'a> Walk<'a> {
     /// Tries some pairs of names, and mostly keeps those that make the question do more.
     fn link(&mut self, mut run: Arc<Run>) -> Arc<Run> {
         let mut tried = Vec::new();
-        for _ in 0..4 {
+        for _ in 0..LINKS {
             if run.sign.is_open() {
                 break;
             }
