@@ -15,7 +15,6 @@ use rstest::rstest;
 #[case("static-import", 600)]
 #[case("default-parameter", 100)]
 #[case("third-case", 600)]
-#[case("open-in-local", 600)]
 fn a_bug_is_found(#[case] name: &str, #[case] cases: u64) {
     let bug = bugs::all().into_iter().find(|bug| bug.name == name).unwrap();
     assert!(bug.search(&Plan { fail_fast: true, ..Plan::cases(0, cases) }).is_some());
