@@ -147,7 +147,7 @@ fn check_generated_pairs(seeds: Range<u64>, most_trees: u128) -> Vec<usize> {
 
 #[test]
 fn lazy_search_equals_plain_search_on_generated_grammars() {
-    let compared = check_generated_pairs(0..40, 600);
+    let compared = check_generated_pairs(0..80, 600);
     assert!(compared.iter().filter(|&&sizes| sizes >= 3).count() >= 20, "{compared:?}");
 }
 
