@@ -193,10 +193,10 @@ fn guided_search_follows_a_chain_of_references_on_any_number_of_threads() {
     let mutant = all.into_iter().find(|mutant| wanted(&mutant.description)).unwrap();
     let both = [original, Arc::new(mutant.grammar)];
     let pair = Grammars::new(both, &request("decl", Some("acyclic"))).unwrap();
-    let plan = Plan { jobs: 2, ..Plan::cases(0, 128) };
+    let plan = Plan { jobs: 2, ..Plan::cases(0, 256) };
     let found = findings(&pair, &plan);
     let shown = Report::of(&found).counterexample.unwrap();
-    assert_eq!((shown.nodes, found.levels.len()), (10, 5), "{shown:?}");
+    assert_eq!((shown.nodes, found.levels.len()), (10, 6), "{shown:?}");
     assert_eq!(json(&findings(&pair, &Plan { jobs: 1, ..plan })), json(&found));
 }
 
