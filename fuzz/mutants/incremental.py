@@ -213,7 +213,8 @@ def within(seconds: float) -> Iterator[None]:
 
 def serve(mutant: Mutant) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
-    adapter, loaded = load(mutant.code()), []
+    adapter = load(mutant.code())
+    loaded: list[bytes] = []
     for line in sys.stdin.buffer:
         request = json.loads(line)
         loaded = [line] if request["op"] == "load" else loaded

@@ -87,7 +87,8 @@ class Reader:
 
 
 def suite(given: argparse.Namespace) -> list[Case]:
-    found, reader = [], Reader()
+    found: list[Case] = []
+    reader = Reader()
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([given.agoracle, "conform", "--export", folder], check=True, stdout=2)
         for one in json.loads(Path(folder, "index.json").read_text())["cases"]:

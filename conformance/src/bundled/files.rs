@@ -9,6 +9,7 @@ macro_rules! embedded {
 /// Each file's path below `adapters/`, and its content.
 pub const FILES: &[(&str, &str)] = embedded![
     "jastadd/faults/CircularCollection.jrag",
+    "jastadd/faults/CollectionOnCycle.jrag",
     "jastadd/faults/Confirm.jadd",
     "jastadd/faults/EnteredAtPlain.jrag",
     "jastadd/faults/ErrorBecomesCycle.jrag",
