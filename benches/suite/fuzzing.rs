@@ -1,7 +1,7 @@
 //! What the fuzzer finds, and how fast it runs.
 
 use crate::measure::{seconds, sized};
-use agoracle_fuzz::ag::{Cases, Judge, Rigour};
+use agoracle_fuzz::ag::{Cases, Checking, Judge};
 use agoracle_fuzz::campaign::panics::NO_PANIC;
 use agoracle_fuzz::campaign::{Campaign, Control, Family, Plan, Report};
 use agoracle_fuzz::planted::Fault;
@@ -10,9 +10,9 @@ use itertools::Itertools;
 pub const BENCHMARKS: &[crate::Benchmark] =
     &[("fuzz-planted", planted), ("fuzz-throughput", throughput)];
 
-fn cases(fault: Option<Fault>, rigour: Rigour) -> Cases {
+fn cases(fault: Option<Fault>, checking: Checking) -> Cases {
     let mut cases = Cases::default();
-    cases.judge = Judge { bench: Box::new(fault), rigour, ..cases.judge };
+    cases.judge = Judge { tested: Box::new(fault), checking, ..cases.judge };
     cases
 }
 
@@ -21,7 +21,7 @@ fn planted() {
     println!("| Fault | Found | Median cases | Most cases | Definitions | Nodes | Questions |");
     println!("| --- | --: | --: | --: | --: | --: | --: |");
     for &fault in Fault::ALL {
-        let cases = cases(Some(fault), Rigour::Oracle);
+        let cases = cases(Some(fault), Checking::Oracle);
         let run = |seed| {
             cases.run(
                 &Plan { fail_fast: true, ..Plan::cases(seed, most_cases) },
@@ -50,9 +50,9 @@ fn planted() {
 
 fn throughput() {
     let count = sized(5_000, 10);
-    let campaign = |rigour| {
+    let campaign = |checking| {
         let (report, time) =
-            seconds(|| cases(None, rigour).run(&Plan::cases(0, count), &Control::default()));
+            seconds(|| cases(None, checking).run(&Plan::cases(0, count), &Control::default()));
         assert!(report.findings.is_empty(), "{:?}", report.findings);
         time
     };
@@ -61,9 +61,9 @@ fn throughput() {
     println!("| Work | Cases a second on one core |\n| --- | --: |");
     for (work, time) in [
         ("Generating alone", generating),
-        ("`--screen`", campaign(Rigour::Screened)),
-        ("`--no-theorems`", campaign(Rigour::Oracle)),
-        ("Every law", campaign(Rigour::Theorems)),
+        ("`--screen`", campaign(Checking::Screened)),
+        ("`--no-theorems`", campaign(Checking::Oracle)),
+        ("Every law", campaign(Checking::Theorems)),
     ] {
         println!("| {work} | {:.0} |", count as f64 / time);
     }

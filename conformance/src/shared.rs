@@ -1,7 +1,7 @@
 //! An adapter as the engine of a campaign.
 
 use crate::Adapter;
-use agoracle_fuzz::ag::Bench;
+use agoracle_fuzz::ag::Tested;
 use agoracle_oracle::Engine;
 use agoracle_syntax::Limits;
 use agoracle_syntax::ag::Grammar;
@@ -23,7 +23,7 @@ impl SharedAdapter {
     }
 }
 
-impl Bench for SharedAdapter {
+impl Tested for SharedAdapter {
     fn name(&self) -> String {
         self.adapter().name()
     }

@@ -2,7 +2,7 @@
 
 use agoracle_equivalence::pairs::Grammars;
 use agoracle_equivalence::{Compared, Report, Request, Verdict, compare};
-use agoracle_fuzz::ag::{Bench, Cases, Deny, Given, Judge, Rigour, Trial};
+use agoracle_fuzz::ag::{Cases, Checking, Deny, Given, Judge, Tested, Trial};
 use agoracle_fuzz::campaign::{Control, Counters, Family, Plan};
 use agoracle_oracle::{Engine, Failure, Reference, Run};
 use agoracle_syntax::{Case, Limits, ag};
@@ -38,7 +38,7 @@ impl Engine for Misreading {
     }
 }
 
-impl Bench for Misreading {
+impl Tested for Misreading {
     fn name(&self) -> String {
         Engine::name(self)
     }
@@ -101,7 +101,8 @@ fn a_tree_that_an_adapter_cannot_show_is_not_agreed_on() {
 #[case(SOUND, false)]
 #[case(ADDS, true)]
 fn fuzz_sees_the_trees_of_an_engine(#[case] engine: Misreading, #[case] fails: bool) {
-    let judge = Judge { bench: Box::new(engine), limits: Limits::SEARCH, rigour: Rigour::Oracle };
+    let judge =
+        Judge { tested: Box::new(engine), limits: Limits::SEARCH, checking: Checking::Oracle };
     let given = Given::new(grammar(), &["core".into()], Deny::default(), judge).unwrap();
     let seen = given.judge(&given.nth(0, 0).unwrap(), &mut Counters::default()).all_sightings();
     assert_eq!(seen.iter().any(|one| one.detail.contains("misreading: Add(N(), N())")), fails);
@@ -120,7 +121,8 @@ fn trial() -> Trial {
 fn so_do_trials_and_generated_cases(#[case] mut engine: Misreading, #[case] fails: bool) {
     let is_seen = |detail: &str| detail.contains("misreading: Add(N(), N())");
     assert_eq!(trial().compare(&mut engine).is_err_and(|detail| is_seen(&detail)), fails);
-    let judge = Judge { bench: Box::new(engine), limits: Limits::SEARCH, rigour: Rigour::Oracle };
+    let judge =
+        Judge { tested: Box::new(engine), limits: Limits::SEARCH, checking: Checking::Oracle };
     let judged =
         Cases::new(judge, Default::default()).judge(trial().case(), &mut Counters::default());
     assert_eq!(judged.failures().iter().any(|one| is_seen(&one.detail)), fails);

@@ -1,6 +1,6 @@
 //! What generated `.ag` cases are like, and what the shrinker may make of them.
 
-use agoracle_fuzz::ag::{Bench, CROSSED, Cases, Judge, is_optional, read_case, write_case};
+use agoracle_fuzz::ag::{CROSSED, Cases, Judge, Tested, is_optional, read_case, write_case};
 use agoracle_fuzz::campaign::{Campaign, CaseFile, Control, Family, Plan};
 use agoracle_fuzz::planted::{Crossing, Planted};
 use agoracle_oracle::{Engine, Reference, Verdict, agreement, is_unspecified};
@@ -164,7 +164,7 @@ fn shared_grammars_get_new_trees() {
 /// Takes so long to load.
 struct Loading(Duration);
 
-impl Bench for Loading {
+impl Tested for Loading {
     fn name(&self) -> String {
         "loading".into()
     }
@@ -178,8 +178,8 @@ impl Bench for Loading {
 
 #[test]
 fn cases_share_a_grammar_that_is_slow_to_load_and_the_report_says_so() {
-    let bench = Box::new(Loading(Duration::from_millis(110)));
-    let cases = Cases::new(Judge { bench, ..Judge::new(Cases::LIMITS) }, Features::new());
+    let tested = Box::new(Loading(Duration::from_millis(110)));
+    let cases = Cases::new(Judge { tested, ..Judge::new(Cases::LIMITS) }, Features::new());
     assert_eq!(cases.suitable_sharing(), 24);
     assert!(cases.sharing_grammars(24).subject().ends_with("24 cases to a grammar"));
 }

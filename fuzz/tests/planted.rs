@@ -1,6 +1,6 @@
 //! Faults are found, shrunk and replayed. The benchmark `fuzz-planted` does so for ten seeds.
 
-use agoracle_fuzz::ag::{Bench, Cases, Judge, Rigour, SHARING, Trial, Trials};
+use agoracle_fuzz::ag::{Cases, Checking, Judge, SHARING, Tested, Trial, Trials};
 use agoracle_fuzz::campaign::{Campaign, CaseFile, Control, Plan};
 use agoracle_fuzz::planted::{Fault, Planted};
 use agoracle_oracle::{Engine, Failure, Run};
@@ -10,8 +10,9 @@ use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunne
 use quickcheck::Arbitrary;
 use std::path::Path;
 
-fn on(bench: impl Bench + 'static, features: &[Feature]) -> Cases {
-    let judge = Judge { bench: Box::new(bench), limits: Cases::LIMITS, rigour: Rigour::Oracle };
+fn on(tested: impl Tested + 'static, features: &[Feature]) -> Cases {
+    let judge =
+        Judge { tested: Box::new(tested), limits: Cases::LIMITS, checking: Checking::Oracle };
     Cases::new(judge, features.iter().copied().collect())
 }
 
@@ -34,7 +35,7 @@ fn each_kept_case_breaks_a_law_with_its_fault_and_none_without() {
 }
 
 fn screened(mut cases: Cases) -> Cases {
-    cases.judge.rigour = Rigour::Screened;
+    cases.judge.checking = Checking::Screened;
     cases
 }
 
@@ -109,7 +110,7 @@ impl Engine for Brittle {
     }
 }
 
-impl Bench for Brittle {
+impl Tested for Brittle {
     fn name(&self) -> String {
         "brittle".into()
     }

@@ -2,7 +2,7 @@
 
 use crate::cli::output::usage;
 use agoracle_conformance::{Adapter, Options, SharedAdapter};
-use agoracle_fuzz::ag::{Judge, Rigour};
+use agoracle_fuzz::ag::{Checking, Judge};
 use agoracle_fuzz::planted::Fault;
 use agoracle_syntax::features::{Feature, Features};
 use agoracle_syntax::{Diagnostics, Limits};
@@ -55,11 +55,11 @@ impl EngineArgs {
     }
 
     pub fn start(&self, limits: Limits) -> Result<Chosen, Diagnostics> {
-        let rigour = if self.no_theorems { Rigour::Oracle } else { Rigour::Theorems };
+        let checking = if self.no_theorems { Checking::Oracle } else { Checking::Theorems };
         let Some(command) = &self.adapter else {
             let fault =
                 Fault::ALL.iter().copied().find(|one| Some(one.name()) == self.plant.as_deref());
-            let judge = Judge { bench: Box::new(fault), limits, rigour };
+            let judge = Judge { tested: Box::new(fault), limits, checking };
             return Ok(Chosen {
                 judge,
                 features: Feature::ALL.iter().copied().collect(),
@@ -70,7 +70,7 @@ impl EngineArgs {
         let adapter = Adapter::start(command, Options { limits, ..options }).map_err(usage)?;
         let (features, attributes) =
             (adapter.features().clone(), adapter.fixed_attributes().map(Vec::from));
-        let judge = Judge { bench: Box::new(SharedAdapter::new(adapter)), limits, rigour };
+        let judge = Judge { tested: Box::new(SharedAdapter::new(adapter)), limits, checking };
         Ok(Chosen { judge, features, attributes })
     }
 }

@@ -94,9 +94,9 @@ fn an_adapter_is_fuzzed_on_generated_grammars_and_on_a_given_one() {
 #[test]
 fn a_screened_run_says_so_and_merges_only_with_its_like() {
     let folder = folder_with_a_grammar();
-    for (shard, rigour) in [(1, "--screen"), (2, "--no-theorems")] {
+    for (shard, checking) in [(1, "--screen"), (2, "--no-theorems")] {
         let line =
-            format!("fuzz --cases 10 --without deep-trees --json --shard {shard}/2 {rigour}");
+            format!("fuzz --cases 10 --without deep-trees --json --shard {shard}/2 {checking}");
         let report = run_in(folder.path(), &line).exits(0).stdout;
         assert_eq!(report.contains("screened by the plain evaluator"), shard == 1, "{report}");
         std::fs::write(folder.path().join(format!("{shard}.json")), report).unwrap();

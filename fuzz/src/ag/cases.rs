@@ -54,12 +54,12 @@ impl Cases {
         Cases { judge, features, cases_per_grammar: 1, batch: Mutex::default() }
     }
 
-    /// For an engine that compiles grammars, which are then announced to the bench in batches.
+    /// For an engine that compiles grammars, which are then announced to it in batches.
     pub fn sharing_grammars(self, cases_per_grammar: u64) -> Cases {
         Cases { cases_per_grammar, ..self }
     }
 
-    /// How many cases should share a grammar, by how long the bench takes to load some. There are
+    /// How many cases should share a grammar, by how long the engine takes to load some. There are
     /// only two answers, so that the noise of a machine does not change what a seed gives.
     pub fn suitable_sharing(&self) -> u64 {
         const SAMPLES: u32 = 4;
@@ -69,14 +69,14 @@ impl Cases {
             let numbers = (0..SAMPLES).map(|nth| u64::from(attempt * SAMPLES + nth));
             let grammars = numbers.map(|number| self.nth_subject(0, number).grammar).collect_vec();
             let began = Instant::now();
-            self.judge.bench.prepare(&grammars);
+            self.judge.tested.prepare(&grammars);
             began.elapsed() < quick
         });
         if is_quick { 1 } else { CASES_PER_SLOW_LOAD }
     }
 
     fn style(&self, seed: u64, number: u64) -> Style {
-        Style::nth(seed, number).for_own_engine(self.judge.bench.is_own())
+        Style::nth(seed, number).for_own_engine(self.judge.tested.is_own())
     }
 
     fn nth_subject(&self, seed: u64, number: u64) -> Subject {
@@ -84,7 +84,7 @@ impl Cases {
         Subject::generate(&mut Unstructured::new(&bytes), &self.features, self.style(seed, number))
     }
 
-    /// The bench is told of them, and of those that will spell their cases' grafted trees.
+    /// The engine is told of them, and of those that will spell their cases' grafted trees.
     fn grammars(&self, seed: u64, batch: u64) -> Vec<(Subject, Arc<Grafts>)> {
         let subject = |nth| {
             let subject = self.nth_subject(seed, batch * GRAMMARS_PER_BATCH + nth);
@@ -104,7 +104,7 @@ impl Cases {
         };
         let subjects = (0..GRAMMARS_PER_BATCH).map(subject).collect_vec();
         let grammars = subjects.iter().flat_map(|one| [one.0.grammar.clone(), one.1.grammar()]);
-        self.judge.bench.prepare(&grammars.collect_vec());
+        self.judge.tested.prepare(&grammars.collect_vec());
         subjects
     }
 
@@ -146,7 +146,7 @@ impl Family for Cases {
         let u = &mut Unstructured::new(&bytes);
         if self.cases_per_grammar == 1 {
             let case = generate_in(u, &self.features, self.style(seed, number));
-            self.judge.bench.prepare(std::slice::from_ref(&case.grammar));
+            self.judge.tested.prepare(std::slice::from_ref(&case.grammar));
             return Some(case);
         }
         let batch = number / GRAMMARS_PER_BATCH / self.cases_per_grammar;

@@ -3,7 +3,7 @@
 
 use super::generate::{Aim, script};
 use super::grafts::Grafts;
-use super::judge::{Judge, LARGE_TREE, Origin, Rigour};
+use super::judge::{Checking, Judge, LARGE_TREE, Origin};
 use super::{Deny, cases, file, outcomes, shrink};
 use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, VALUES,
@@ -105,8 +105,10 @@ impl Given {
         if asked.is_empty() {
             return Err(Diagnostic::plain("the grammar has no attribute to ask for").into());
         }
-        let classical =
-            Classical::of(&grammar).ok().filter(|_| judge.rigour == Rigour::Theorems).map(Arc::new);
+        let classical = Classical::of(&grammar)
+            .ok()
+            .filter(|_| judge.checking == Checking::Theorems)
+            .map(Arc::new);
         Ok(Given {
             name: "grammar".into(),
             classical,

@@ -29,9 +29,9 @@ impl Grafts {
         let before = self.grammar();
         let Some(spelling) = self.due(case, judged) else { return };
         if !Arc::ptr_eq(&before, &spelling.case.grammar) {
-            judge.bench.prepare(&[case.grammar.clone(), spelling.case.grammar.clone()]);
+            judge.tested.prepare(&[case.grammar.clone(), spelling.case.grammar.clone()]);
         }
-        judge.bench.lend(
+        judge.tested.lend(
             Limits { steps: judge.limits.steps.max(Limits::SEARCH.steps), ..judge.limits },
             &mut |engine| {
                 judged.judgement.checks.extend(failure(&spelling, engine, judge.limits));

@@ -26,8 +26,8 @@ const MOST_STEPS_FOR_THEOREMS: u64 = 600;
 const MOST_STEPS_UNSCREENED: u64 = 2_500;
 
 /// Where the engine under test comes from.
-pub trait Bench: Sync {
-    /// Tells one bench from another in a report.
+pub trait Tested: Sync {
+    /// Its name in a report.
     fn name(&self) -> String;
 
     fn lend(&self, limits: Limits, work: &mut dyn FnMut(&mut dyn Engine));
@@ -48,7 +48,7 @@ pub trait Bench: Sync {
 }
 
 /// The optimized evaluator, or the plain one with a fault.
-impl Bench for Option<Fault> {
+impl Tested for Option<Fault> {
     fn is_own(&self) -> bool {
         true
     }
@@ -70,7 +70,7 @@ impl Bench for Option<Fault> {
 
 /// How much the oracle does for each case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rigour {
+pub enum Checking {
     /// Three runs, in which its own steps are checked too.
     Theorems,
     /// One run.
@@ -87,10 +87,10 @@ pub(super) enum Origin {
 }
 
 pub struct Judge {
-    pub bench: Box<dyn Bench>,
+    pub tested: Box<dyn Tested>,
     /// The oracle's.
     pub limits: Limits,
-    pub rigour: Rigour,
+    pub checking: Checking,
 }
 
 /// What the laws made of a case, and the right outcome of each question as far as it is known.
@@ -105,31 +105,31 @@ pub(super) struct Judged {
 impl Judge {
     /// Of the optimized evaluator.
     pub fn new(limits: Limits) -> Judge {
-        Judge { bench: Box::new(None), limits, rigour: Rigour::Theorems }
+        Judge { tested: Box::new(None), limits, checking: Checking::Theorems }
     }
 
     pub fn is_of_the_fast_engine(&self) -> bool {
-        self.bench.name() == FAST
+        self.tested.name() == FAST
     }
 
     /// The engine, and the limits unless they are the usual ones.
     pub(super) fn describe(&self, usual: Limits) -> String {
-        let mut words = self.bench.name();
+        let mut words = self.tested.name();
         if self.limits != usual {
             words += &format!(", {}", file::within(self.limits));
         }
         words
-            + match self.rigour {
-                Rigour::Theorems => "",
-                Rigour::Oracle => ", with no theorems",
-                Rigour::Screened => ", screened by the plain evaluator",
+            + match self.checking {
+                Checking::Theorems => "",
+                Checking::Oracle => ", with no theorems",
+                Checking::Screened => ", screened by the plain evaluator",
             }
     }
 
     /// The case, with what a replay must know of how it was judged.
     pub(super) fn write(&self, case: &Case) -> CaseFile {
         let file = file::with_limits(file::write_case(case), self.limits);
-        match self.bench.name() {
+        match self.tested.name() {
             ours if ours == FAST => file,
             other => file.with_header("engine", &other),
         }
@@ -137,10 +137,10 @@ impl Judge {
 
     pub(super) fn judge(&self, case: &Case, origin: Origin, counters: &mut Counters) -> Judged {
         let mut judged = None;
-        self.bench.lend(roomy(case, self.limits), &mut |engine| {
+        self.tested.lend(roomy(case, self.limits), &mut |engine| {
             judged = Some(self.judge_on(engine, case, origin, counters));
         });
-        judged.expect("a bench lends its engine")
+        judged.expect("the engine is lent")
     }
 
     pub(super) fn judge_on(
@@ -152,20 +152,20 @@ impl Judge {
     ) -> Judged {
         let limits = self.limits;
         let plain = Planted::sound(roomy(case, limits)).observe(case).unwrap_or_default();
-        let rigour = match (origin, self.rigour) {
-            (Origin::Generated, _) if plain.steps > MOST_STEPS_UNSCREENED => Rigour::Screened,
-            (Origin::Generated, Rigour::Theorems) if plain.steps > MOST_STEPS_FOR_THEOREMS => {
-                Rigour::Oracle
+        let checking = match (origin, self.checking) {
+            (Origin::Generated, _) if plain.steps > MOST_STEPS_UNSCREENED => Checking::Screened,
+            (Origin::Generated, Checking::Theorems) if plain.steps > MOST_STEPS_FOR_THEOREMS => {
+                Checking::Oracle
             }
-            (_, rigour) => rigour,
+            (_, checking) => checking,
         };
         let (mut checks, mut expected, run) = if case.tree.size() > LARGE_TREE {
             let unknown = Outcome::Limit(agoracle_syntax::Budget::Steps);
             (vec![], vec![unknown; plain.outcomes.len()], engine.run(case))
-        } else if rigour != Rigour::Theorems {
+        } else if checking != Checking::Theorems {
             let run = engine.run(case);
             let against = |expected: &[Outcome]| agreement(case, expected, &engine.name(), &run);
-            let screening = (rigour == Rigour::Screened && !plain.irregular)
+            let screening = (checking == Checking::Screened && !plain.irregular)
                 .then(|| against(&plain.outcomes))
                 .filter(|verdict| !matches!(verdict, Verdict::Fails(_)));
             let (verdict, expected) = match screening {
@@ -239,7 +239,7 @@ impl Judge {
             Outcome::Cycle(_) => &[Feature::Cycles, Feature::UncachedCycles, Feature::Recovery],
             _ => &[],
         };
-        let lacking = needs.iter().filter(|one| self.bench.lacks().contains(one)).join(", ");
+        let lacking = needs.iter().filter(|one| self.tested.lacks().contains(one)).join(", ");
         (!lacking.is_empty()).then(|| format!("needs {lacking}"))
     }
 }

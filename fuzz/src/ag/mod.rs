@@ -18,6 +18,6 @@ pub use file::{read_case, write_case};
 pub(crate) use file::{read_limits, with_limits, within};
 pub use generate::{generate, is_optional};
 pub use given::Given;
-pub use judge::{Bench, Judge, Rigour, SHARING};
+pub use judge::{Checking, Judge, SHARING, Tested};
 pub use outcomes::Deny;
 pub use property::{Trial, Trials};

@@ -2,7 +2,7 @@
 
 use super::grafts::Grafts;
 use super::judge::Origin;
-use super::{Cases, Judge, Rigour, file, generate, shrink};
+use super::{Cases, Checking, Judge, file, generate, shrink};
 use crate::campaign::{CaseFile, Counters, bytes_of_case};
 use agoracle_oracle::{Engine, Verdict};
 use agoracle_syntax::features::{Feature, Features};
@@ -45,7 +45,7 @@ impl Trial {
         if self.0.questions().next().is_none() {
             return Err("the trial's script asks nothing".into());
         }
-        let judge = Judge { rigour: Rigour::Oracle, ..Judge::new(self.1) };
+        let judge = Judge { checking: Checking::Oracle, ..Judge::new(self.1) };
         let mut judged =
             judge.judge_on(engine, &self.0, Origin::Generated, &mut Counters::default());
         Grafts::of(&self.0.grammar).check_on(engine, self.1, &self.0, &mut judged);

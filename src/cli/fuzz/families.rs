@@ -5,7 +5,7 @@ use crate::cli::args::LimitArgs;
 use crate::cli::engines::{Chosen, EngineArgs};
 use crate::cli::notation::{self, Ag, Fuzzed};
 use crate::cli::output::usage;
-use agoracle_fuzz::ag::{Cases, Deny, Given, Rigour};
+use agoracle_fuzz::ag::{Cases, Checking, Deny, Given};
 use agoracle_fuzz::campaign::{Campaign, CaseFile};
 use agoracle_fuzz::{assignment, classical, indexical, typol};
 use agoracle_syntax::ag::Grammar;
@@ -66,7 +66,7 @@ fn generated_ag(args: &FuzzArgs) -> Found {
     }
     features.retain(|feature| !args.without.contains(feature));
     if args.screen {
-        judge.rigour = Rigour::Screened;
+        judge.checking = Checking::Screened;
     }
     let cases = Cases::new(judge, features);
     let measured = || if args.engine.has_adapter() { cases.suitable_sharing() } else { 1 };
