@@ -178,9 +178,13 @@ impl Space {
         let mut change = Change::of(&self.shape, tree);
         *change.slot(node, field) = match &tree.slots(node)[field as usize] {
             Slot::Children(children) => {
-                let least = *children.iter().min_by_key(|&&child| tree.descendants(child).len())?;
-                let fits = tree.descendants(least).len() * length <= 4 * MOST_STRETCHED;
-                let copies = (children.len()..length).map(|_| change.builder.copy(tree, least));
+                let least = match children.iter().min_by_key(|&&one| tree.descendants(one).len()) {
+                    Some(&least) => tree.subtree(least),
+                    None => self.random_of(self.field(tree, node, field).sort()?, choices, 1)?,
+                };
+                let fits = least.nodes().len() * length <= 4 * MOST_STRETCHED;
+                let copies =
+                    (children.len()..length).map(|_| change.builder.copy(&least, Tree::ROOT));
                 Slot::Children(children.iter().copied().chain(fits.then_some(copies)?).collect())
             }
             slot => Slot::Value(Value::list(scalars_in(slot).iter().cycle().take(length).cloned())),
