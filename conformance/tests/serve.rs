@@ -3,7 +3,7 @@
 use agoracle_conformance::protocol::{decode_case, decode_grammar, encode_case, encode_grammar};
 use agoracle_conformance::serve;
 use agoracle_fuzz::ag::Cases;
-use agoracle_fuzz::campaign::Family;
+use agoracle_fuzz::campaign::{Family, bytes_of_case};
 use agoracle_oracle::fast::Fast;
 use agoracle_oracle::{Engine, Reference, Verdict, agreement};
 use agoracle_syntax::data::parse_case;
@@ -135,7 +135,9 @@ fn generated_cases_are_taken_and_scrambled_ones_are_refused_or_run_soundly() {
     let mut rng = fastrand::Rng::with_seed(1);
     let (mut taken, mut refused) = (0, 0);
     for number in 0..60 {
-        let whole = sent(&cases.nth(0, number).unwrap());
+        // `nth` would make cases for our own engine, with the one form that is never sent.
+        let bytes = bytes_of_case(0, number, cases.entropy());
+        let whole = sent(&cases.generate(&mut arbitrary::Unstructured::new(&bytes)).unwrap());
         received(&whole).unwrap().unwrap();
         let mut all = Vec::new();
         parts(&whole, String::new(), "", &mut all);

@@ -12,8 +12,8 @@ fn the_translation_is_stable(#[case] program: &str, #[case] input: &str) {
     let (folder, name) = program.rsplit_once('/').unwrap();
     let [program, input] = [name, input].map(|file| in_repository(&format!("{folder}/{file}")));
     let whole = run(&["translate", &program, &input, "--to", "prolog"]).exits(0).stdout;
-    let fixed = ["relational/primitives.pl", "assignment/search.pl"].map(|file| {
-        std::fs::read_to_string(in_repository(&format!("semantics/src/{file}"))).unwrap()
+    let fixed = ["prolog/primitives.pl", "assignment/search.pl"].map(|file| {
+        std::fs::read_to_string(in_repository(&format!("translate/src/{file}"))).unwrap()
     });
     let made = fixed.iter().fold(whole, |text, part| text.replace(part.trim_end(), "% ..."));
     insta::assert_snapshot!(name, made);
