@@ -18,11 +18,11 @@ fn schemes(declarations: &str) -> String {
 }
 
 #[rstest]
-#[case("Bool", r#"(n < 1 or n <= 2) and not "a" == "b""#)]
+#[case("Bool", r#"(n < 1 or n <= 2) and "a" != "b" and not true"#)]
 #[case("Rat", "(n - 1) * 2 / (n div 3) + n mod 4")]
-#[case("Bool", "n in set([1]) | set([2]) & set([3]) - set([4])")]
+#[case("Bool", "n in {1} | {2} & {3} - set([4] ++ [5])")]
 #[case("(Int, Bool)", "(([1] ++ [2])[0], (true, 1).0)")]
-#[case("({Int}, Str)", r#"(union([set([1])]), concat(["a"]))"#)]
+#[case("({Int}, Str)", r#"(union([{1}]), concat(["a"]))"#)]
 #[case("Bool", "self is Leaf and parent == null")]
 fn a_scheme_spells_an_expression_as_the_grammar_does(#[case] ty: &str, #[case] body: &str) {
     let text = schemes(&format!("syn a: {ty} {{ Leaf => {body} }}"));
