@@ -97,7 +97,7 @@ fn no_process_is_left_behind(#[case] then: &str) {
 #[test]
 fn an_adapter_that_always_hangs_is_given_up() {
     let (_folder, command) = script("", "sleep 1000", "sleep 1000");
-    let report = report(&command, Options { timeout: Duration::from_millis(100), ..patient() }, 7);
+    let report = report(&command, Options { timeout: Duration::from_millis(400), ..patient() }, 7);
     assert_eq!((report.total().failed, report.total().unknown), (5, 2));
     assert!(report.results[0].detail.contains("no reply within"));
     assert!(report.results[6].detail.contains("hung 5 times in a row"));
