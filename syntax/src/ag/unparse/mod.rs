@@ -61,15 +61,21 @@ impl<'g> Unparser<'g> {
     }
 
     pub fn value(&self, expr: &Expr, locals: &[ast::Expr]) -> ast::Expr {
-        self.value_with(expr, locals, &|_, node, name, args| member(node, name, args))
+        self.value_with(expr, &self.this, locals, &|_, node, name, args| member(node, name, args))
     }
 
-    pub fn value_with(&self, expr: &Expr, locals: &[ast::Expr], read: &Read) -> ast::Expr {
-        let value = |expr: &Expr| self.value_with(expr, locals, read);
+    pub fn value_with(
+        &self,
+        expr: &Expr,
+        this: &ast::Expr,
+        locals: &[ast::Expr],
+        read: &Read,
+    ) -> ast::Expr {
+        let value = |expr: &Expr| self.value_with(expr, this, locals, read);
         let values = |exprs: &[Expr]| exprs.iter().map(value).collect_vec();
         stacker::maybe_grow(128 << 10, 1 << 20, || match &expr.kind {
             ExprKind::Constant(value) => constant(value),
-            ExprKind::This => self.this.clone(),
+            ExprKind::This => this.clone(),
             ExprKind::Local(local) => locals[*local as usize].clone(),
             ExprKind::Tree(tree) => var(&self.grammar.trees[*tree as usize].name),
             ExprKind::If(condition, then, otherwise) => {
@@ -91,13 +97,14 @@ impl<'g> Unparser<'g> {
             }
             ExprKind::Let { variable, bound, body } => {
                 let (name, inside) = self.bind(variable, locals);
-                let body = self.value_with(body, &inside, read);
+                let body = self.value_with(body, this, &inside, read);
                 bind(name, value(bound), body)
             }
             ExprKind::Comprehension { variable, source, filter, element } => {
                 let (name, inside) = self.bind(variable, locals);
-                let filter = filter.as_ref().map(|filter| self.value_with(filter, &inside, read));
-                each(self.value_with(element, &inside, read), &name, value(source), filter)
+                let filter =
+                    filter.as_ref().map(|filter| self.value_with(filter, this, &inside, read));
+                each(self.value_with(element, this, &inside, read), &name, value(source), filter)
             }
         })
     }

@@ -17,7 +17,7 @@ impl Schemes {
     /// The argument selector, then the schemes, phylum by phylum.
     pub fn text(&self) -> String {
         let name = |attr| &*self.classical.grammar.attribute(attr).name;
-        let mut sections = Vec::new();
+        let (mut sections, unparser) = (Vec::new(), &Unparser::new(&self.classical.grammar));
         for phylum in self.grammar.nonterminals.iter().filter(|x| x.list.is_none()) {
             let synthesized = phylum.slots_going(Direction::Synthesized);
             for attr in synthesized.filter_map(|slot| phylum.slots[slot].attr()) {
@@ -31,7 +31,8 @@ impl Schemes {
                     };
                     let (names, named) = Default::default();
                     lines.push(
-                        Writer { schemes: self, site, names, named }.scheme(attr, &arguments),
+                        Writer { schemes: self, unparser, site, names, named }
+                            .scheme(attr, &arguments),
                     );
                 }
                 sections.push(lines.join("\n") + "\n");
@@ -46,6 +47,7 @@ type Occurrence = (Target, AttrId);
 
 struct Writer<'a> {
     schemes: &'a Schemes,
+    unparser: &'a Unparser<'a>,
     site: Site,
     /// What stands for each occurrence that has been met.
     names: BTreeMap<Occurrence, Expr>,
@@ -95,7 +97,7 @@ impl<'a> Writer<'a> {
 
     /// The right side of an occurrence: its equation, or a call on the child.
     fn definition(&mut self, (target, attr): Occurrence) -> Expr {
-        let classical = &*self.schemes.classical;
+        let (classical, unparser) = (&*self.schemes.classical, self.unparser);
         if let Some(field) = self.field(target)
             && classical.direction(attr) == Direction::Synthesized
         {
@@ -132,10 +134,9 @@ impl<'a> Writer<'a> {
                 }
                 _ => member(node, name, args),
             };
-            let mut unparser = Unparser::new(&classical.grammar);
-            unparser.this = child.clone().unwrap_or_else(this);
+            let own = child.clone().unwrap_or_else(this);
             let locals = arm.index.iter().map(|_| var("#")).collect_vec();
-            let body = unparser.value_with(&arm.body, &locals, &read);
+            let body = unparser.value_with(&arm.body, &own, &locals, &read);
             // What is read through a variable, an index or a function is defined under `where`.
             for &(place, read) in &equation.reads {
                 let read = (
