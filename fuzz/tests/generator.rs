@@ -95,7 +95,7 @@ fn any_bytes_give_a_case() {
 #[test]
 fn a_feature_that_is_switched_off_never_occurs() {
     for &feature in Feature::ALL.iter().filter(|&&one| is_optional(one)) {
-        for case in sample(&all_but(&[feature, Feature::DeepTrees]), 23) {
+        for case in sample(&all_but(&[feature, Feature::DeepTrees]), 40) {
             assert!(
                 !features::of_case(&case).contains(&feature),
                 "{feature}\n{}",
@@ -107,7 +107,7 @@ fn a_feature_that_is_switched_off_never_occurs() {
 
 #[test]
 fn with_no_errors_and_no_cycles_no_question_has_one() {
-    for case in sample(&all_but(&[Feature::Errors, Feature::Cycles, Feature::DeepTrees]), 200) {
+    for case in sample(&all_but(&[Feature::Errors, Feature::Cycles, Feature::DeepTrees]), 300) {
         let outcomes = Planted::sound(Limits::SEARCH).run(&case).unwrap().outcomes;
         let fails = |outcome: &Outcome| matches!(outcome, Outcome::Cycle(_) | Outcome::Error(..));
         assert!(!outcomes.iter().any(fails), "{outcomes:?}\n{}", write_case(&case));
@@ -116,7 +116,7 @@ fn with_no_errors_and_no_cycles_no_question_has_one() {
 
 #[test]
 fn cycles_are_monotone_by_construction() {
-    for case in sample(&all_but(&[Feature::DeepTrees]), 350) {
+    for case in sample(&all_but(&[Feature::DeepTrees]), 500) {
         let observed = Planted::sound(Limits::SEARCH).observe(&case).unwrap();
         let oscillates = observed.outcomes.iter().any(is_unspecified);
         // Some links climb in an order of their own, which the plain evaluator does not see.
