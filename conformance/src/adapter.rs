@@ -1,8 +1,8 @@
 //! An outside evaluator as an [`Engine`].
 
 use crate::needs::screen;
-use crate::process::{Process, Trouble};
 use crate::protocol::{Hello, Reply, Request, VERSION, encode_case, encode_grammar};
+use agoracle_equivalence::process::{Process, Trouble};
 use agoracle_oracle::{Engine, Failure, Run};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::features::{self, Feature, Features};

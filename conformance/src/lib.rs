@@ -10,7 +10,6 @@ pub mod jvm;
 mod known;
 mod listing;
 mod needs;
-mod process;
 pub mod project;
 pub mod protocol;
 mod report;

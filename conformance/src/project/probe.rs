@@ -14,7 +14,7 @@
 use super::answer::Answer;
 use super::compile::{QUICK_START, absolute};
 use super::questions::Question;
-use crate::process::{Process, Trouble};
+use agoracle_equivalence::process::{Process, Trouble};
 use agoracle_syntax::{NodeId, NodeRef, Slot, Tree, Value};
 use std::fmt::{Display, Write};
 use std::path::PathBuf;

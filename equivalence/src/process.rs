@@ -82,6 +82,11 @@ impl Process {
     pub fn exchange(&mut self, request: String, patience: Duration) -> Result<Vec<u8>, Trouble> {
         // A process that no longer reads is noticed below.
         let _ = self.requests.as_ref().map(|requests| requests.send(request + "\n"));
+        self.next_line(patience)
+    }
+
+    /// Waits for a further line. After [`Trouble::Hung`] it may be asked to wait again.
+    pub fn next_line(&mut self, patience: Duration) -> Result<Vec<u8>, Trouble> {
         let start = Instant::now();
         let mut ended: Option<Instant> = None;
         loop {
