@@ -29,13 +29,16 @@ pub struct EvalArgs {
     pub count: bool,
 }
 
-/// Show each step of the oracle, with the rule's name
+/// Show how the oracle comes to an answer
 #[derive(Args)]
 #[command(after_help = "Example:
   agoracle trace papers/saiga/minleaf.ag papers/saiga/minleaf.term --attr treeminleaf --at /left")]
 pub struct TraceArgs {
     #[command(flatten)]
     pub question: QuestionArgs,
+    /// Show each small step with its rule, and not only the demands (.ag)
+    #[arg(long)]
+    pub steps: bool,
     /// The attributes to cache: `declared` (the default), `all`, `off`, or names with commas (.ag)
     #[arg(long, value_name = "WHICH")]
     pub cache: Option<String>,

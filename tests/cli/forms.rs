@@ -31,6 +31,18 @@ const FILES: &[(&str, &str)] = &[
     ("order.ag", r#"import "base.ag"; syn all: [Node] { P => [e for e in set(es)] }"#),
     ("loop.ag", r#"import "base.ag"; rewrite { N if n == 1 => N(2), N if n == 2 => N(1) }"#),
     ("grow.ag", r#"import "base.ag"; rewrite { N if n != null => N((n ?? 0) + 1) }"#),
+    (
+        "seek.ag",
+        r#"import "base.ag"; fun signed(k: Int): Sign? = if k < 0 then Minus else Plus;
+        syn big: Node { P => first(e for e in es if e.size > 1 and signed(1) == Plus) }
+        syn round: Int { P => first(e.round for e in es) ?? 0, _ => first(e.round for e in parent.es) ?? 0 }
+        rewrite { N if n == 0 => N(1) } syn above: Node { P => parent.parent }"#,
+    ),
+    (
+        "given.ag",
+        r#"import "base.ag"; syn nth(k: Int): Node grafted { P => es[k] } syn o: Node { P => nth(1).origin }"#,
+    ),
+    ("bare.txt", "# 4 x"),
     ("in.txt", "{ # 4 x }"),
 ];
 
@@ -73,6 +85,9 @@ fn run(command: &str) -> Ran {
     3,
     "goes through a set of nodes"
 )]
+#[case::origins_in_a_graft_with_parameters("eval given.ag bare.txt --attr o", 0, "o at / = /es/1")]
+#[case::which_adapters_lack("fuzz given.ag --adapter SERVE --cases 4", 3, "reads `origin`")]
+#[case::helpers_in_steps("trace seek.ag bare.txt --attr big --steps", 0, ".rewrite#latest(")]
 #[case::rewrites_that_return(
     "fuzz loop.ag --attr rewritten --cases 30 --no-theorems",
     1,
@@ -90,6 +105,24 @@ fn the_commands_speak_of_what_was_written(
 ) {
     let ran = run(command).exits(code);
     assert!((ran.stdout.clone() + &ran.stderr).contains(text), "{}{}", ran.stdout, ran.stderr);
+}
+
+#[rstest]
+#[case("eval seek.ag bare.txt --attr big --why", 0, "└ signed(1) = Plus  [seek.ag:1]")]
+#[case("trace seek.ag bare.txt --attr big", 0, "\n  size at /es/1 = 2")]
+#[case(
+    "eval seek.ag bare.txt --attr round --at /",
+    1,
+    "cycle\n    round at /es/0\n    round at /es/0"
+)]
+#[case("eval seek.ag bare.txt --attr round --at /es/1 --json", 1, r#""attr":"round"}]"#)]
+#[case("eval seek.ag bare.txt --attr round --at /es/1 --why", 1, "round at /es/0 (demands itself)")]
+#[case("eval seek.ag bare.txt --attr above", 1, "`parent` of null")]
+#[case("eval seek.ag bare.txt --attr above --engine oracle", 1, "`parent` of null")]
+fn no_helper_of_a_lowering_is_named(#[case] command: &str, #[case] code: i32, #[case] text: &str) {
+    let ran = run(command).exits(code);
+    assert!(ran.stdout.contains(text), "{ran:?}");
+    assert!(!["first", "latest", "rewriting"].iter().any(|it| ran.stdout.contains(it)), "{ran:?}");
 }
 
 #[test]

@@ -31,7 +31,9 @@ fn a_line_of_a_trace_is_short_however_large_the_input(
     #[case] input: String,
 ) {
     let files = [(name, grammar), ("in", &input)];
-    let trace = run_with(&files, &["trace", name, "in", "--attr", attr]).exits(0).stdout;
+    let each_step = name.ends_with(".ag").then_some("--steps");
+    let args = Vec::from_iter(["trace", name, "in", "--attr", attr].into_iter().chain(each_step));
+    let trace = run_with(&files, &args).exits(0).stdout;
     let steps: Vec<&str> = trace.lines().rev().skip(1).collect();
     let longest = steps.iter().max_by_key(|line| line.len()).unwrap();
     assert!(steps.len() > 400 && longest.len() < 900, "{longest}");

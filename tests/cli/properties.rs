@@ -41,6 +41,7 @@ fn run(command: &str) -> Ran {
 #[case("check g.ag missing.term", 2, "missing.term")]
 #[case("fuzz g.ag --property own --assume total", 2, "no Bool attribute `total`")]
 #[case("fuzz g.ag --property own --shard 1/2", 2, "--shard is not for properties")]
+#[case("fuzz g.ag --shard 1/2", 2, "--shard is not for properties")]
 #[case("fuzz g.ag --project plain.ag", 2, "not a JastAdd project")]
 #[case("fuzz g.ag --deny cycle --max-nodes 3 --cases 4", 1, "fails: grows")]
 #[case("fuzz g.ag --deny cycle --property own --cases 30 --json", 0, r#""properties":{"format""#)]
@@ -57,6 +58,23 @@ fn json_has_each_verdict() {
     let verdicts = [0, 1, 2].map(|nth| report["properties"][nth]["verdict"].as_str().unwrap());
     assert_eq!(verdicts, ["holds", "open", "fails"]);
     assert_eq!(report["properties"][2]["counterexample"]["answer"]["attr"], "grows(/)");
+}
+
+#[test]
+fn a_counterexample_is_replayed_and_drawn() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    let run = |args: &[&str]| Ran::of(crate::agoracle().current_dir(&folder).args(args));
+    std::fs::write(at("g.ag"), NODES).unwrap();
+    let report = run(&["fuzz", "g.ag", "--max-nodes", "3", "--html", "p.html", "--json"]).exits(1);
+    assert!(std::fs::read_to_string(at("p.html")).unwrap().contains(r#""call":"total""#));
+
+    let case =
+        report.json()["properties"][2]["counterexample"]["case"].as_str().unwrap().to_owned();
+    assert!(run(&["replay", &case]).exits(1).stdout.contains("grows(/) at /: false"));
+    let mended = std::fs::read_to_string(at(&case)).unwrap().replace("Leaf => value", "Leaf => 0");
+    std::fs::write(at(&case), mended).unwrap();
+    assert!(run(&["replay", &case]).exits(0).stdout.contains("holds  property"));
 }
 
 /// Each mistake is made in a copy of the shipped analysis, which the shipped properties import.

@@ -102,7 +102,7 @@ fn minleaf_trace(options: &str) -> Ran {
 
 #[test]
 fn the_trace_passes_through_the_steps_of_section_2_4() {
-    let trace = minleaf_trace("--attr treeminleaf --at /left --cache off").stdout;
+    let trace = minleaf_trace("--attr treeminleaf --at /left --cache off --steps").stdout;
     let mut rest = &*trace;
     for expression in [
         " ⟨/left⟩.treeminleaf\n",
@@ -127,7 +127,7 @@ fn a_trace_shows_fixed_points_grafts_and_collections() {
         syn g: Node grafted { A => B(1) } coll c: [Int] { A => 0 to self }";
     let files = [("g.ag", grammar), ("t.term", "A()")];
     insta::assert_snapshot!(
-        run_with(&files, &["trace", "g.ag", "t.term", "--attr", "a", "--cache", "g,c"])
+        run_with(&files, &["trace", "g.ag", "t.term", "--attr", "a", "--cache", "g,c", "--steps"])
             .exits(0)
             .stdout
     );

@@ -5,6 +5,7 @@ mod arguments;
 mod claim;
 mod implementation;
 mod premises;
+mod replay;
 mod report;
 #[cfg(test)]
 mod tests;
@@ -13,4 +14,5 @@ mod watcher;
 pub use agoracle_evaluator::demand::Wanted;
 pub use claim::{Claim, Claims};
 pub use implementation::{Implementation, Refusal, Session};
+pub use replay::{case_file, replayed};
 pub use report::{Checked, Refutation, Verdict};

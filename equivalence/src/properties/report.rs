@@ -9,7 +9,7 @@ use crate::pair::{Pair, Sampled, Using};
 use crate::report::Report;
 use crate::witness::{Counterexample, Witness};
 use agoracle_fuzz::campaign::{Control, Plan};
-use agoracle_syntax::{Symbol, Tree};
+use agoracle_syntax::{Case, Symbol, Tree};
 use serde::Serialize;
 use serde_json::Value as Json;
 use std::ops::Range;
@@ -50,6 +50,11 @@ pub struct Checked {
 pub struct Refutation {
     /// The given input, or where the tree was saved.
     pub file: Option<String>,
+    /// Where the case was saved, for `replay`.
+    pub case: Option<String>,
+    /// It asks the property of the tree. One that a project answers has none.
+    #[serde(skip)]
+    pub asked: Option<Case>,
     pub term: String,
     pub source: Option<String>,
     pub nodes: usize,
@@ -166,8 +171,13 @@ impl Claim {
         let Counterexample { term, source, nodes, span, left, described: [described, _], .. } =
             shown;
         let is_rerun = shown.beyond_the_oracle || shown.without_the_oracle;
+        let asked = questions.filter(|_| self.implementation.is_none()).map(|[asked, _]| {
+            self.holds.case(self.holds.attr, &witness.tree, [(Tree::ROOT, asked.args.clone())])
+        });
         Refutation {
             file: None,
+            case: None,
+            asked,
             term,
             source,
             nodes,

@@ -45,6 +45,7 @@ pub enum Op {
     Input { dst: Reg },
     Copy { dst: Reg, node: Reg },
     SortNodes { dst: Reg, whole: Reg },
+    GraftArgument { dst: Reg, root: Reg, part: u32 },
 
     Head { dst: Reg, list: Reg },
     Tail { dst: Reg, list: Reg },

@@ -131,6 +131,16 @@ impl Evaluator<'_> {
         Ok(Val::node(root))
     }
 
+    pub(super) fn graft_argument(&self, root: Node, part: u32) -> Val {
+        let Source::Graft { attr, key, .. } = self.forest.origin(root).source else {
+            unreachable!("only an arm for the root of a graft asks")
+        };
+        match self.program.grammar.attribute(attr).params.len() {
+            1 => key,
+            _ => self.heap.cells(key)[part as usize],
+        }
+    }
+
     /// Adds a term's nodes to the forest, under the latest origin.
     fn add_nodes(&mut self, term: Val, owner: Node, position: u32) -> Result<Node> {
         let (heap, forest) = (&mut self.heap, &mut self.forest);

@@ -157,6 +157,9 @@ impl Evaluator<'_> {
                 }
                 Op::Input { dst } => set!(dst, self.read_fact(Source::Input)),
                 Op::SortNodes { dst, whole } => set!(dst, self.sort_nodes(get!(whole))?),
+                Op::GraftArgument { dst, root, part } => {
+                    set!(dst, self.graft_argument(get!(root).to_node(), part))
+                }
                 Op::Copy { dst, node } => set!(dst, self.copy(get!(node).to_node())?),
 
                 Op::Head { dst, list } => set!(dst, self.heap.head(get!(list))?),

@@ -39,13 +39,13 @@ fn headers(limits: Limits) -> [(&'static str, u64); 5] {
 }
 
 /// Records the limits that are higher than those of a replay, which might else stop too soon.
-pub(crate) fn with_limits(file: CaseFile, limits: Limits) -> CaseFile {
+pub fn with_limits(file: CaseFile, limits: Limits) -> CaseFile {
     let pairs = headers(limits).into_iter().zip(headers(Limits::SEARCH));
     let raised = pairs.filter(|(given, usual)| given.1 > usual.1);
     raised.fold(file, |file, ((key, value), _)| file.with_header(key, &value.to_string()))
 }
 
-pub(crate) fn read_limits(file: &CaseFile) -> Result<Limits, Diagnostics> {
+pub fn read_limits(file: &CaseFile) -> Result<Limits, Diagnostics> {
     let [steps, depth, size, bits, nesting] = headers(Limits::SEARCH).map(|(key, usual)| {
         let number = file.header(key).map_or(Ok(usual as usize), str::parse);
         number.map_err(|_| file.header_problem(key, format!("`{key}` must be a whole number")))

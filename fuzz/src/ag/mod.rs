@@ -14,8 +14,8 @@ mod shrink;
 
 use crate::trees::renumber;
 pub use cases::{CROSSED, Cases};
-pub use file::{read_case, write_case};
-pub(crate) use file::{read_limits, with_limits, within};
+pub(crate) use file::within;
+pub use file::{read_case, read_limits, with_limits, write_case};
 pub use generate::{generate, is_optional};
 pub use given::Given;
 pub use judge::{Checking, Judge, SHARING, Tested};

@@ -3,6 +3,7 @@
 use crate::campaign::{Judgement, Sighting};
 use agoracle_oracle::explain::{Answer, explain};
 use agoracle_oracle::{Check, Verdict};
+use agoracle_syntax::ag::written_chain;
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::{Action, Case, ErrorCode, Limits, Outcome, Question, Span};
 use itertools::Itertools;
@@ -81,6 +82,7 @@ pub(super) fn locate(case: &Case, sighting: &Sighting, limits: Limits) -> Vec<Sp
     let open = explanation.demands.iter().filter(|one| one.answer == Answer::Unfinished);
     let mut spans: Vec<Span> = match &explanation.outcome {
         Outcome::Cycle(chain) => {
+            let chain = written_chain(&case.grammar, chain);
             let on_cycle = open.skip_while(|one| Some(&one.occurrence) != chain.first());
             on_cycle.filter_map(|one| one.equation.clone()).collect()
         }

@@ -252,6 +252,11 @@ impl Evaluator<'_> {
             self.passage.enter(Crossing::COPIES);
             as_node(&operands[0]).into_iter().for_each(|node| self.note_read(node, Part::Subtree));
         }
+        if let (Primitive::Project(part), [Value::Node(root)]) = (primitive, &operands[..])
+            && let Some(graft) = self.forest.graft_of(*root)
+        {
+            return Ok(graft.args[*part as usize].clone());
+        }
         let locate = |node: &Node| (self.forest.tree(*node), node.id);
         let result =
             primitive::apply(primitive, &operands, &self.grammar.shape, &self.limits, locate);

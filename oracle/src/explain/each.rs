@@ -32,7 +32,7 @@ pub fn explain_each(
                 evaluator.load(&tree);
                 evaluator
             });
-            explain_fast(evaluator, question, rows)
+            explain_fast(&case.grammar, evaluator, question, rows)
         });
         take(question, fast.unwrap_or(explanation));
     }

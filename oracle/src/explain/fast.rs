@@ -3,25 +3,30 @@
 use super::record::{MOST_KEPT, Recorder};
 use super::{Answer, Explanation};
 use agoracle_evaluator::demand::{Evaluator, Happening, Logged, Val};
+use agoracle_syntax::ag::{Grammar, written_chain};
 use agoracle_syntax::{NodeRef, Occurrence, Outcome, Question, Tree, Value};
 
 /// Only the demands that [`Explanation::fold`] shows in so many rows have their true nodes,
 /// arguments and values, since together all values may be far larger than the work that made them.
 /// `None` if one of those is beyond the limits.
 pub fn explain_fast(
+    grammar: &Grammar,
     evaluator: &mut Evaluator,
     question: &Question,
     rows: usize,
 ) -> Option<Explanation> {
     let (outcome, log) = evaluator.ask_logged(question);
-    let mut recorder = Recorder::new(MOST_KEPT);
+    let mut recorder = Recorder::new(MOST_KEPT, grammar);
     // For each demand: what it stands for, and its value.
     let mut sources: Vec<(&Logged, Option<Val>)> = Vec::new();
     for happening in &log {
         if let Happening::Begin(logged) | Happening::Recall(logged, _) = happening {
             let (name, begins) =
                 (evaluator.logged_name(logged), matches!(happening, Happening::Begin(_)));
-            if begins && recorder.recurses(name) {
+            if recorder.passes_through(name) || begins && recorder.recurses(name) {
+                if !begins {
+                    recorder.end(|| Answer::Unfinished);
+                }
                 continue;
             }
             let node = (!logged.is_function()).then_some(NodeRef::Input(Tree::ROOT));
@@ -40,7 +45,7 @@ pub fn explain_fast(
         }
     }
     if let Outcome::Cycle(chain) = &outcome {
-        recorder.close_cycle(chain);
+        recorder.close_cycle(&written_chain(grammar, chain));
     }
     let mut explanation = Explanation { outcome, demands: recorder.demands };
     for shown in explanation.fold(rows, None).into_iter().filter_map(|row| row.demand) {

@@ -20,7 +20,15 @@ impl Explanation {
     /// About `most` demands: first the way to `wanted` and to where the evaluation stopped, then
     /// those nearest to the question. The rows and their `folded` add up to all demands.
     pub fn fold(&self, most: usize, wanted: Option<usize>) -> Vec<Row> {
-        let shown = self.choose(most, wanted);
+        self.rows_of(self.choose(most, wanted))
+    }
+
+    /// One for each demand that was kept.
+    pub fn unfolded(&self) -> Vec<Row> {
+        self.rows_of(vec![true; self.demands.len()])
+    }
+
+    fn rows_of(&self, shown: Vec<bool>) -> Vec<Row> {
         let mut rows: Vec<Row> = Vec::new();
         // For each demand, the row of the closest one shown at or above it.
         let mut holders: Vec<usize> = Vec::with_capacity(shown.len());

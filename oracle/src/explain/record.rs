@@ -2,8 +2,9 @@
 
 use super::{Answer, Demand, Explanation};
 use agoracle_semantics::saiga::{Attribute, Context, Driver, Event, Key, Setting};
-use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::ag::{Grammar, lowering_helpers, written_chain};
 use agoracle_syntax::{Limits, Occurrence, Outcome, Question, Span, Symbol, Tree};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// Past this many, a demand is dropped once it has ended.
@@ -25,18 +26,21 @@ pub fn explain_in(setting: Setting, tree: Arc<Tree>, question: &Question) -> Exp
 }
 
 pub(super) fn explain_keeping(most: usize, mut driver: Driver, question: &Question) -> Explanation {
-    let mut recorder = Recorder::new(most);
+    let mut recorder = Recorder::new(most, driver.context().grammar());
     let outcome = driver.observe(question, &mut |sigma, event| match event {
         Event::Begin(key) => recorder.begin(sigma, key),
         Event::End(value) => _ = recorder.end(|| Answer::Computed(sigma.export(value))),
         Event::Recall(key, value) => {
-            recorder.push(sigma.occurrence(key), None);
+            let occurrence = sigma.occurrence(key);
+            if !recorder.passes_through(&occurrence.name) {
+                recorder.push(occurrence, None);
+            }
             recorder.end(|| Answer::Recalled(sigma.export(value)));
         }
         Event::Step { .. } | Event::Fault(_) => {}
     });
     if let Outcome::Cycle(chain) = &outcome {
-        recorder.close_cycle(chain);
+        recorder.close_cycle(&written_chain(driver.context().grammar(), chain));
     }
     Explanation { outcome, demands: recorder.demands }
 }
@@ -46,17 +50,24 @@ pub(super) struct Recorder {
     /// The demands in progress, outermost first.
     open: Vec<Open>,
     most: usize,
+    helpers: BTreeSet<Symbol>,
 }
 
 struct Open {
     demand: usize,
-    /// The calls of a function by itself that are in progress within it.
+    /// The helpers, and the calls of a function by itself, that are in progress within it.
     recursions: usize,
 }
 
 impl Recorder {
-    pub fn new(most: usize) -> Recorder {
-        Recorder { demands: Vec::new(), open: Vec::new(), most }
+    pub fn new(most: usize, grammar: &Grammar) -> Recorder {
+        Recorder { demands: Vec::new(), open: Vec::new(), most, helpers: lowering_helpers(grammar) }
+    }
+
+    /// Whether this is a helper, whose demands count as its reader's. If so it has been counted.
+    pub fn passes_through(&mut self, name: &Symbol) -> bool {
+        let reader = self.open.last_mut().filter(|_| self.helpers.contains(name));
+        reader.map(|open| open.recursions += 1).is_some()
     }
 
     /// Whether this is a function that calls itself, in which case it has been counted.
@@ -70,7 +81,8 @@ impl Recorder {
 
     fn begin(&mut self, sigma: &Context, key: &Key) {
         let Attribute::Defined(attr) = key.attr else { return };
-        if self.recurses(&sigma.attribute(attr).name) {
+        let name = &sigma.attribute(attr).name;
+        if self.passes_through(name) || self.recurses(name) {
             return;
         }
         // A collection has no arms, and an attribute may have none that applies.

@@ -119,7 +119,7 @@ fn the_optimized_evaluator_explains_as_the_oracle_does(
     let program = Program::new(case.grammar.clone());
     let mut evaluator = Evaluator::new(&program, Limits::SEARCH);
     evaluator.load(&case.tree);
-    let fast = explain_fast(&mut evaluator, question, 100).unwrap();
+    let fast = explain_fast(&case.grammar, &mut evaluator, question, 100).unwrap();
     let oracle = explain(&case.grammar, &case.tree, question, Limits::SEARCH);
     assert_eq!(
         (fast.outcome.name(), fast.outcome.agrees_with(&oracle.outcome)),

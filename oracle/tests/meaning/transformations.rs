@@ -10,13 +10,16 @@ fn a_copy_knows_the_node_that_it_was_made_from() {
         fun pair(a: Term, rest: [Term]): Term = Fork(a, if len(rest) == 0 then null else head(rest));
         syn built: Node grafted { Fork => pair(Many([Leaf(0), right] ++ left.items[2..], []), [left]) }
         syn again: Node grafted { Fork => built.right.items[1] }
-        syn given(k: Int): Node grafted { _ => self }
+        syn given(k: Int): Node grafted { Fork => left.items[k] }
+        syn both(n: Node, k: Int): Node grafted { Fork => Fork(n, given(k)) }
         syn origins: [Node] { Fork => [n.origin for n in [self, built] ++ built.descendants[..6]] }
         syn twice: [Node] { Fork => [again.origin, again.origin.origin] }
-        syn unknown: Node { Fork => given(1).origin }";
+        syn by_arguments: [Node] {
+          Fork => [n.origin for n in [given(0), given(2)] ++ both(right, 1).children] }";
     let expected = "[null, null, null, null, /right, /left/items/2, /left, /left/items/0]; \
-        [/built()/right/items/1, /left/items/1]; fail";
-    assert_eq!(answers(declarations, "ask / origins; ask / twice; ask / unknown"), expected);
+        [/built()/right/items/1, /left/items/1]; \
+        [/left/items/0, /left/items/2, /right, /given(1)]";
+    assert_eq!(answers(declarations, "ask / origins; ask / twice; ask / by_arguments"), expected);
 }
 
 #[test]

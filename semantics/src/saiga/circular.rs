@@ -58,7 +58,8 @@ pub fn fix_left(sigma: &Context, e: &Expr) -> Option<Step> {
 pub fn fix_again(sigma: &Context, e: &Expr) -> Option<Step> {
     let (round, v) = finished(e).filter(|(round, v)| !is_stable(sigma, round, v))?;
     if round.earlier.contains(v) || !moves_on(&round.bottom, &round.assumed, v) {
-        let message = format!("`{}` turns back as it is iterated", sigma.name_of(&round.key.attr));
+        let message =
+            format!("`{}` turns back as it is iterated", sigma.written_name(&round.key.attr));
         return Some(Step::partial(sigma, Err(Stop::Error(ErrorCode::NotMonotone, message))));
     }
     let earlier = round.earlier.insert(round.assumed.clone());

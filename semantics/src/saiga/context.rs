@@ -2,7 +2,7 @@
 
 use super::node::Origin;
 use super::{Attribute, Expr, Key, Node, RULES, Rule, Stop, Value, collection, graft, primitive};
-use agoracle_syntax::ag::{AttrId, Grammar, Intrinsic, Mode, Primitive, Selector, sorts_nodes};
+use agoracle_syntax::ag::{self, AttrId, Grammar, Intrinsic, Mode, Primitive, Selector};
 use agoracle_syntax::core::{self, Core, Definition, Role};
 use agoracle_syntax::elaborate::elaborate;
 use agoracle_syntax::{ErrorCode, Limits, NodeRef, Occurrence, Tree, Type};
@@ -227,6 +227,10 @@ impl Context {
         if operands.len() < function.params.len() {
             return Ok(Expr::Function(function.clone(), operands));
         }
+        if let (Primitive::Project(k), [Value::Node(root)]) = (&function.primitive, &*operands) {
+            let argument = root.graft().and_then(|graft| graft.args.get(*k as usize));
+            return argument.cloned().map(Expr::Value).ok_or(Stop::Stuck);
+        }
         let shape = &self.grammar().shape;
         let value = primitive::apply(&function.primitive, &operands, shape, self.limits(), |n| {
             (&n.tree, n.id)
@@ -237,7 +241,7 @@ impl Context {
                 if function
                     .params
                     .first()
-                    .is_some_and(|ty| sorts_nodes(&function.primitive, ty)) =>
+                    .is_some_and(|ty| ag::sorts_nodes(&function.primitive, ty)) =>
             {
                 Value::list(items.iter().cloned().sorted_by_cached_key(|item| self.export(item)))
             }
@@ -289,6 +293,11 @@ impl Context {
             Attribute::Gather(attr) => format!("{}#gather", self.attribute(attr).name),
             Attribute::Hang(attr) => format!("{}#hang", self.attribute(attr).name),
         }
+    }
+
+    /// For a message.
+    pub(super) fn written_name(&self, attr: &Attribute) -> String {
+        ag::written_name(self.grammar(), &self.name_of(attr)).into()
     }
 
     pub fn attribute(&self, attr: AttrId) -> &core::Attribute {

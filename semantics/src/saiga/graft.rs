@@ -23,7 +23,7 @@ pub(super) struct Graft {
     pub weight: u64,
     pub owner: Node,
     pub attr: AttrId,
-    args: Vec<Value>,
+    pub args: Vec<Value>,
 }
 
 pub(super) fn definition(sigma: &Context, key: &Key, attr: AttrId, equation: Expr) -> Expr {

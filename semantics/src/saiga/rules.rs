@@ -103,7 +103,7 @@ pub fn attr_right(sigma: &Context, e: &Expr) -> Option<Step> {
 pub fn attr_app(sigma: &Context, e: &Expr) -> Option<Step> {
     let Expr::Attr(n, a, v) = e else { return None };
     if matches!(**n, Expr::Value(Value::Null)) && v.is_value() {
-        let message = format!("`{}` of null", sigma.name_of(a));
+        let message = format!("`{}` of null", sigma.written_name(a));
         return Some(Step::partial(sigma, Err(Stop::Error(ErrorCode::Null, message))));
     }
     let key = Key::demanded_by(e)?;

@@ -1,7 +1,7 @@
 //! Expressions as the paper writes them, with nodes as their paths.
 
 use super::{Context, Expr, Key, Value};
-use agoracle_syntax::ag::Primitive;
+use agoracle_syntax::ag::{Primitive, name_in_steps};
 use agoracle_syntax::data::Scope;
 use std::ops::Range;
 
@@ -68,6 +68,7 @@ impl Writer<'_> {
                 let is_open = !matches!(**e1, Expr::Value(_) | Expr::App(..) | Expr::Attr(..));
                 let (open, close) = if is_open { ("(", ")") } else { ("", "") };
                 let name = self.sigma.name_of(a);
+                let name = name_in_steps(self.sigma.grammar(), &name);
                 self.text(open).expr(e1).text(close).text(".").text(&name).argument(e2)
             }
             Expr::Cache(key, e) => self.key(key).text(" := ").expr(e),

@@ -146,7 +146,9 @@ pub fn fuzz(args: &FuzzArgs, json: bool) -> Done {
         args.files.check(None)?;
         let report =
             progress::watch(&plan, |control| properties::search(claims, args, &plan, control))?;
-        return Ok(report.print(json, args.files.verbose));
+        let exit = report.print(json, args.files.verbose);
+        args.files.html.iter().try_for_each(|path| html::properties(path, &report))?;
+        return Ok(exit);
     }
     let (family, known) = match project {
         Some(path) => project::to_search(args, path).map(|(cases, known)| (cases, Some(known)))?,
@@ -266,7 +268,7 @@ impl FileArgs {
                 let file = CaseFile::parse(&Source::new("case", finding.text.clone()?)).ok()?;
                 agoracle_fuzz::ag::read_case(&file).ok().filter(|_| file.notation() == "ag")
             };
-            html::fuzz(path, &report, case_of)?;
+            html::fuzz(path, &report, properties.as_ref(), case_of)?;
         }
         let others = properties.map_or(Exit::Holds, |it| it.exit());
         Ok(exit(!report.findings.is_empty(), report.is_open()).and(others))

@@ -5,9 +5,10 @@ use crate::cli::args::PropertyArgs;
 use crate::cli::output::{note, usage, write_whole};
 use crate::cli::print::properties::Report;
 use crate::cli::properties::Loaded;
+use agoracle_equivalence::properties::case_file;
 use agoracle_fuzz::campaign::{Control, Plan, fingerprint};
-use agoracle_syntax::Diagnostics;
 use agoracle_syntax::ag::{Grammar, declared_properties};
+use agoracle_syntax::{Diagnostics, Limits};
 
 /// Whether the properties are what is searched. Other flags put an engine or an attribute on trial.
 pub fn are_wanted(args: &FuzzArgs, grammar: Option<&Grammar>) -> Result<bool, Diagnostics> {
@@ -19,12 +20,14 @@ pub fn are_wanted(args: &FuzzArgs, grammar: Option<&Grammar>) -> Result<bool, Di
         ("--deny with --project", !args.deny.is_empty() && project.is_some()),
         ("--adapter, --plant or --no-theorems", args.engine.refuse_unless_ag().is_err()),
         ("--shard", args.shard.is_some()),
-        ("--html", args.files.html.is_some()),
     ];
     match others.iter().find(|(_, is_given)| *is_given) {
         _ if is_named && grammar.is_none() => Err(usage("only an .ag grammar has properties")),
         _ if assume.is_some() && grammar.is_none() => Err(usage("--assume is only for .ag")),
         Some((flag, _)) if is_named => Err(usage(format!("{flag} is not for properties"))),
+        Some(("--shard", _)) if has_some && args.deny.is_empty() => {
+            Err(usage("--shard is not for properties; give each machine its own --seed"))
+        }
         Some((flag, _)) if has_some => {
             note!("note: with {flag}, the grammar's properties are not checked");
             Ok(false)
@@ -43,13 +46,17 @@ pub fn search(
     let mut report = loaded.search(plan, control)?;
     for property in &mut report.properties {
         let Some(found) = &mut property.counterexample else { continue };
-        let text = format!("{}\n", found.term);
-        let name = format!("{}-{}.term", property.name, &fingerprint(&text)[..8]);
-        let path = args.files.place_for(&name, &text);
-        match write_whole(&path, text) {
-            Ok(()) => found.file = Some(path.display().to_string()),
-            Err(problem) => note!("{}", problem.render(true)),
-        }
+        let term = format!("{}\n", found.term);
+        let name = format!("{}-{}", property.name, &fingerprint(&term)[..8]);
+        let save = |extension: &str, text: String| {
+            let path = args.files.place_for(&format!("{name}.{extension}"), &text);
+            let saved = write_whole(&path, text).map(|()| path.display().to_string());
+            saved.inspect_err(|problem| note!("{}", problem.render(true))).ok()
+        };
+        let limits = args.limits.over(Limits::SEARCH);
+        found.file = save("term", term);
+        found.case =
+            found.asked.as_ref().and_then(|it| save("case", case_file(it, limits).to_string()));
     }
     Ok(report)
 }

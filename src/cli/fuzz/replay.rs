@@ -4,6 +4,7 @@ use super::{exit, families, project, text};
 use crate::cli::args::LimitArgs;
 use crate::cli::engines::EngineArgs;
 use crate::cli::output::{Done, note, say, usage};
+use agoracle_equivalence::properties;
 use agoracle_fuzz::campaign::{CaseFile, Judgement, Questions, Sighting};
 use agoracle_fuzz::planted::Fault;
 use agoracle_oracle::{Law, Verdict};
@@ -42,7 +43,8 @@ pub fn replay(args: &ReplayArgs, json: bool) -> Done {
             }
             (_, None) => families::to_replay(&file, &args.engine, args.limits)?,
         };
-        let judgement = family.replay(&file)?;
+        let mut judgement = family.replay(&file)?;
+        judgement.checks.extend(properties::replayed(&file, |saved| args.limits.over(saved))?);
         let name = path.display().to_string();
         let (verdicts, failures) = (verdicts(&judgement), judgement.failures());
         has_finding |= !failures.is_empty();

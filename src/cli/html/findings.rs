@@ -2,6 +2,8 @@
 
 use super::drawing;
 use crate::cli::demand_line::{Line, abridged};
+use crate::cli::print::properties::{Report as Properties, lines};
+use agoracle_equivalence::properties::Checked;
 use agoracle_fuzz::campaign::{Finding, Report};
 use agoracle_oracle::explain::{Explanation, Row, explain, parting};
 use agoracle_syntax::ag::Grammar;
@@ -54,6 +56,7 @@ fn counterexample(Equiv { sides, tree, limits, .. }: &Equiv) -> Option<Json> {
 pub fn fuzz(
     path: &Path,
     report: &Report,
+    properties: Option<&Properties>,
     case_of: impl Fn(&Finding) -> Option<Case>,
 ) -> Result<(), Diagnostics> {
     let with_demands = |finding: &Finding| {
@@ -67,12 +70,27 @@ pub fn fuzz(
         "cases": report.cases,
         "open": report.is_open(),
         "coverage": ([report.open.clone(), report.coverage()].concat()),
+        "properties": properties.map_or(json!([]), verdicts),
         "laws": report.laws,
         "counters": report.counters,
         "findings": report.findings.iter().map(with_demands).collect::<Json>(),
         "sightings": report.sightings.iter().map(with_demands).collect::<Json>(),
     });
     super::write_page(path, include_str!("assets/fuzz.js"), &data)
+}
+
+pub fn properties(path: &Path, report: &Properties) -> Result<(), Diagnostics> {
+    let data = json!({ "grammar": report.grammar, "properties": verdicts(report) });
+    super::write_page(path, include_str!("assets/properties.js"), &data)
+}
+
+fn verdicts(report: &Properties) -> Json {
+    let verdict = |one: &Checked| {
+        let case = one.counterexample.as_ref().and_then(|found| found.asked.as_ref());
+        let (lines, explained) = (lines(one, true), case.and_then(explained));
+        json!({ "name": one.name, "verdict": one.verdict, "lines": lines, "explained": explained })
+    };
+    report.in_order().map(verdict).collect()
 }
 
 /// The first question that has no value, or else the last: shrinking drops those after the one

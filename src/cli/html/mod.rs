@@ -9,7 +9,7 @@ mod findings;
 mod trace;
 
 pub use conformance::conformance;
-pub use findings::{Equiv, Side, equiv, fuzz};
+pub use findings::{Equiv, Side, equiv, fuzz, properties};
 pub use trace::{MOST_STEPS, TraceStep, trace};
 
 use super::output::{guard, write_whole};

@@ -74,7 +74,10 @@ impl Notation for Ag {
     }
 
     fn flags(&self) -> &'static [&'static str] {
-        &["script", "why", "cache", "html", "dot", "inputs", "property", "project", "assume"]
+        &[
+            "script", "why", "steps", "cache", "html", "dot", "inputs", "property", "project",
+            "assume",
+        ]
     }
 
     fn eval(&self, args: &EvalArgs, json: bool) -> Done {
@@ -167,7 +170,11 @@ impl Notation for Ag {
         let limits = args.question.limits.over(Limits { steps: TRACE_STEPS, ..Limits::default() });
         let caching = caching(&grammar, args.cache.as_deref())?;
         let setting = Setting::new(&grammar, limits).with_caching(caching);
-        print::steps::trace(&grammar, setting, tree.into(), &question, args.html.as_deref(), json)
+        let (tree, page) = (Arc::new(tree), args.html.as_deref());
+        match json || args.steps || page.is_some() {
+            true => print::steps::trace(setting, tree, &question, page, args.steps, json),
+            false => Ok(print::steps::demands(setting, tree, &question)),
+        }
     }
 
     fn translate(&self, args: &TranslateArgs) -> Translated {

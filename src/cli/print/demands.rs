@@ -32,7 +32,7 @@ pub fn trace(mut eductor: Eductor, question: &Question, json: bool) -> Exit {
     Exit::of_outcomes([&outcome])
 }
 
-fn margin(depth: usize) -> String {
+pub(super) fn margin(depth: usize) -> String {
     let number = if depth > MOST_INDENTED { format!("[{depth}] ") } else { String::new() };
     "  ".repeat(depth.min(MOST_INDENTED)) + &number
 }

@@ -36,35 +36,40 @@ impl Report {
     }
 
     /// Those that fail come first, and then those that are open.
-    pub fn print(&self, json: bool, verbose: bool) -> Exit {
-        if json {
-            say!("{}", serde_json::to_string(self).expect("a report has string keys"));
-            return self.exit();
-        }
+    pub fn in_order(&self) -> impl Iterator<Item = &Checked> {
         let rank = |one: &&Checked| (one.verdict != Verdict::Fails, one.verdict != Verdict::Open);
-        for (nth, one) in self.properties.iter().sorted_by_key(rank).enumerate() {
-            let (gap, name) = (if nth > 0 { "\n" } else { "" }, &one.name);
-            match (&one.counterexample, &one.reason) {
-                (Some(found), _) if one.inputs.is_some() => {
-                    say!("{gap}fails: {name}, on {}", found.file.as_deref().unwrap_or_default())
-                }
-                (Some(found), _) => {
-                    say!(
-                        "{gap}fails: {name}, on this tree of {}",
-                        counted(found.nodes as u64, "node")
-                    )
-                }
-                (None, Some(reason)) => say!("{gap}open: {name}: {reason}"),
-                (None, None) => say!("{gap}holds: {name}, on all that was tried"),
-            }
-            let found = one.counterexample.iter().flat_map(|found| refutation(one, found));
-            for line in found.chain(covered(one, verbose)) {
-                let line = line.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}");
-                say!("{}", format!("  {line}").trim_end());
+        self.properties.iter().sorted_by_key(rank)
+    }
+
+    pub fn print(&self, json: bool, verbose: bool) -> Exit {
+        match json {
+            true => say!("{}", serde_json::to_string(self).expect("a report has string keys")),
+            false => {
+                say!("{}", self.in_order().map(|one| lines(one, verbose).join("\n")).join("\n\n"))
             }
         }
         self.exit()
     }
+}
+
+pub fn lines(one: &Checked, verbose: bool) -> Vec<String> {
+    let name = &one.name;
+    let verdict = match (&one.counterexample, &one.reason) {
+        (Some(found), _) if one.inputs.is_some() => {
+            format!("fails: {name}, on {}", found.file.as_deref().unwrap_or_default())
+        }
+        (Some(found), _) => {
+            format!("fails: {name}, on this tree of {}", counted(found.nodes as u64, "node"))
+        }
+        (None, Some(reason)) => format!("open: {name}: {reason}"),
+        (None, None) => format!("holds: {name}, on all that was tried"),
+    };
+    let found = one.counterexample.iter().flat_map(|found| refutation(one, found));
+    let details = found.chain(covered(one, verbose)).map(|line| {
+        let line = line.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}");
+        format!("  {line}").trim_end().to_string()
+    });
+    [verdict].into_iter().chain(details).collect()
 }
 
 fn refutation(property: &Checked, found: &Refutation) -> Vec<String> {
@@ -91,6 +96,8 @@ fn refutation(property: &Checked, found: &Refutation) -> Vec<String> {
     });
     let saved = found.file.as_ref().filter(|_| property.inputs.is_none());
     lines.extend(saved.map(|file| format!("The tree is saved as {file}.")));
+    lines
+        .extend(found.case.as_ref().map(|file| format!("To see it again: agoracle replay {file}")));
     lines
 }
 

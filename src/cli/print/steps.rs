@@ -1,9 +1,11 @@
-//! `trace`: the oracle's steps for one question.
+//! `trace`: the oracle's demands for one question, or its steps.
 
+use super::demands::margin;
+use super::why::row_text;
 use crate::cli::html::{self, TraceStep};
-use crate::cli::output::{self, Done, Exit, say};
+use crate::cli::output::{self, Done, Exit, note, say};
+use agoracle_oracle::explain::explain_in;
 use agoracle_semantics::saiga::{Context, Driver, Event, Expr, Key, Setting};
-use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::{Question, Tree};
 use serde_json::json;
@@ -15,14 +17,30 @@ const WINDOW: usize = 64;
 /// Of a longer expression, a line shows only the part that the step rewrites.
 const MOST_BYTES: usize = 320;
 
+/// In the order in which they are made, each with the value that it came to.
+pub fn demands(setting: Setting, tree: Arc<Tree>, question: &Question) -> Exit {
+    let grammar = setting.grammar.clone();
+    let scope = Scope::new(&grammar, &tree);
+    let explanation = explain_in(setting, tree.clone(), question);
+    for row in explanation.unfolded().into_iter().take_while(|_| !output::is_closed()) {
+        let Some(demand) = row.demand.map(|index| &explanation.demands[index]) else { continue };
+        say!("{}{}", margin(row.depth), row_text(scope.brief(), demand, row.folded));
+    }
+    say!();
+    super::answer(scope, question, &explanation.outcome, false);
+    Exit::of_outcomes([&explanation.outcome])
+}
+
+/// With a page, the steps are printed only if they are `listed` or for `json`.
 pub fn trace(
-    grammar: &Arc<Grammar>,
     setting: Setting,
     tree: Arc<Tree>,
     question: &Question,
     page_path: Option<&Path>,
+    listed: bool,
     json: bool,
 ) -> Done {
+    let grammar = &setting.grammar.clone();
     let driver = Driver::new(setting, tree.clone());
     let scope = Scope::new(grammar, &tree);
     let (mut steps, mut writes, mut page) = (0, 0, Vec::new());
@@ -33,7 +51,7 @@ pub fn trace(
         if page_path.is_some() && page.len() < html::MOST_STEPS {
             page.push(page_step(sigma, scope.brief(), rules, before, redex));
         }
-        if output::is_closed() {
+        if output::is_closed() || !listed && !json {
             return;
         }
         let shown = |e: &Expr| sigma.show_in(scope.brief(), e, &[], MOST_BYTES).text;
@@ -54,12 +72,13 @@ pub fn trace(
         let from = if is_whole { String::new() } else { format!("{mark}{before} ⟶ ") };
         say!("{steps:>4}  {:<10} {from}{}", rules[0], after.as_deref().unwrap_or("fails"));
     });
-    if !json {
+    if listed && !json {
         say!("\n{steps} steps, or {} without CacheWrite", steps - writes);
     }
     super::answer(scope, question, &outcome, json);
     if let Some(path) = page_path {
         html::trace(path, grammar, &tree, question, &page, steps, &outcome)?;
+        note!("The page is saved as {}.", path.display());
     }
     Ok(Exit::of_outcomes([&outcome]))
 }

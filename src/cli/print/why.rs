@@ -67,7 +67,7 @@ fn print_rows(scope: Scope, explanation: &Explanation) {
     }
 }
 
-fn row_text(scope: Scope, demand: &Demand, folded: usize) -> String {
+pub(super) fn row_text(scope: Scope, demand: &Demand, folded: usize) -> String {
     let Line { call, at, value, place, .. } = Line::of(scope, demand);
     let remark = match demand.answer {
         Answer::Recalled(_) => Some(" (recalled)".into()),

@@ -4,7 +4,6 @@ use super::Primitive;
 use super::ast::{AttrKeyword, Module};
 use crate::template::ConcreteSyntax;
 use crate::{KindId, Shape, Span, Symbol, Tree, Type, Value};
-use std::sync::Arc;
 
 /// An index into [`Grammar::attributes`].
 pub type AttrId = u32;
@@ -186,15 +185,8 @@ impl Grammar {
     }
 
     /// What a message calls an attribute. One that holds a part of another has that one's name.
-    pub fn written_name(&self, id: AttrId) -> &Symbol {
-        let attribute = self.attribute(id);
-        let is_whole = |other: &&Attribute| {
-            let sources = other.span.source().zip(attribute.span.source());
-            other.span.bytes() == attribute.span.bytes()
-                && sources.is_some_and(|(a, b)| Arc::ptr_eq(a, b))
-        };
-        let declared = self.declared_attributes().map(|(_, other)| other);
-        &declared.filter(|_| attribute.is_hidden()).find(is_whole).unwrap_or(attribute).name
+    pub fn written_name(&self, id: AttrId) -> &str {
+        super::written_name(self, &self.attribute(id).name)
     }
 
     /// Every expression of its attributes and functions.

@@ -10,19 +10,32 @@ pub fn sorts_nodes(primitive: &Primitive, operand: &Type) -> bool {
         && matches!(operand, Type::List(key) | Type::Set(key) | Type::Map(key, _) if key.mentions(&Type::Node))
 }
 
-pub(super) fn is_internal(e: &Expr) -> bool {
-    let ExprKind::Apply(primitive, operands) = &e.kind else { return false };
-    operands.first().is_some_and(|first| sorts_nodes(primitive, &first.ty))
+/// The parts of a graft's root are the arguments that it was built for. Only `origin` reads them.
+fn reads_a_graft(primitive: &Primitive, operand: &Type) -> bool {
+    matches!((primitive, operand), (Primitive::Project(_), Type::Node))
 }
 
-/// The first use of the one form that cannot be lowered. Only agoracle's own engines run it.
+pub(super) fn is_internal(e: &Expr) -> bool {
+    let ExprKind::Apply(primitive, operands) = &e.kind else { return false };
+    operands.first().is_some_and(|first| {
+        sorts_nodes(primitive, &first.ty) || reads_a_graft(primitive, &first.ty)
+    })
+}
+
+/// The first use of a form that cannot be lowered. Only agoracle's own engines run it.
 pub fn internal_form(grammar: &Grammar) -> Option<Diagnostic> {
     let found = grammar.expressions().find(|e| is_internal(e))?;
-    let error =
-        Diagnostic::new(&found.span, "the grammar goes through a set of nodes, or sorts nodes");
-    Some(
-        error.with_help("only agoracle's own engines know the order of nodes; keep them in a list"),
-    )
+    let (what, help) = match found.kind {
+        ExprKind::Apply(Primitive::Sorted, _) => (
+            "the grammar goes through a set of nodes, or sorts nodes",
+            "only agoracle's own engines know the order of nodes; keep them in a list",
+        ),
+        _ => (
+            "the grammar reads `origin`, and a graft with parameters copies nodes",
+            "only agoracle's own engines know the arguments of a node's graft",
+        ),
+    };
+    Some(Diagnostic::new(&found.span, what).with_help(help))
 }
 
 pub fn has_rewrites(grammar: &Grammar) -> bool {

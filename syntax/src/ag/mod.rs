@@ -16,6 +16,7 @@ mod property;
 pub mod ty;
 mod unparse;
 mod walk;
+mod written;
 
 #[cfg(test)]
 mod tests;
@@ -31,6 +32,7 @@ pub use parser::{parse, parse_expr};
 pub use primitive::{Primitive, Spelling};
 pub use property::{Property, declared_properties, with_properties};
 pub use unparse::{Unparser, shared_declarations};
+pub use written::{lowering_helpers, name_in_steps, written_chain, written_name};
 
 use crate::{Diagnostics, Source, Span};
 use std::path::Path;

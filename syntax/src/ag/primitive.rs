@@ -132,7 +132,8 @@ primitives! { shape;
         "a map" [a, b] => a.entry().and_then(|(key, value)| {
             key.join(b)?.is_comparable().then_some(value)
         });
-    /// A part of a tuple, from 0.
+    /// A part of a tuple, from 0. Only agoracle's own engines are asked for a part of the root of
+    /// a graft, which is an argument that it was built for.
     Project(part: u32) "project" Own,
         "a tuple" [a] => match a {
             Ty::Tuple(parts) => parts.get(*part as usize).cloned(),

@@ -2,9 +2,11 @@
 
 use super::Scope;
 use super::value_json::abridged;
+use crate::ag::written_chain;
 use crate::{Budget, ErrorCode, Occurrence, Outcome, Question, Value};
 use itertools::Itertools;
 use serde_json::{Map, Value as Json};
+use std::borrow::Cow;
 
 /// A longer chain is shown to people by its two ends.
 const MOST_LINKS: usize = 24;
@@ -39,7 +41,10 @@ impl Scope<'_> {
         match outcome {
             Outcome::Value(value) => add("value", self.value_json(value)),
             Outcome::Cycle(chain) => {
-                add("chain", chain.iter().map(|link| self.occurrence_json(link)).collect());
+                add(
+                    "chain",
+                    self.written(chain).iter().map(|link| self.occurrence_json(link)).collect(),
+                );
             }
             Outcome::Error(code, message) => {
                 add("code", code.name().into());
@@ -118,8 +123,13 @@ impl Scope<'_> {
         }
     }
 
+    fn written<'c>(&self, chain: &'c [Occurrence]) -> Cow<'c, [Occurrence]> {
+        self.grammar.map_or(chain.into(), |grammar| written_chain(grammar, chain))
+    }
+
     /// The links of a chain, one to a line, with the middle of a long one left out.
     pub fn chain_lines(&self, chain: &[Occurrence]) -> Vec<String> {
+        let chain = &*self.written(chain);
         let lines = |links: &[Occurrence]| -> Vec<String> {
             links.iter().map(|link| self.occurrence_text(link)).collect()
         };

@@ -209,6 +209,9 @@ impl<'a> Compiler<'a> {
         self.compute(|dst| match (primitive, Operation::of(primitive)) {
             (Primitive::Tail, _) => Op::Tail { dst, list: a },
             (Primitive::Len, _) if matches!(ty, Type::List(_)) => Op::Length { dst, list: a },
+            (&Primitive::Project(part), _) if *ty == Type::Node => {
+                Op::GraftArgument { dst, root: a, part }
+            }
             (Primitive::Project(part), _) => Op::Project { dst, tuple: a, part: *part },
             _ if agoracle_syntax::ag::sorts_nodes(primitive, ty) => Op::SortNodes { dst, whole: a },
             (Primitive::Copy, _) => Op::Copy { dst, node: a },

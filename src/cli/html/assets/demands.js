@@ -59,3 +59,22 @@ function arrowLegend() {
     " follow a cycle of demands.",
   );
 }
+
+function drawExplained({ program, tree, demands }) {
+  return [
+    markedText(program),
+    html("h3", {}, `The oracle on ${demands.question}: `, html("span", { class: demands.kind }, demands.outcome)),
+    html("div", { class: "columns" }, drawDemands(tree, demands)),
+  ];
+}
+
+function drawProperty({ name, verdict, lines, explained }) {
+  const status = { fails: "failed", open: "skipped", holds: "passed" }[verdict];
+  return html(
+    "details",
+    { class: "card finding", open: verdict !== "holds" && "" },
+    html("summary", {}, html("span", { class: status }, verdict), " ", html("b", {}, name)),
+    explained && drawExplained(explained),
+    html("pre", {}, lines.join("\n")),
+  );
+}

@@ -1,11 +1,3 @@
-function drawExplained({ program, tree, demands }) {
-  return [
-    markedText(program),
-    html("h3", {}, `The oracle on ${demands.question}: `, html("span", { class: demands.kind }, demands.outcome)),
-    html("div", { class: "columns" }, drawDemands(tree, demands)),
-  ];
-}
-
 function drawFinding({ finding, explained }, index) {
   const size = ` ${count(finding.nodes, "node")}, seen in ${count(finding.cases, "case")}`;
   return html(
@@ -28,11 +20,13 @@ function drawCounters([group, counts]) {
   return html("details", { class: "card" }, html("summary", {}, group), table([group, "count"], Object.entries(counts)));
 }
 
-const verdict =
-  data.findings.length > 0 ? count(data.findings.length, "finding") : data.open ? "too little was checked to tell" : "no finding";
+const having = (verdict) => data.properties.filter((one) => one.verdict === verdict).length;
+const [found, isOpen] = [data.findings.length + having("fails"), data.open || having("open") > 0];
+const verdict = found > 0 ? count(found, "finding") : isOpen ? "too little was checked to tell" : "no finding";
 page(
   `Fuzzing ${data.subject}: ${verdict}`,
   html("p", {}, `${count(data.cases, "case")} from seed ${data.seed}. ${data.coverage.join(" ")}`),
+  data.properties.length > 0 && [html("h2", {}, "Properties"), data.properties.map(drawProperty)],
   data.findings.length > 0 && [html("h2", {}, "Findings"), data.findings.map(drawFinding)],
   data.sightings.length > 0 && [html("h2", {}, "Cycles and errors that were met"), data.sightings.map(drawFinding)],
   data.findings.length + data.sightings.length > 0 && arrowLegend(),

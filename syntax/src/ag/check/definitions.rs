@@ -211,8 +211,8 @@ impl Definer<'_> {
             let Change::Fun(heading, body) = &refinement.change else { continue };
             let refined = mentions_refined(body).then(|| {
                 let name = format!("{}_refined", signature.name).into();
-                let id =
-                    self.lowered.add_function(function.take().map(|it| Function { name, ..it }));
+                let earlier = |it: Function| Function { name, span: it.span.lowered(), ..it };
+                let id = self.lowered.add_function(function.take().map(earlier));
                 let args = signature.params.iter().enumerate().map(|(at, ty)| local(at, ty, span));
                 let call = demand(Callee::Function(id), args.collect(), signature.ty.clone(), span);
                 Fallback { signature: signature.clone(), body: call.expr.into(), has_index: false }

@@ -100,10 +100,14 @@ pub(super) fn merged(module: &Module) -> Module {
     Merged::of(module, &mut Errors::default()).module.into_owned()
 }
 
-/// The types of an attribute's parameters and of its value as they were declared, if that says
+/// The types of an attribute's or a function's parameters and of its value as they were declared, if that says
 /// more than their lowered types do.
 pub fn declared_types(grammar: &Grammar, attribute: &str) -> Option<(Vec<Ty>, Ty)> {
+    let is_function = grammar.attribute_named(attribute).is_none();
     let (params, ty) = grammar.module.decls.iter().find_map(|decl| match &decl.kind {
+        DeclKind::Fun(it) if is_function && *it.name.name == *attribute => {
+            Some((&it.params[..], &it.ty))
+        }
         DeclKind::Attr(it) if *it.name.name == *attribute => Some((&it.params[..], &it.ty)),
         DeclKind::Coll(it) if *it.name.name == *attribute => Some((&[][..], &it.ty)),
         _ => None,

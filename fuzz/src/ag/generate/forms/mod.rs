@@ -27,6 +27,7 @@ const BASE: &str = "start Top; sort E = Lit | Ref | Two;
 const ON_DEMAND: &[(&str, &str)] = &[
     ("seen", "coll seen: [Node] { <Kinds> => <Given> to <Targets> } <Recollected>"),
     ("grown", "syn grown: Node grafted circular(Lit(0)) { _ => Lit(min([grown.n + 1, <Digit>])) }"),
+    ("given", "syn given(k: Int, from: Node): Node grafted { _ => Row([Lit(k), from, <Term>]) }"),
     ("built", "syn built: Node grafted { _ => <Term> }"),
     ("wrapped", "fun wrapped(inner: Term): Term = Row([inner, Lit(1)]);"),
 ];
@@ -45,6 +46,8 @@ const DEPTH: usize = 3;
 struct Writer<'a, 'data> {
     dice: &'a mut Unstructured<'data>,
     is_internal: bool,
+    /// Whether a graft may have parameters. No `attr` can then fall back from a position to a kind.
+    has_given: bool,
     /// The attributes so far, by type.
     attributes: Vec<(&'static str, String)>,
     /// The variables of type `Int` that are in scope.
@@ -53,10 +56,12 @@ struct Writer<'a, 'data> {
 }
 
 /// The text of a grammar, and its last attribute. With `is_internal` it may have what an outside
-/// evaluator is not given: the order of nodes, and an optional scalar in a node.
+/// evaluator is not given: the order of nodes, an optional scalar in a node, and the origin
+/// of a node in a graft with parameters.
 pub fn write(dice: &mut Unstructured, is_internal: bool) -> (String, String) {
+    let has_given = is_internal && dice.one_in(3);
     let mut writer =
-        Writer { dice, is_internal, attributes: vec![], numbers: vec![], variables: 0 };
+        Writer { dice, is_internal, has_given, attributes: vec![], numbers: vec![], variables: 0 };
     let mut decls = vec![BASE.to_string()];
     decls.extend(is_internal.then(|| "node Opt(extra: Int?); extend sort E = Opt;".into()));
     for line in NOW_AND_THEN {
@@ -79,7 +84,7 @@ impl Writer<'_, '_> {
     fn attribute(&mut self, name: &str) -> String {
         let ty = self.dice.word(TYPES);
         let (keyword, patterns, last): (_, &[_], _) = match self.dice.below(4) {
-            0 => ("attr", &["<Kinds>", "<Places>"], "_"),
+            0 if !self.has_given => ("attr", &["<Kinds>", "<Places>"], "_"),
             1 => ("inh", &["<Places>"], "Top._"),
             2 => ("syn", &["<Kinds>"], "_"),
             _ => ("syn", &["Lit", "Two"], "Top | Lit | Ref | Two"),
@@ -114,6 +119,7 @@ impl Writer<'_, '_> {
         let fits = |(at, line): &(usize, &&str)| {
             (depth > 0 || *at == 0 || !line.contains('<'))
                 && (self.is_internal || !line.starts_with('!'))
+                && (self.has_given || !line.contains("given"))
                 && (!earlier.is_empty() || **line != "@")
         };
         let lines = SECTIONS[section].iter().enumerate().filter(fits).map(|(_, line)| *line);
@@ -210,7 +216,7 @@ mod tests {
             printed += &ag::print::module(&grammar.module);
         }
         let forms = "last( first( range( [1..] ?? match implies starts_with( ends_with( split( lower( \
-            upper( Name( Tally( .origin descendants ._ sorted( Opt(null) refined forward rewrite";
+            upper( Name( Tally( .origin given( descendants ._ sorted( Opt(null) refined forward rewrite";
         for form in forms.split_whitespace() {
             assert!(printed.contains(form), "{form}");
         }

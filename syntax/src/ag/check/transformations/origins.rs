@@ -7,30 +7,31 @@ use crate::ag::check::errors::Checked;
 use crate::ag::check::expressions::Typer;
 use crate::ag::check::lowered::{Callee, hidden_attribute};
 use crate::ag::check::names::Signature;
+use crate::ag::check::typed::{apply, this};
 use crate::ag::ty::Ty;
 use crate::ag::*;
 use crate::{Span, Type, Value};
+use itertools::Itertools;
 use std::collections::BTreeMap;
 
 impl Typer<'_> {
-    /// Defines `origins`, which at each node of a graft is the shadow of that graft's term.
+    /// Defines `origins`, which at each node of a graft is the shadow of that graft's term. Its
+    /// parameter is that node, since a position arm has the parent for `self`.
     pub(super) fn define_origins(&mut self) -> Checked<()> {
         let Some(span) = &self.lowered.first_origin.clone() else { return Ok(()) };
         let Some((Callee::Function(subtree), _)) = self.library("subtree", span)? else {
             unreachable!("the prelude has it")
         };
         let mut shadows = Shadows { subtree, functions: BTreeMap::new(), pending: Vec::new() };
-        let origins = Signature::new("origins", &[], Ty::list(Ty::Node));
+        let origins = Signature::new("origins", &[Ty::Node], Ty::list(Ty::Node));
         let (id, mut arms) = (self.lowered.declare_attribute(origins.clone()), Vec::new());
         for (graft, signature) in (0..).zip(&self.names.attributes).filter(|it| it.1.is_grafted) {
-            let name = &signature.name;
-            // A node does not know the arguments of its graft.
-            let mut text =
-                format!(r#"fail("`origin` is not known in `{name}`, which has parameters")"#);
-            if signature.params.is_empty() {
-                self.shadow_attribute(graft, &mut shadows);
+            let (name, mut text) = (&signature.name, "[]".to_string());
+            if self.may_copy(graft) {
+                self.shadow_attribute(graft, signature, &mut shadows);
+                let args = self.arguments_of_root(signature, span);
                 text = format!(
-                    r#"if len({name}_origins) > 0 then {name}_origins
+                    r#"let all = {name}_origins({args}); if len(all) > 0 then all
                     else fail("`origin` is not known, since `{name}` no longer builds this tree")"#
                 );
             }
@@ -50,13 +51,36 @@ impl Typer<'_> {
             self.shadow(&mut function.body, &mut shadows);
             self.lowered.functions[new as usize] = Some(function);
         }
-        let inherited = "if parent == null then [] else parent.origins";
+        let inherited = "if parent == null then [] else parent.origins(parent)";
         arms.push(self.arm_of(self.every_kind(), &origins, inherited, span)?);
         self.define_with(id, &origins, arms, span);
         self.define("origin", span)
     }
 
-    fn shadow_attribute(&mut self, graft: AttrId, shadows: &mut Shadows) {
+    fn may_copy(&self, graft: AttrId) -> bool {
+        let arms = self.lowered.attributes[graft as usize].iter().flat_map(Attribute::equations);
+        arms.flat_map(Expr::within).any(|e| match e.kind {
+            ExprKind::Call(id, _) => {
+                self.lowered.functions[id as usize].as_ref().is_some_and(has_terms)
+            }
+            _ => matches!(e.kind, ExprKind::Apply(Primitive::Copy, _)),
+        })
+    }
+
+    /// The text for the arguments that `p0`, the root of such a graft, was built for.
+    fn arguments_of_root(&mut self, graft: &Signature, span: &Span) -> String {
+        let span = &span.lowered();
+        let argument = |(part, ty): (u32, &Ty)| {
+            let name = format!("{}_argument_{part}", graft.name);
+            let id = self.lowered.declare_function(Signature::new(&name, &[Ty::Node], ty.clone()));
+            let body = apply(Primitive::Project(part), [this(span)], ty.clone(), span);
+            self.lift(id, &name, &[this(span)], body, span);
+            format!("{name}(p0)")
+        };
+        (0..).zip(&graft.params).map(argument).join(", ")
+    }
+
+    fn shadow_attribute(&mut self, graft: AttrId, signature: &Signature, shadows: &mut Shadows) {
         let grafted = self.lowered.attribute(graft);
         let Definition::Arms(arms) = &grafted.definition else { unreachable!("a graft has arms") };
         let mut arms: Vec<Arm> = arms.iter().map(copy).collect();
@@ -65,8 +89,11 @@ impl Typer<'_> {
             arm.span = arm.span.lowered();
             self.shadow(&mut arm.body, shadows);
         }
-        let id =
-            self.lowered.declare_attribute(Signature::new(&hidden.name, &[], Ty::list(Ty::Node)));
+        let id = self.lowered.declare_attribute(Signature::new(
+            &hidden.name,
+            &signature.params,
+            Ty::list(Ty::Node),
+        ));
         let (ty, definition) = (Type::list(Type::Node), Definition::Arms(arms));
         self.lowered.attributes[id as usize] = Some(Attribute { ty, definition, ..hidden });
     }

@@ -1,0 +1,5 @@
+page(
+  `The properties of ${data.grammar}`,
+  data.properties.map(drawProperty),
+  data.properties.some((one) => one.explained) && arrowLegend(),
+);
