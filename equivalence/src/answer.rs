@@ -1,5 +1,6 @@
 //! What two sides answer about a tree, and what that shows.
 
+use crate::watch::Query;
 use agoracle_syntax::{ErrorCode, NodeId, NodeRef, Outcome, Question, Tree, Value};
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +16,8 @@ pub enum Asking {
     Thorough,
     /// The simplest, and a few that are drawn with this seed.
     Drawn(u64),
+    /// The simplest, and those with the attribute and the arguments of this one.
+    Given(&'static Query),
 }
 
 #[derive(Clone, Debug)]

@@ -32,7 +32,7 @@ pub fn compare_by(
         let searched = search::search(&Both(pair), plan, enumeration, &workers)?;
         let interrupted = control.is_interrupted();
         let one_sided = one_sided(pair, &searched, control)?;
-        let Searched { levels, is_all, random, found } = searched;
+        let Searched { levels, is_all, random, solved, found } = searched;
         let confirm = |(piece, tree, asking)| Ok((piece, Witness::confirm(pair, tree, asking)?));
         let witness = found.map(confirm).transpose().map_err(|why: String| why)?;
         let findings = Findings {
@@ -42,6 +42,7 @@ pub fn compare_by(
             levels,
             is_all,
             random,
+            solved,
             counterexample: witness.as_ref().map(|(piece, witness)| (*piece, witness.shown(pair))),
             scalars: enumerated_scalars(pair.space()),
             sites: pair.sites(),

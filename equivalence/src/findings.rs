@@ -1,7 +1,7 @@
 //! What a search has found, in a form in which the findings of shards add up.
 
 use crate::pair::Sampled;
-use crate::search::{Level, Random};
+use crate::search::{Level, Random, SOLVED_PIECE, Solved};
 use crate::watch::Site;
 use crate::witness::Counterexample;
 use agoracle_fuzz::campaign::Shard;
@@ -19,6 +19,8 @@ pub struct Findings {
     /// Whether the shape has no tree beyond the last level.
     pub is_all: bool,
     pub random: Option<Random>,
+    #[serde(default)]
+    pub solved: Option<Solved>,
     /// With the number of the piece of work that it came from.
     pub counterexample: Option<(u64, Counterexample)>,
     /// The values that enumeration gives to fields, by type.
@@ -68,7 +70,8 @@ impl Findings {
                 interrupted: first.interrupted || second.interrupted,
                 levels: levels.collect(),
                 is_all: first.is_all && second.is_all,
-                counterexample: found.min_by_key(|(piece, found)| (found.nodes, *piece)),
+                counterexample: found
+                    .min_by_key(|(piece, found)| (*piece == SOLVED_PIECE, found.nodes, *piece)),
                 ..first
             }
         });

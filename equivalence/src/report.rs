@@ -3,7 +3,7 @@
 use crate::answer::Obstacle;
 use crate::findings::Findings;
 use crate::pair::Sampled;
-use crate::search::{Level, Open, Random, either};
+use crate::search::{Level, Open, Random, Solved, either};
 use crate::watch::Site;
 use crate::witness::{Counterexample, Difference};
 use agoracle_fuzz::campaign::Shard;
@@ -50,6 +50,7 @@ pub struct Report {
     pub assumption_failed: u128,
     pub scalars: serde_json::Map<String, serde_json::Value>,
     pub random: Option<Random>,
+    pub solver: Option<Solved>,
     /// Whether some question had a value on both sides.
     pub any_value: bool,
     pub open: Option<Open>,
@@ -112,6 +113,7 @@ impl Report {
             assumption_failed: sure.assumption_failed,
             scalars: findings.scalars.clone(),
             random: findings.random.clone(),
+            solver: findings.solved.clone().filter(|_| found.is_none()),
             any_value: last.has_value || random.has_value,
             open: last.open.clone().or_else(|| one_sided.map(left_open)),
             one_sided: one_sided.cloned(),

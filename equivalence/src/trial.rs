@@ -3,7 +3,7 @@
 
 use crate::answer::{Asking, Sign};
 use crate::pairs::{Alone, for_the_oracle};
-use crate::search::{Enumeration, Enumerator, Examiner, Guide, ROUND, Target};
+use crate::search::{Enumeration, Enumerator, Examiner, Guide, ROUND, Solving, Target};
 use agoracle_fuzz::ag::{Deny, Given};
 use agoracle_fuzz::campaign::{
     Campaign, Candidates, CaseFile, Confirmed, Control, Counters, Family, Judgement, Plan, Report,
@@ -51,7 +51,8 @@ impl OnTrial {
         let mut enumerator = Enumerator::new(self, &whole, Enumeration::Lazy).expect(OURS);
         enumerator.is_over = block.start > 0 || alone.given.deny == Deny::default();
         let (mut guide, mut has_limit) = (Guide::new(self, all.plan.seed), false);
-        // What enumeration finds takes the place of the next case.
+        let mut solving = Solving::start(self, &whole).filter(|_| !enumerator.is_over);
+        // What enumeration or the solver finds takes the place of the next case.
         let mut enumerated = VecDeque::new();
         for first in block.clone().step_by(ROUND as usize) {
             if all.is_over() {
@@ -59,6 +60,12 @@ impl OnTrial {
             }
             let found = enumerator.cover_due(usize::MAX, workers).expect(OURS);
             enumerated.extend(found.map(|(_, tree, asking)| (tree, asking)));
+            let solved = solving.as_mut().and_then(|solving| match first {
+                0 => solving.small_trees(enumerator.levels.len(), workers),
+                _ => solving.kept_trees(&guide, workers),
+            });
+            solving.take_if(|_| solved.is_some());
+            enumerated.extend(solved.map(|(_, tree, asking)| (tree, asking)));
             let limit = enumerator.levels.last().and_then(|level| level.one_sided.as_ref());
             if let Some(limit) = limit.filter(|_| !std::mem::replace(&mut has_limit, true)) {
                 enumerated.push_back((limit.tree.clone(), limit.asking));

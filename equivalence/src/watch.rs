@@ -1,7 +1,9 @@
 //! What lazy and guided search learn from sides that can be watched as they run.
 
 use crate::answer::{Asking, Sign};
-use agoracle_syntax::{NodeId, Tree, Value};
+use crate::pairs::Side;
+use agoracle_syntax::ag::ty::Ty;
+use agoracle_syntax::{Limits, NodeId, Question, Tree, Value};
 use serde::{Deserialize, Serialize};
 
 /// The evaluators of a pair on one thread. Their memory serves tree after tree.
@@ -24,6 +26,13 @@ pub trait Watcher {
     /// One question, from empty caches.
     fn ask(&mut self, tree: &Tree, query: &Query, seen: &mut Seen) -> Sign;
 
+    /// Whether every side is a grammar, which a search can evaluate in its own way.
+    fn can_be_followed(&self) -> bool {
+        true
+    }
+
+    fn calls(&self, query: &Query) -> Calls<'_>;
+
     /// Of the last question.
     fn features(&self) -> Features;
 
@@ -37,13 +46,22 @@ pub trait Watcher {
 }
 
 /// A question to both sides.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Query {
     pub at: NodeId,
     /// Which of the attributes that are asked.
     pub attr: usize,
     /// Empty if the user gave them.
     pub args: Vec<Value>,
+}
+
+/// What a query asks of the grammars.
+pub struct Calls<'a> {
+    /// Of the query's arguments.
+    pub(crate) types: &'a [Ty],
+    pub(crate) assumption: Option<&'a Side>,
+    pub(crate) sides: Vec<(&'a Side, Question)>,
+    pub(crate) limits: Limits,
 }
 
 /// An arm or a branch that the attribute could come to.

@@ -1,5 +1,7 @@
 //! The arguments of the commands that serve several notations.
 
+use super::output::usage;
+use agoracle_equivalence::solver::Program;
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
 use clap::Args;
 use itertools::Itertools;
@@ -215,5 +217,22 @@ impl TranslateArgs {
     pub fn refuse_input(&self) -> Result<(), Diagnostic> {
         let message = format!("--to {} is for the whole grammar, and takes no input", self.to);
         if self.input.is_some() { Err(Diagnostic::plain(message)) } else { Ok(()) }
+    }
+}
+
+#[derive(Args)]
+pub struct SolverArgs {
+    /// The SMT solver that gives rare numbers and strings [default: z3, if it is installed]
+    #[arg(long, value_name = "CMD")]
+    solver: Option<String>,
+    /// Only sample numbers and strings
+    #[arg(long, conflicts_with = "solver")]
+    no_solver: bool,
+}
+
+impl SolverArgs {
+    pub fn command(&self) -> Result<Option<String>, Diagnostics> {
+        let found = Program::find(self.solver.as_deref()).map_err(usage)?;
+        Ok(found.filter(|_| !self.no_solver).map(|_| self.solver.clone().unwrap_or("z3".into())))
     }
 }

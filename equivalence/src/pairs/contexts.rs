@@ -105,7 +105,7 @@ impl Contexts {
             all.map(|k| if varying.contains(&k) { of(k) } else { 0 }).collect_vec()
         };
         let times = match asking {
-            Asking::Listed => Vec::new(),
+            Asking::Listed | Asking::Given(_) => Vec::new(),
             Asking::Thorough => {
                 // One dimension is late while the others are at 0, at 1, or as late.
                 let each = iproduct!(&self.late_times, &varying, [Some(0), Some(1), None]);

@@ -74,6 +74,9 @@ impl Parameters {
                 args,
             }));
         }
+        if let Asking::Given(given) = asking {
+            drawn.extend((0..nodes).map(|at| Query { at, ..given.clone() }));
+        }
         Tuples { nodes: nodes.into(), choices: choices.collect(), drawn }
     }
 }

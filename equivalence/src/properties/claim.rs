@@ -13,7 +13,7 @@ use agoracle_oracle::explain::explain;
 use agoracle_syntax::ag::{AttrId, Grammar, Property, with_properties};
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::{
-    Diagnostic, Diagnostics, Limits, NodeId, NodeRef, Outcome, Question, Symbol, Tree, Type, Value,
+    Diagnostic, Diagnostics, Limits, NodeId, Outcome, Question, Symbol, Tree, Type, Value,
 };
 use itertools::Itertools;
 use std::ops::Range;
@@ -120,8 +120,7 @@ impl Claim {
     }
 
     pub(super) fn question(&self, side: &Side, args: Vec<Value>) -> Question {
-        let attr = self.grammar().attribute(side.attr).name.clone();
-        Question { at: NodeRef::Input(Tree::ROOT), attr, args }
+        side.question(side.attr, Tree::ROOT, &args)
     }
 
     /// The attributes that it may read: those that the implementation answers, and the others.

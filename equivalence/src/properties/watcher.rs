@@ -5,7 +5,7 @@ use super::implementation::{Refusal, Session};
 use crate::answer::{Asking, MOST_LIMITS, Obstacle, Sign};
 use crate::pair::{Pair, Using};
 use crate::pairs::{Machine, Side, features};
-use crate::watch::{Features, Query, Seen, Watcher};
+use crate::watch::{Calls, Features, Query, Seen, Watcher};
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::{NodeRef, Outcome, Question, Tree, Type, Value};
 use std::sync::atomic::Ordering::Relaxed;
@@ -207,6 +207,12 @@ impl Watcher for Asker<'_> {
             })
         });
         sign.unwrap_or_else(|why| Sign::Open(Obstacle(why)))
+    }
+
+    fn calls(&self, query: &Query) -> Calls<'_> {
+        let Claim { parameters, holds, assumption, limits, .. } = self.claim;
+        let sides = vec![(holds, self.claim.question(holds, parameters.args(query)))];
+        Calls { types: &parameters.others, assumption: assumption.as_ref(), sides, limits: *limits }
     }
 
     fn features(&self) -> Features {

@@ -9,6 +9,7 @@ mod guided;
 mod lazy;
 mod naming;
 mod plain;
+mod solved;
 mod sweep;
 
 pub use counts::{Level, Open, Random};
@@ -17,6 +18,8 @@ pub use enumerate::{Enumeration, MOST_NODES};
 pub(crate) use enumerate::{Enumerator, Found};
 pub(crate) use examiner::{Both, Examiner, Target};
 pub(crate) use guided::{Guide, ROUND};
+pub use solved::Solved;
+pub(crate) use solved::{PIECE as SOLVED_PIECE, Solving};
 
 use agoracle_fuzz::campaign::{Plan, Workers};
 use std::sync::atomic::Ordering::Relaxed;
@@ -30,6 +33,7 @@ pub(crate) struct Searched {
     /// Whether the shape has no tree beyond the last level.
     pub is_all: bool,
     pub random: Option<Random>,
+    pub solved: Option<Solved>,
     pub found: Option<Found>,
 }
 
@@ -43,6 +47,8 @@ pub(crate) fn search(
 ) -> Result<Searched, String> {
     let mut enumerator = Enumerator::new(target, plan, enumeration)?;
     let mut found = enumerator.cover_due(usize::MAX, workers)?;
+    let mut solving = Solving::start(target, plan);
+    found = found.or_else(|| solving.as_mut()?.small_trees(enumerator.levels.len(), workers));
     let has_more = |enumerator: &Enumerator| {
         !enumerator.is_all || target.space().is_sampled() || target.has_more_questions()
     };
@@ -67,6 +73,9 @@ pub(crate) fn search(
                 end = first + if plan.fail_fast { 0 } else { PATIENCE.min(cases) };
             }
             found = enumerator.cover_due(guide.best_size(), workers)?;
+            if guide.best.is_none() {
+                found = found.or_else(|| solving.as_mut()?.kept_trees(&guide, workers));
+            }
             if !has_more(&enumerator) && plan.cases.is_none() {
                 break;
             }
@@ -77,5 +86,13 @@ pub(crate) fn search(
     let found = found.map(|(piece, tree, asking)| {
         (piece, naming::with_plain_names(target, tree, asking), asking)
     });
-    Ok(Searched { levels: enumerator.levels, is_all: enumerator.is_all, random, found })
+    let Enumerator { mut levels, is_all, .. } = enumerator;
+    // It may be smaller than what was covered, with scalars that enumeration leaves out.
+    levels
+        .truncate(found.as_ref().map_or(usize::MAX, |(_, tree, _)| tree.size().saturating_sub(1)));
+    if let Some((last, solving)) = levels.last_mut().zip(solving.as_ref()) {
+        *last = std::mem::take(last).and(&solving.level);
+    }
+    let solved = solving.filter(|_| found.is_none()).and_then(|mut solving| solving.report());
+    Ok(Searched { levels, is_all, random, solved, found })
 }

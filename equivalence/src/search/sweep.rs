@@ -18,7 +18,6 @@ const THOROUGH: u64 = 8;
 
 pub(super) struct Sweep<'a> {
     target: &'a dyn Target,
-    /// The same trees, with one number and one string.
     outlines: Space,
     samples: Vec<(Element, Value)>,
 }
@@ -27,23 +26,13 @@ impl<'a> Sweep<'a> {
     /// `None` if enumeration leaves nothing out.
     pub fn of(target: &'a dyn Target) -> Option<Sweep<'a>> {
         let space = target.space();
-        let (mut scalars, mut samples) = (space.scalars.clone(), Vec::new());
-        for (element, pool) in
-            [(Element::Int, &mut scalars.ints), (Element::Str, &mut scalars.strings)]
-        {
-            if space.holds(&element) {
-                let others = pool.values[pool.enumerated..].iter();
-                samples.extend(others.map(|value| (element.clone(), value.clone())));
-            }
-            // The second is 1 or "a", which fewer grammars refuse than 0 or "".
-            let plain = pool.enumerated().iter().take(2).next_back().cloned();
-            *pool = Pool { values: plain.into_iter().collect(), enumerated: 1 };
-        }
-        (!samples.is_empty() || target.has_more_questions()).then(|| Sweep {
-            target,
-            outlines: Space::new(&space.shape, scalars),
-            samples,
-        })
+        let pools = [(Element::Int, &space.scalars.ints), (Element::Str, &space.scalars.strings)];
+        let held = pools.into_iter().filter(|(element, _)| space.holds(element));
+        let samples = Vec::from_iter(held.flat_map(|(element, pool)| {
+            pool.values[pool.enumerated..].iter().map(move |value| (element.clone(), value.clone()))
+        }));
+        let is_wanted = !samples.is_empty() || target.has_more_questions();
+        is_wanted.then(|| Sweep { target, outlines: outlines(space), samples })
     }
 
     pub fn asking(piece: u64) -> Asking {
@@ -87,6 +76,17 @@ impl<'a> Sweep<'a> {
         });
         varied.collect()
     }
+}
+
+/// The same trees, with one number and one string.
+pub(super) fn outlines(space: &Space) -> Space {
+    let mut scalars = space.scalars.clone();
+    for pool in [&mut scalars.ints, &mut scalars.strings] {
+        // The second is 1 or "a", which fewer grammars refuse than 0 or "".
+        let plain = pool.enumerated().iter().take(2).next_back().cloned();
+        *pool = Pool { values: plain.into_iter().collect(), enumerated: 1 };
+    }
+    Space::new(&space.shape, scalars)
 }
 
 /// All the trees of a size, or so many chosen at random.

@@ -21,6 +21,8 @@ pub struct Plan {
     pub fail_fast: bool,
     /// How many candidates may be judged in shrinking one case.
     pub shrink_attempts: usize,
+    /// The command of the solver that gives rare numbers and strings.
+    pub solver: Option<String>,
 }
 
 impl Plan {
@@ -35,6 +37,7 @@ impl Plan {
             shard: None,
             fail_fast: false,
             shrink_attempts: 20_000,
+            solver: None,
         }
     }
 

@@ -5,6 +5,7 @@ use super::crossing::{Crossing, Part, Passage, Read};
 use super::edits::Fact;
 use super::fixed_point::Iteration;
 use super::forest::{Forest, Node, Val};
+use super::layer::Layer;
 use agoracle_syntax::ag::{AttrId, Definition, FunId, Grammar, Mode};
 use agoracle_syntax::{Budget, ErrorCode, Limits, Outcome, Question, Tree, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -78,6 +79,7 @@ pub struct Evaluator<'a> {
     pub grammar: &'a Grammar,
     pub forest: Forest<'a>,
     fault: Option<Fault>,
+    pub layer: Option<&'a mut (dyn Layer + 'a)>,
     pub limits: Limits,
     pub tracks_facts: bool,
     pub cache: FxHashMap<Key, Entry>,
@@ -107,6 +109,7 @@ impl<'a> Evaluator<'a> {
             grammar,
             forest: Forest::new(grammar, Cow::Borrowed(tree)),
             fault,
+            layer: None,
             limits,
             tracks_facts: false,
             cache: FxHashMap::default(),
@@ -151,7 +154,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn ask(&mut self, question: &Question) -> Done {
+    pub fn ask(&mut self, question: &Question) -> Done {
         let attr = self.grammar.attribute_named(&question.attr).expect("a well-formed question");
         let node = self.forest.import(&question.at);
         let args =
@@ -164,8 +167,11 @@ impl<'a> Evaluator<'a> {
         result
     }
 
-    pub fn demand(&mut self, attr: AttrId, node: Node, args: Vec<Val>) -> Done {
+    pub fn demand(&mut self, attr: AttrId, node: Node, mut args: Vec<Val>) -> Done {
         let mode = &self.grammar.attribute(attr).mode;
+        if let (Some(layer), Mode::Grafted | Mode::Circular(_)) = (&mut self.layer, mode) {
+            args = args.iter().map(|arg| layer.shared(arg)).collect();
+        }
         let key = self.key(attr, node, &args);
         if let Some(entry) = self.cache.get(&key) {
             self.reads.absorb(&entry.reads);

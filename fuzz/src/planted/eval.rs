@@ -126,7 +126,13 @@ impl Evaluator<'_> {
         self.fire(!aimed.is_empty(), "contributions");
         let values = aimed.into_iter().map(|(node, value)| self.exactly(value, node, &mut vec![]));
         let values = values.collect::<Done<Vec<Val>>>()?;
-        Ok(if matches!(ty, Type::Set(_)) { Value::set(values) } else { Value::list(values) })
+        match ty {
+            Type::Set(_) if self.layer.is_some() => {
+                self.apply(&Primitive::Set, vec![Value::list(values)])
+            }
+            Type::Set(_) => Ok(Value::set(values)),
+            _ => Ok(Value::list(values)),
+        }
     }
 
     /// The value, and whether it rests on an approximation.
@@ -241,7 +247,7 @@ impl Evaluator<'_> {
         }
     }
 
-    fn apply(&mut self, primitive: &Primitive, operands: Vec<Val>) -> Done {
+    pub fn apply(&mut self, primitive: &Primitive, operands: Vec<Val>) -> Done {
         self.fired.insert(("operators", primitive.name()));
         self.spend(
             operands.iter().map(|operand| size(operand, self.limits.size)).sum::<usize>() as u64
@@ -257,18 +263,24 @@ impl Evaluator<'_> {
         {
             return Ok(graft.args[*part as usize].clone());
         }
-        let locate = |node: &Node| (self.forest.tree(*node), node.id);
-        let result =
-            primitive::apply(primitive, &operands, &self.grammar.shape, &self.limits, locate);
-        match result.map_err(|stop| Stop::With(stop.into()))? {
-            Value::List(items) if *primitive == Primitive::Sorted => {
-                let path = |item: &Val| item.map_nodes(&mut |node| self.forest.export(*node));
-                let mut items = items.to_vec();
-                items.sort_by_cached_key(path);
-                Ok(Value::list(items))
-            }
-            value => Ok(value),
-        }
+        let (forest, shape, limits) = (&self.forest, &self.grammar.shape, &self.limits);
+        let plain = |primitive: &Primitive, operands: &[Val]| {
+            let locate = |node: &Node| (forest.tree(*node), node.id);
+            Ok(match primitive::apply(primitive, operands, shape, limits, locate)? {
+                Value::List(items) if *primitive == Primitive::Sorted => {
+                    let path = |item: &Val| item.map_nodes(&mut |node| forest.export(*node));
+                    let mut items = items.to_vec();
+                    items.sort_by_cached_key(path);
+                    Value::list(items)
+                }
+                value => value,
+            })
+        };
+        let result = match &mut self.layer {
+            Some(layer) => layer.apply(primitive, &operands, &plain),
+            None => plain(primitive, &operands),
+        };
+        result.map_err(Stop::With)
     }
 }
 

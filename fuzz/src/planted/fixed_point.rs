@@ -5,7 +5,7 @@ use super::Fault;
 use super::demand::{Done, Entry, Evaluator, Key, Reads, Stop, error};
 use super::edits::Fact;
 use super::forest::{Node, Val};
-use agoracle_syntax::ag::Mode;
+use agoracle_syntax::ag::{Mode, Primitive};
 use agoracle_syntax::{ErrorCode, Outcome, Value};
 use rustc_hash::FxHashMap;
 
@@ -146,11 +146,16 @@ impl Evaluator<'_> {
 
     /// Records a new approximation, unless it turns back.
     fn advance(&mut self, key: &Key, bottom: &Val, old: &Val, new: Val) -> Done {
+        let both = || vec![old.clone(), new.clone()];
+        if self.layer.is_some() && self.apply(&Primitive::Equal, both())? == Value::Bool(true) {
+            return Ok(old.clone());
+        }
         if new != *old {
-            let rises = is_below(old, &new);
+            let now = |value: &Val| self.layer.as_ref().map_or(value.clone(), |it| it.now(value));
+            let (rises, falls) = (is_below(&now(old), &now(&new)), is_below(&now(&new), &now(old)));
             let turns = self.iteration.reached.get(key).is_some_and(|&(_, rose)| rose != rises);
             self.irregular |= rises == (*bottom == Value::Bool(true));
-            if turns || !rises && !is_below(&new, old) {
+            if turns || !rises && !falls {
                 return error(ErrorCode::NotMonotone);
             }
             self.iteration.reached.insert(key.clone(), (new.clone(), rises));

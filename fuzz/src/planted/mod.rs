@@ -11,9 +11,12 @@ mod fault;
 mod fixed_point;
 mod forest;
 pub mod indexical;
+mod layer;
 
 pub use crossing::{Crossing, Part, Read};
 pub use fault::Fault;
+pub use forest::Val;
+pub use layer::{Followed, Layer, Plain};
 
 use agoracle_oracle::{Engine, Failure, Run};
 use agoracle_syntax::ag::Grammar;

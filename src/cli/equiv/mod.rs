@@ -2,7 +2,7 @@
 
 mod pair;
 
-use super::args::LimitArgs;
+use super::args::{LimitArgs, SolverArgs};
 use super::output::{Done, Exit, guard, say, usage};
 use super::print::comparison as text;
 use super::{html, progress};
@@ -58,6 +58,8 @@ pub struct EquivArgs {
     #[arg(long, value_name = "FILE", conflicts_with = "adapter")]
     html: Option<PathBuf>,
     #[command(flatten)]
+    solver: SolverArgs,
+    #[command(flatten)]
     limits: LimitArgs,
 }
 
@@ -75,6 +77,7 @@ pub fn equiv(args: &EquivArgs, json: bool) -> Done {
         cases: args.cases,
         jobs: args.jobs.unwrap_or(usize::from(!loaded.pair.is_confirmed_by_the_oracle())),
         shard: args.shard,
+        solver: args.solver.command()?,
         ..Plan::cases(args.seed, 0)
     };
     let searched =

@@ -8,7 +8,7 @@ mod text;
 
 pub use replay::{ReplayArgs, replay};
 
-use super::args::{LimitArgs, PropertyArgs};
+use super::args::{LimitArgs, PropertyArgs, SolverArgs};
 use super::engines::EngineArgs;
 use super::notation::name_of;
 use super::output::{Done, Exit, destination, guard, note, say, usage, write_whole};
@@ -85,6 +85,8 @@ pub struct FuzzArgs {
     #[command(flatten)]
     files: FileArgs,
     #[command(flatten)]
+    solver: SolverArgs,
+    #[command(flatten)]
     limits: LimitArgs,
 }
 
@@ -127,6 +129,7 @@ pub fn fuzz(args: &FuzzArgs, json: bool) -> Done {
         shard: args.shard,
         fail_fast: args.fail_fast,
         shrink_attempts: args.shrink,
+        solver: args.solver.command()?,
     };
     let are_wanted = properties::are_wanted(args, grammar.as_ref())?;
     let mut claims = grammar

@@ -114,6 +114,18 @@ pub fn coverage(report: &Report) -> Vec<String> {
         }
         lines.push(line + ".");
     }
+    if let Some(solved) = &report.solver {
+        let (solver, nodes) = (&solved.solver, counted(solved.nodes as u128, "node"));
+        let settled = format!(
+            "With {solver}, no other numbers or strings make a difference on trees of up to {nodes}."
+        );
+        lines.extend((solved.nodes > 0).then_some(settled));
+        let left = counted(solved.unsettled.into(), "question");
+        let left = format!(
+            "With {solver}, other numbers and strings were tried on {left} without covering them all."
+        );
+        lines.extend((solved.unsettled > 0).then_some(left));
+    }
     if report.interrupted {
         lines.push("The search was interrupted, and this is what it had done by then.".into());
     }

@@ -4,10 +4,10 @@ use super::arguments::Arguments;
 use super::grammars::assumption;
 use super::machine::{Machine, Side, features};
 use crate::answer::{Asking, MOST_LIMITS, Obstacle, Sign};
-use crate::watch::{Features, Query, Seen, Watcher};
+use crate::watch::{Calls, Features, Query, Seen, Watcher};
 use agoracle_evaluator::demand::Evaluator;
 use agoracle_fuzz::ag::Given;
-use agoracle_syntax::{Action, Case, Diagnostics, NodeRef, Outcome, Question, Tree};
+use agoracle_syntax::{Action, Case, Diagnostics, Outcome, Question, Tree};
 use itertools::Itertools;
 
 pub(crate) struct Alone {
@@ -68,15 +68,14 @@ impl Alone {
         self.arguments.iter().enumerate().filter_map(of_attr).flatten().collect()
     }
 
+    fn question(&self, query: &Query) -> Question {
+        let args = self.arguments[query.attr].of(0, query);
+        self.side.question(self.given.asked[query.attr].0, query.at, args)
+    }
+
     pub fn case(&self, tree: &Tree, queries: &[Query]) -> Case {
         let grammar = self.given.grammar.clone();
-        let script = queries.iter().map(|query| {
-            Action::Ask(Question {
-                at: NodeRef::Input(query.at),
-                attr: grammar.attribute(self.given.asked[query.attr].0).name.clone(),
-                args: self.arguments[query.attr].of(0, query).to_vec(),
-            })
-        });
+        let script = queries.iter().map(|query| Action::Ask(self.question(query)));
         Case { script: script.collect(), tree: tree.clone(), grammar }
     }
 
@@ -157,6 +156,13 @@ impl Watcher for Watching<'_> {
         let outcome = self.outcome(query);
         self.machine.add_seen(seen);
         self.alone.sign(&outcome)
+    }
+
+    fn calls(&self, query: &Query) -> Calls<'_> {
+        let Alone { given, side, assumption, arguments } = self.alone;
+        let (types, sides) =
+            (arguments[query.attr].types(), vec![(side, self.alone.question(query))]);
+        Calls { types, assumption: assumption.as_ref(), sides, limits: given.judge.limits }
     }
 
     fn features(&self) -> Features {

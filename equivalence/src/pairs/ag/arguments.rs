@@ -95,6 +95,7 @@ impl Arguments {
                 let rng = &mut fastrand::Rng::with_seed(seed);
                 (0..DRAWN).map(|_| arguments.drawn(rng)).collect()
             }
+            Asking::Given(given) if given.attr == attr => vec![given.args.clone()],
             _ => Vec::new(),
         };
         all.extend(more.into_iter().cartesian_product(nodes).map(|(args, at)| Query {

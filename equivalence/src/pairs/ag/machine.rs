@@ -84,16 +84,19 @@ impl Side {
         self.kinds.as_ref().map_or(Cow::Borrowed(tree), |kinds| Cow::Owned(renumbered(tree, kinds)))
     }
 
+    pub fn question(&self, attr: AttrId, at: NodeId, args: &[Value]) -> Question {
+        let attr = self.grammar.attribute(attr).name.clone();
+        Question { at: NodeRef::Input(at), attr, args: args.into() }
+    }
+
     pub fn case(
         &self,
         attr: AttrId,
         tree: &Tree,
         asked: impl IntoIterator<Item = (NodeId, Vec<Value>)>,
     ) -> Case {
-        let attr = &self.grammar.attribute(attr).name;
-        let script = asked.into_iter().map(|(node, args)| {
-            Action::Ask(Question { at: NodeRef::Input(node), attr: attr.clone(), args })
-        });
+        let script =
+            asked.into_iter().map(|(at, args)| Action::Ask(self.question(attr, at, &args)));
         let tree = self.input(tree).into_owned();
         Case { grammar: self.grammar.clone(), tree, script: script.collect() }
     }

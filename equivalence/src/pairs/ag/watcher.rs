@@ -6,7 +6,7 @@ use super::grammars::Grammars;
 use super::machine::{Machine, features};
 use super::outside::broken;
 use crate::answer::{Asking, MOST_LIMITS, Obstacle, Sign};
-use crate::watch::{Features, Query, Seen, Watcher};
+use crate::watch::{Calls, Features, Query, Seen, Watcher};
 use agoracle_oracle::Failure;
 use agoracle_syntax::{Outcome, Tree};
 use itertools::Itertools;
@@ -138,6 +138,23 @@ impl Watcher for Machines<'_> {
             outcome
         });
         outcomes.collect_array().map_or(Sign::Unasked, |both| self.sign(&both))
+    }
+
+    fn can_be_followed(&self) -> bool {
+        self.grammars.outside.is_none()
+    }
+
+    fn calls(&self, query: &Query) -> Calls<'_> {
+        let Grammars { sides, arguments, assumption, limits, .. } = self.grammars;
+        let sides = sides.iter().enumerate();
+        let sides =
+            sides.map(|(k, it)| (it, it.question(it.attr, query.at, arguments.of(k, query))));
+        Calls {
+            types: arguments.types(),
+            assumption: assumption.as_ref(),
+            sides: sides.collect(),
+            limits: *limits,
+        }
     }
 
     fn features(&self) -> Features {

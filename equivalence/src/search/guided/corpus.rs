@@ -4,6 +4,7 @@
 use super::run::Run;
 use agoracle_fuzz::trees::Choices;
 use fastrand::Rng;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -94,6 +95,14 @@ impl Corpus {
             entry.run = run.clone();
         }
         Some(number)
+    }
+
+    /// The smallest run for each feature: the aimed ones first, and then the rare ones.
+    pub fn smallest(&self) -> impl Iterator<Item = &Arc<Run>> {
+        let rare_first = |group: &Vec<usize>| {
+            group.clone().into_iter().sorted_by_key(|&one| self.entries[one].seen)
+        };
+        self.groups.iter().rev().flat_map(rare_first).map(|one| &self.entries[one].run)
     }
 
     /// Mostly a run with two rare features, of which the first is often an aimed one.

@@ -13,6 +13,7 @@ mod walk;
 use super::counts::{OneSided, Random, either};
 use super::examiner::{Examiner, Target};
 use crate::answer::{Asking, Sign};
+use crate::watch::Query;
 use agoracle_fuzz::campaign::{Shard, Workers};
 use agoracle_fuzz::trees::{Choices, Space};
 use agoracle_syntax::Tree;
@@ -76,6 +77,11 @@ impl<'a> Guide<'a> {
 
     pub fn best_size(&self) -> usize {
         self.best.as_ref().map_or(usize::MAX, |(tree, _)| tree.size())
+    }
+
+    /// Between them, these show all that the search has reached.
+    pub fn kept_questions(&self) -> impl Iterator<Item = (&Tree, &Query)> {
+        self.corpus.smallest().unique_by(|run| Arc::as_ptr(run)).map(|run| (&run.tree, &run.query))
     }
 
     fn most_size(&self) -> Option<usize> {
