@@ -11,17 +11,23 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct Reference {
     caching: Caching,
+    has_functions: bool,
     limits: Limits,
 }
 
 impl Reference {
     /// Caches what the grammar declares.
     pub fn new(limits: Limits) -> Self {
-        Reference { caching: Caching::Declared, limits }
+        Reference { caching: Caching::Declared, has_functions: false, limits }
     }
 
     pub fn with_caching(self, caching: Caching) -> Self {
         Reference { caching, ..self }
+    }
+
+    /// Reads each attribute with parameters as one whose value is a function.
+    pub fn with_functions(self) -> Self {
+        Reference { has_functions: true, ..self }
     }
 }
 
@@ -32,6 +38,7 @@ impl Engine for Reference {
 
     fn run(&mut self, case: &Case) -> Result<Run, Failure> {
         let setting = Setting::new(&case.grammar, self.limits).with_caching(self.caching.clone());
+        let setting = if self.has_functions { setting.with_functions() } else { setting };
         let (mut equations, mut fault) = (0, None);
         let outcomes = answers(case, &setting, |driver, question| {
             driver.observe(question, &mut |sigma, event| match event {

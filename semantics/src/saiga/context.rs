@@ -7,7 +7,7 @@ use agoracle_syntax::core::{self, Core, Definition, Role};
 use agoracle_syntax::elaborate::elaborate;
 use agoracle_syntax::{ErrorCode, Limits, NodeRef, Occurrence, Tree, Type};
 use itertools::Itertools;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -29,6 +29,8 @@ pub struct Setting {
     pub grammar: Arc<Grammar>,
     pub core: Arc<Core>,
     pub caching: Caching,
+    /// The attributes whose values are functions, each with the type that those take.
+    pub functions: BTreeMap<AttrId, Type>,
     pub limits: Limits,
     /// [`RULES`], except in a test that breaks one to see a law fail.
     pub rules: &'static [Rule],
@@ -37,11 +39,20 @@ pub struct Setting {
 impl Setting {
     pub fn new(grammar: &Arc<Grammar>, limits: Limits) -> Setting {
         let (grammar, core) = (grammar.clone(), elaborate(grammar).into());
-        Setting { grammar, core, caching: Caching::Declared, limits, rules: RULES }
+        let (caching, functions) = (Caching::Declared, BTreeMap::new());
+        Setting { grammar, core, caching, functions, limits, rules: RULES }
     }
 
     pub fn with_caching(&self, caching: Caching) -> Setting {
         Setting { caching, ..self.clone() }
+    }
+}
+
+/// ρ(a)
+pub(super) fn rho(attribute: &core::Attribute) -> Type {
+    match &attribute.params[..] {
+        [one] => one.clone(),
+        others => Type::Tuple(others.into()),
     }
 }
 
@@ -97,6 +108,7 @@ impl Context {
             Attribute::Intrinsic(ref intrinsic) => {
                 return key.node.intrinsic(intrinsic, &self.grammar().shape).map(Expr::Value);
             }
+            Attribute::Function(attr) => return Ok(Expr::Lambda(key.node.clone(), attr)),
             Attribute::Gather(attr) => return collection::gather(self, key, attr),
             Attribute::Hang(attr) => return graft::hang(self, key, attr),
             Attribute::Defined(attr) => attr,
@@ -119,16 +131,14 @@ impl Context {
         Context { cache: self.cache.insert(key.clone(), value.clone()), ..self.clone() }
     }
 
-    /// (ρ(a), τ(a))
+    /// (ρ(a), τ(a)). Where the value is a function, τ is of what that gives.
     pub fn signature(&self, attr: &Attribute) -> (Type, Type) {
         let unit = Type::tuple([]);
-        let rho = |attr| match &self.attribute(attr).params[..] {
-            [one] => one.clone(),
-            others => Type::Tuple(others.into()),
-        };
+        let rho = |attr| rho(self.attribute(attr));
         let tau = |attr| self.attribute(attr).ty.clone();
         match *attr {
             Attribute::Defined(attr) => (rho(attr), tau(attr)),
+            Attribute::Function(attr) => (unit, tau(attr)),
             Attribute::Gather(attr) => (Type::list(Type::Bool), tau(attr)),
             Attribute::Hang(attr) => (Type::tuple([rho(attr), Type::Term]), Type::Node),
             Attribute::Intrinsic(Intrinsic::Parent | Intrinsic::Root) => (unit, Type::Node),
@@ -138,6 +148,11 @@ impl Context {
                 (unit, fields.find(|field| field.name == *name).map_or(Type::Never, |f| f.ty()))
             }
         }
+    }
+
+    /// If the values of the attribute are functions, the type of their argument.
+    pub(super) fn function_takes(&self, attr: AttrId) -> Option<&Type> {
+        self.initial.setting.functions.get(&attr)
     }
 
     pub fn caches(&self, attr: &Attribute) -> bool {
@@ -213,7 +228,7 @@ impl Context {
             }
             core::Expr::Attribute(node, attr, args) => {
                 let arg = Expr::parameter(all(args)?, &self.attribute(*attr).params);
-                Expr::attr(inner(node)?, Attribute::Defined(*attr), arg)
+                self.reading(inner(node)?, *attr, arg)
             }
         })
     }
@@ -272,7 +287,7 @@ impl Context {
 
     pub fn occurrence(&self, key: &Key) -> Occurrence {
         let (count, is_function) = match key.attr {
-            Attribute::Intrinsic(_) => (0, false),
+            Attribute::Intrinsic(_) | Attribute::Function(_) => (0, false),
             Attribute::Defined(attr) => {
                 (self.attribute(attr).params.len(), self.attribute(attr).role == Role::Function)
             }
@@ -289,7 +304,9 @@ impl Context {
     pub fn name_of(&self, attr: &Attribute) -> String {
         match *attr {
             Attribute::Intrinsic(ref intrinsic) => intrinsic.name().to_string(),
-            Attribute::Defined(attr) => self.attribute(attr).name.to_string(),
+            Attribute::Defined(attr) | Attribute::Function(attr) => {
+                self.attribute(attr).name.to_string()
+            }
             Attribute::Gather(attr) => format!("{}#gather", self.attribute(attr).name),
             Attribute::Hang(attr) => format!("{}#hang", self.attribute(attr).name),
         }

@@ -87,7 +87,7 @@ impl Driver {
             [one] => value(one),
             others => value(&agoracle_syntax::Value::Tuple(others.into())),
         };
-        Expr::attr(value(&agoracle_syntax::Value::Node(at.clone())), Attribute::Defined(attr), arg)
+        self.sigma.reading(value(&agoracle_syntax::Value::Node(at.clone())), attr, arg)
     }
 
     /// The context is kept only with a value: a round that is cut short leaves assumptions in it.
@@ -115,7 +115,8 @@ impl Driver {
             let (redex, depth) =
                 (focus.e.inside(premises).clone(), focus.aside.len() + premises.len());
 
-            if let Some(key) = Key::demanded_by(&redex).filter(|key| is_declared(&sigma, key)) {
+            let demanded = Key::demanded_by(&redex).or_else(|| Key::applied_by(&redex));
+            if let Some(key) = demanded.filter(|key| is_declared(&sigma, key)) {
                 match sigma.recalled(&key) {
                     Some(value) => observer(&sigma, Event::Recall(&key, value)),
                     None => {

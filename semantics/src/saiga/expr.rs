@@ -15,6 +15,8 @@ pub enum Expr {
     Value(Value),
     /// v, where it is a function: a primitive with the operands that it has been given so far.
     Function(Arc<core::Function>, Rc<[Value]>),
+    /// v, where it is the function λv. σ(n, a, v).
+    Lambda(Node, AttrId),
     /// IF e₁ THEN e₂ ELSE e₃
     If(Rc<Expr>, Rc<Expr>, Rc<Expr>),
     /// e₁(e₂)
@@ -37,6 +39,8 @@ pub enum Attribute {
     Intrinsic(Intrinsic),
     /// One of the core's attributes.
     Defined(AttrId),
+    /// The same without its parameter, and with a function as its value.
+    Function(AttrId),
     /// The second phase of a collection.
     Gather(AttrId),
     /// The root of the tree that a grafted attribute has built.
@@ -53,7 +57,7 @@ pub struct Key {
 
 impl Expr {
     pub fn is_value(&self) -> bool {
-        matches!(self, Expr::Value(_) | Expr::Function(..))
+        matches!(self, Expr::Value(_) | Expr::Function(..) | Expr::Lambda(..))
     }
 
     pub fn is_true(&self) -> bool {
@@ -155,6 +159,13 @@ impl Key {
             return None;
         };
         Some(Key { node: node.clone(), attr: attr.clone(), arg: arg.clone() })
+    }
+
+    /// The occurrence that (λv. σ(n, a, v))(v) stands for.
+    pub fn applied_by(e: &Expr) -> Option<Key> {
+        let Expr::App(v1, v2) = e else { return None };
+        let (Expr::Lambda(node, a), Expr::Value(arg)) = (&**v1, &**v2) else { return None };
+        Some(Key { node: node.clone(), attr: Attribute::Defined(*a), arg: arg.clone() })
     }
 
     /// The arguments that the one parameter stands for.

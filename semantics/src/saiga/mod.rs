@@ -1,14 +1,15 @@
 //! Buckley and Sloane, *A Formalisation of Parameterised Reference Attribute Grammars*.
 //!
 //! Read `expr`, `rules` and `typing` beside the paper. `context` makes σ from a grammar and a
-//! tree, and `driver` takes steps until there is an outcome. `circular`, `collection` and `graft`
-//! go past the paper, and leave its rules as they are.
+//! tree, and `driver` takes steps until there is an outcome. `function` is section 3.3's other model
+//! of parameters. `circular`, `collection` and `graft` go past the paper, and leave its rules as they are.
 
 mod circular;
 mod collection;
 mod context;
 mod driver;
 mod expr;
+mod function;
 mod graft;
 mod node;
 pub mod primitive;

@@ -75,8 +75,11 @@ pub fn app_right(sigma: &Context, e: &Expr) -> Option<Step> {
 
 /// (AppApp)  σ ⊢ v₁(v₂) ⟶ σ ⊢ v₁ v₂
 ///
-/// The call happens in the functional layer, which cannot read attributes.
+/// The call happens in the functional layer, which cannot read attributes. A λ gives its body.
 pub fn app_app(sigma: &Context, e: &Expr) -> Option<Step> {
+    if let Some(key) = Key::applied_by(e) {
+        return Some(Step::partial(sigma, sigma.lookup(&key)));
+    }
     let Expr::App(v1, v2) = e else { return None };
     let (Expr::Function(function, earlier), Expr::Value(v2)) = (&**v1, &**v2) else { return None };
     let operands = earlier.iter().chain([v2]).cloned().collect();

@@ -60,6 +60,13 @@ impl Writer<'_> {
                 self.primitive(&function.primitive);
                 given.iter().fold(self, |writer, value| writer.text("(").value(value).text(")"))
             }
+            Expr::Lambda(node, a) => {
+                let name = name_in_steps(self.sigma.grammar(), &self.sigma.attribute(*a).name);
+                self.text("(λv. σ(").expr(&Expr::node(node)).text(&format!(", {name}, v))"))
+            }
+            Expr::App(e1, e2) if matches!(**e1, Expr::Attr(..)) => {
+                self.text("(").expr(e1).text(")(").expr(e2).text(")")
+            }
             Expr::If(e1, e2, e3) => {
                 self.text("IF ").expr(e1).text(" THEN ").expr(e2).text(" ELSE ").expr(e3)
             }

@@ -3,7 +3,7 @@
 //! The paper leaves the basic types open. Ours have subtypes, such as Int within Rat, so an
 //! expression is given its least type, and "e ∈ T" means that this fits T.
 
-use super::{Context, Expr, Key, Value};
+use super::{Attribute, Context, Expr, Key, Value};
 use agoracle_syntax::Type;
 
 /// T₁ → … → Tₙ → T. With no parameters, it is just T.
@@ -20,7 +20,7 @@ impl Typing<'_> {
 }
 
 /// The least T with e ∈ T, if there is one.
-pub fn type_of<'e>(sigma: &Context, e: &'e Expr) -> Option<Typing<'e>> {
+pub fn type_of<'e>(sigma: &'e Context, e: &'e Expr) -> Option<Typing<'e>> {
     let basic = |e: &Expr| {
         let typing = stacker::maybe_grow(64 << 10, 1 << 20, || type_of(sigma, e))?;
         typing.params.is_empty().then_some(typing.result)
@@ -29,6 +29,11 @@ pub fn type_of<'e>(sigma: &Context, e: &'e Expr) -> Option<Typing<'e>> {
     let occurrence = |key: &Key| {
         let (rho, tau) = sigma.signature(&key.attr);
         type_of_value(&key.arg)?.fits(&rho).then_some(tau)
+    };
+    // ρ(a) → τ(a)
+    let function = |a| {
+        let params = std::slice::from_ref(sigma.function_takes(a)?);
+        Some(Typing { params, result: sigma.attribute(a).ty.clone() })
     };
     let result = match e {
         // true ∈ Bool, false ∈ Bool, and so on for the other basic types.
@@ -39,6 +44,7 @@ pub fn type_of<'e>(sigma: &Context, e: &'e Expr) -> Option<Typing<'e>> {
             let typing = Typing { params, result: function.result.clone() };
             return given.iter().zip(taken).all(fits).then_some(typing);
         }
+        Expr::Lambda(_, a) => return function(*a),
         // e₁ ∈ Bool, e₂ ∈ T, e₃ ∈ T  gives  IF e₁ THEN e₂ ELSE e₃ ∈ T
         Expr::If(e1, e2, e3) => has(e1, &Type::Bool).and(basic(e2)?.join(&basic(e3)?))?,
         // e₁ ∈ T₁ → T₂, e₂ ∈ T₁  gives  e₁(e₂) ∈ T₂
@@ -48,6 +54,7 @@ pub fn type_of<'e>(sigma: &Context, e: &'e Expr) -> Option<Typing<'e>> {
             return has(e2, t1).and(Some(Typing { params, result: function.result }));
         }
         // e₁ ∈ N, e₂ ∈ ρ(a)  gives  e₁.a(e₂) ∈ τ(a)
+        Expr::Attr(e1, Attribute::Function(a), _) => return has(e1, &Type::Node).and(function(*a)),
         Expr::Attr(e1, a, e2) => {
             let (rho, tau) = sigma.signature(a);
             has(e1, &Type::Node).and(has(e2, &rho)).and(Some(tau))?
