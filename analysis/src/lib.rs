@@ -1,7 +1,8 @@
-//! What holds of a grammar on all trees: circularity, classes and dimensions.
+//! What holds of a grammar on all trees: circularity, classes, dimensions and deadlock.
 //!
 //! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
 
 pub mod classical;
+pub mod deadlock;
 pub mod dimensions;
 pub mod typol;

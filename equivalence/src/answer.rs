@@ -1,7 +1,7 @@
 //! What two sides answer about a tree, and what that shows.
 
 use crate::watch::Query;
-use agoracle_syntax::{ErrorCode, NodeId, NodeRef, Outcome, Question, Tree, Value};
+use agoracle_syntax::{ErrorCode, NodeId, NodeRef, Outcome, Question, Tree, Value, indexical};
 use serde::{Deserialize, Serialize};
 
 /// After so many limits among the questions that are only samples, the rest are not asked.
@@ -38,12 +38,14 @@ pub struct Answer {
     pub built: Built,
     /// For two `.ag` grammars, the question as each of them is given it.
     pub questions: Option<[Question; 2]>,
+    /// Likewise for two indexical grammars.
+    pub indexical: Option<Box<[indexical::Question; 2]>>,
 }
 
 impl Answer {
     /// For outcomes without grafted or named nodes.
     pub fn new(at: NodeId, asked: [String; 2], outcomes: [Outcome; 2]) -> Answer {
-        Answer { at, asked, outcomes, built: Built::Nothing, questions: None }
+        Answer { at, asked, outcomes, built: Built::Nothing, questions: None, indexical: None }
     }
 
     pub(crate) fn sign(&self) -> Sign {

@@ -20,12 +20,15 @@ pub struct EvalArgs {
     /// Chooses the schedule of `--engine knuth`
     #[arg(long, default_value_t = 0)]
     pub seed: u64,
-    /// Run a file of questions and edits (.ag)
+    /// Run a file of questions and edits (.ag, .iag)
     #[arg(long, value_name = "FILE", conflicts_with_all = ["attr", "at", "why"])]
     pub script: Option<PathBuf>,
-    /// Show the demands behind each answer (.ag)
+    /// Show the demands behind each answer (.ag, .iag, .ifadl)
     #[arg(long)]
     pub why: bool,
+    /// Threads that share the work of each question (.iag, .ifadl)
+    #[arg(long, value_name = "N", conflicts_with_all = ["script", "why"], value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub jobs: Option<u16>,
     /// Print the exact number of assignments (.aas)
     #[arg(long, conflicts_with_all = ["attr", "at"])]
     pub count: bool,
@@ -44,7 +47,10 @@ pub struct TraceArgs {
     /// The attributes to cache: `declared` (the default), `all`, `off`, or names with commas (.ag)
     #[arg(long, value_name = "WHICH")]
     pub cache: Option<String>,
-    /// Also write the trace as a page (.ag)
+    /// Read each attribute with parameters as one whose value is a function, and count the cost (.ag)
+    #[arg(long)]
+    pub functions: bool,
+    /// Also write the trace as a page (.ag, .iag, .ifadl)
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,
 }
@@ -63,6 +69,8 @@ pub struct QuestionArgs {
     pub at: Option<String>,
     #[command(flatten)]
     pub context: ContextOptions,
+    #[command(flatten)]
+    pub variables: VariableArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
 }
@@ -102,6 +110,16 @@ impl ContextOptions {
     }
 }
 
+#[derive(Args)]
+pub struct VariableArgs {
+    /// Give an input variable, as in 'a = 1 fby 2'; it can be repeated (.iag, .ifadl)
+    #[arg(long, value_name = "NAME=EXPR")]
+    pub var: Vec<String>,
+    /// Give the input variables that a file defines; it can be repeated (.iag, .ifadl)
+    #[arg(long, value_name = "FILE")]
+    pub vars: Vec<PathBuf>,
+}
+
 /// Check a grammar: types, missing equations and fields, circularity and class
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -118,6 +136,8 @@ pub struct CheckArgs {
     /// Print graphs of a classical grammar in DOT, in place of the report (.ag)
     #[arg(long, value_name = "GRAPHS")]
     pub dot: Option<Graphs>,
+    #[command(flatten)]
+    pub variables: VariableArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
 }
@@ -163,6 +183,8 @@ pub struct TranslateArgs {
     /// From .aas: prolog, wgrammar
     #[arg(long, value_name = "FORM")]
     pub to: String,
+    #[command(flatten)]
+    pub variables: VariableArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
 }

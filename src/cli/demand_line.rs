@@ -1,12 +1,17 @@
 //! A demand in words, for `eval --why` and for pages.
 
 use agoracle_oracle::explain::Demand;
-use agoracle_syntax::Span;
 use agoracle_syntax::data::Scope;
+use agoracle_syntax::indexical::Context;
+use agoracle_syntax::{Occurrence, Span};
+use itertools::Itertools;
 use serde::Serialize;
 use std::path::Path;
 
 pub const MOST_CHARACTERS: usize = 60;
+
+/// A longer index is not shown whole.
+const MOST_STEPS: usize = 12;
 
 /// A demand in words.
 #[derive(Serialize)]
@@ -14,6 +19,8 @@ pub struct Line {
     pub attr: String,
     pub call: String,
     pub at: Option<String>,
+    /// Of an indexical demand.
+    pub context: Option<String>,
     pub state: &'static str,
     pub value: Option<String>,
     /// The file's name and the line.
@@ -30,7 +37,8 @@ impl Line {
         Line {
             attr: occurrence.name.to_string(),
             call: abridged(&scope.call_text(&occurrence.name, &occurrence.args), MOST_CHARACTERS),
-            at: occurrence.node.as_ref().map(|node| scope.path(node)),
+            at: path_of(scope, occurrence),
+            context: occurrence.context.as_deref().map(brief),
             state: answer.name(),
             value: answer.value().map(|value| {
                 abridged(&scope.answer_text(&occurrence.name, value), MOST_CHARACTERS)
@@ -38,6 +46,27 @@ impl Line {
             place: equation.as_ref().and_then(place),
             equation: equation.as_ref().map(|span| abridged(span.text(), 500)),
         }
+    }
+}
+
+pub fn path_of(scope: Scope, Occurrence { node, context, .. }: &Occurrence) -> Option<String> {
+    node.as_ref().map(|node| scope.path(node)).or_else(|| path_in(context.as_ref()?))
+}
+
+/// The node of a context or a tag, unless that is `*` or was too deep to be written out.
+pub fn path_in(context: &str) -> Option<String> {
+    let index = context.strip_prefix('(')?.split_inclusive(']').next()?;
+    Some(Context { node: Context::read_node(index)?, ..Context::default() }.path())
+}
+
+/// A context or a tag, with a long index cut down to its innermost steps and its length.
+pub fn brief(context: &str) -> String {
+    let index = context.split_once(']').filter(|_| context.starts_with("(["));
+    match index.map(|(index, rest)| (index, index.matches(',').count() + 1, rest)) {
+        Some((index, steps, rest)) if steps > MOST_STEPS => {
+            format!("{}, … {} more]{rest}", index.split(',').take(3).format(","), steps - 3)
+        }
+        _ => context.into(),
     }
 }
 

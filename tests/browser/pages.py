@@ -121,6 +121,25 @@ class Pages(unittest.TestCase):
         left.locator(".demand").first.click()
         expect(left.locator(".demand").last).to_be_hidden()
 
+    def test_an_indexical_trace_fills_the_warehouse(self) -> None:
+        page = self.open("trace papers/indexical/override.iag papers/indexical/override.txt", 0)
+        expect(page.locator("#rule")).to_have_text("demand")
+        expect(page.locator(".node.asked")).to_have_attribute("data-path", "/0")
+        page.keyboard.press("End")
+        expect(page.locator("#outcome")).to_have_text("10")
+        expect(page.locator(".cache tbody tr")).to_have_count(4)
+        expect(page.locator(".cache tbody tr").last).to_contain_text("([0], *, *)")
+
+    def test_an_indexical_counterexample_follows_its_cycle(self) -> None:
+        files = "papers/indexical/constants-circular.iag papers/indexical/constants-list.iag"
+        page = self.open(f"equiv {files} --max-nodes 6", 1)
+        self.photograph(page, "indexical")
+        left, right = page.locator(".side").all()
+        expect(left.locator("h2")).to_contain_text("cycle")
+        expect(left.locator(".arrow.cycle")).not_to_have_count(0)
+        expect(right.locator(".arrow.cycle")).to_have_count(0)
+        expect(right.locator(".demand").first).to_contain_text('the result at ([], <0>, "")')
+
     def test_agreement_says_what_was_covered(self) -> None:
         grammar = f"{PICOJAVA}/lookup.ag"
         page = self.open(f"equiv {grammar} {grammar} --attr decl --max-nodes 4", 0)

@@ -29,6 +29,10 @@ fn column(ran: &Ran, key: &str) -> Json {
 #[case("errata/contemp.ifadl --attr grid --time 3,4", json!([43]))]
 #[case("pointwise.ifadl --shape", json!([3, 7, 13]))]
 #[case("pointwise.ifadl --attr either --shape --at [0]", json!([7, 8]))]
+#[case("sum.ifadl --vars sum.vars --shape", json!([3, 7, 13]))]
+#[case("sum.ifadl --var A=len(index) --var B=A*10; --at /5/5", json!([22]))]
+#[case("binary.iag binary.txt --var v=len(index) --attr v --at /0", json!([1]))]
+#[case("scopes.iag scopes.txt --script scopes.script", json!([true, true, false, "block"]))]
 #[case("holes.ifadl --shape", json!(["root", "first"]))]
 #[case("override.iag override.txt --shape", json!([10, 10, 10]))]
 #[case("override.iag override.txt --attr total --nodes", json!([{"eod": true}, 10, {"eod": true}]))]
@@ -86,6 +90,20 @@ fn a_tree_may_be_given_as_a_term() {
 #[case("eval sort.ifadl --nodes", "no parse tree")]
 #[case("eval sort.ifadl --engine knuth", "`fast` and `oracle`")]
 #[case("trace sort.ifadl --table", "one question")]
+#[case("eval sort.ifadl --script rename.script", "no tree to edit")]
+#[case("eval scopes.iag scopes.txt --script scopes.script --table", "its own questions")]
+#[case("eval scopes.iag scopes.txt --jobs 2 --engine oracle", "does not apply to the oracle")]
+#[case("eval scopes.iag scopes.txt --why --engine oracle", "does not apply to the oracle")]
+#[case("eval scopes.iag scopes.txt --jobs 0", "--jobs")]
+#[case("eval ../saiga/minleaf.ag ../saiga/minleaf.term --jobs 2", "only for .iag")]
+#[case("translate ../treewalk/binary.ag --to iag --var a=1", "only for .iag")]
+#[case("eval sum.ifadl --var A=1", "`B` is defined nowhere")]
+#[case("eval sum.ifadl --var A=1+ --var B=1", "--var:1:5")]
+#[case("eval sum.ifadl --vars sum.vars --var A=1", "`A` is defined twice")]
+#[case("eval sum.ifadl --vars absent.vars", "absent.vars")]
+#[case("eval pointwise.ifadl --var x=1", "`x` is defined twice")]
+#[case("eval pointwise.ifadl --var z=x", "`x` is defined nowhere")]
+#[case("eval binary.iag binary.txt --var scale=1", "`scale` is defined twice")]
 #[case("check conflict.iag", "conflict.iag:7:13")]
 #[case("translate binary.iag binary.txt --to ag", "translates to `ifadl`")]
 #[case("equiv sort.ifadl gate.ifadl", "no inputs to search")]
@@ -133,6 +151,68 @@ fn check_tells_the_dimensions() {
     assert_eq!(report["dimensions"]["id"], json!(["tree"]));
     let spare = run_with(&[("g.iag", "0 %% %% S -> . T -> \"t\"")], &["check", "g.iag"]).exits(0);
     assert!(spare.stderr.contains("no parse tree has the production `T -> \"t\"`"));
+}
+
+#[rstest]
+#[case("binary.iag", "none", 0)]
+#[case("numeral.ifadl", "none", 0)]
+#[case("constants-list.iag", "none", 0)]
+#[case("constants-circular.iag", "found", 1)]
+#[case("errata/aggscope.iag", "found", 1)]
+#[case("undecided.ifadl", "undecided", 0)]
+fn check_decides_deadlock(#[case] file: &str, #[case] verdict: &str, #[case] exit: i32) {
+    let report = run(&format!("check {file} --json")).exits(exit).json();
+    assert_eq!(report["deadlock"], verdict);
+    assert_eq!(report["witness"].is_null(), verdict != "found");
+    if let Some(source) = report["witness"]["source"].as_str() {
+        let word = |key: &str| report["witness"][key].as_str().unwrap().to_string();
+        let (at, ident) = (word("at"), word("ident"));
+        let mut args =
+            vec!["eval", "g.iag", "in", "--engine=oracle", "--at", &at, "--ident", &ident];
+        args.extend(report["witness"]["attr"].as_str().into_iter().flat_map(|it| ["--attr", it]));
+        let ran = run_with(&[("g.iag", &example(file)), ("in", source)], &args);
+        assert!(ran.exits(1).stdout.starts_with("cycle"));
+    }
+}
+
+#[test]
+fn check_finds_a_deadlock_that_random_inputs_would_miss() {
+    let level = |k: usize| format!("N{k} -> \"a\" | \"b\" | \"c\" | \"d\" N{}\n", k + 1);
+    let grammar = format!("0 %% %% {} N60 -> . x = x;", String::from_iter((0..60).map(level)));
+    let report = run_with(&[("g.iag", &grammar)], &["check", "g.iag", "--json"]).exits(1).json();
+    assert_eq!(report["witness"]["index"], json!(vec![0; 60]));
+}
+
+#[test]
+fn a_script_tells_what_was_evaluated_again() {
+    let counts =
+        column(&run("eval scopes.iag scopes.txt --script scopes.script --json"), "evaluated");
+    assert_eq!(counts[1], json!({}));
+    assert_eq!(counts[2], json!({"ok": 6, "target": 1, "type": 1, "types": 2}));
+}
+
+#[rstest]
+#[case("ask 0", "1:5", "expected a path")]
+#[case("ask / okay", "1:7", "no attribute `okay`")]
+#[case("ask / ok <x>", "1:10", "a time is like")]
+#[case("ask / ok \"a\" <1>", "1:14", "the end of the line")]
+#[case("ask /\nset /9/lex \"a\"", "2:5", "no such node")]
+#[case("set /0/lex \"a\"", "1:8", "no such field")]
+#[case("set /0/0/0/1/0/lex 1", "1:1", "lex")]
+#[case("replace /0 Decls_1()", "1:1", "Block")]
+#[case("remove /0", "1:1", "replace its node")]
+fn a_bad_script_is_refused_at_its_line(#[case] script: &str, #[case] at: &str, #[case] why: &str) {
+    let files = [("g.iag", &*example("scopes.iag")), ("in", &example("scopes.txt")), ("s", script)];
+    let ran = run_with(&files, &["eval", "g.iag", "in", "--script", "s"]).exits(2);
+    assert!(ran.stderr.contains(&format!("s:{at}")) && ran.stderr.contains(why), "{ran:?}");
+}
+
+#[rstest]
+#[case("modula.iag modula.txt --attr type --nodes")]
+#[case("constants-circular.iag constants.txt")]
+#[case("sort.ifadl")]
+fn threads_change_no_answer(#[case] args: &str) {
+    assert_eq!(run(&format!("eval {args} --jobs 3")), run(&format!("eval {args}")));
 }
 
 #[rstest]

@@ -164,7 +164,7 @@ fn a_search_is_spared_only_where_no_arm_is_lacking() {
 fn a_deadlock_is_a_finding() {
     let grammar = in_repository("papers/indexical/constants-circular.iag");
     let report = run(&["check", &grammar, "--json"]).exits(1).json();
-    assert!(report["deadlock"]["detail"].as_str().unwrap().contains("cycle"), "{report}");
+    assert!(report["deadlock"] == "found" && report["witness"]["outcome"] == "cycle", "{report}");
     let program = |text| run_with(&[("p.ifadl", text)], &["check", "p.ifadl"]);
     assert!(program("x where x = x + 1; end").exits(1).stdout.contains("deadlock:"));
     assert!(program("x where x = next x; end").exits(3).stdout.contains("left open"));

@@ -6,7 +6,7 @@ use crate::pair::{Pair, Request, Sampled, Using};
 use agoracle_analysis::dimensions::{self, Dimension};
 use agoracle_fuzz::indexical::whole_space;
 use agoracle_fuzz::trees::{Mentions, Space};
-use agoracle_oracle::indexical::{Eduction, Reference};
+use agoracle_oracle::indexical::{Eduction, Evaluator, Reference};
 use agoracle_syntax::indexical::{self, Context, Grammar, Question, Subject};
 use agoracle_syntax::{
     Diagnostic, Diagnostics, ErrorCode, Limits, NodeId, Outcome, Source, Symbol, Tree, Value,
@@ -129,7 +129,7 @@ impl Pair for Sides {
             let first = differing.unique_by(|answer| answer.at).map(|one| (one.at, one.asked));
             suspected = Some(first.collect_vec()).filter(|first| !first.is_empty());
         }
-        let engine = if using == Using::Oracle { Reference } else { Eduction };
+        let engine: &dyn Evaluator = if using == Using::Oracle { &Reference } else { &Eduction };
         let [left, right] = &self.grammars;
         let sentence = Source::new("the input", left.sentence(tree));
         let parsed = match left.parse(&sentence) {
@@ -147,10 +147,12 @@ impl Pair for Sides {
             engine.open(&own, self.limits),
             match &other {
                 Ok(other) => engine.open(other, self.limits),
-                Err(problems) => Box::new(|_: &Question| {
+                Err(problems) => {
                     let message = format!("the text does not parse: {}", problems.0[0].message);
-                    Outcome::Error(ErrorCode::BadTerm, message)
-                }),
+                    Box::new(move |_: &Question| {
+                        Outcome::Error(ErrorCode::BadTerm, message.clone())
+                    })
+                }
             },
         ];
         if let Some((side, name)) = &self.assumption {
@@ -167,7 +169,8 @@ impl Pair for Sides {
             if suspected.as_ref().is_some_and(|only| !only.contains(&(at, asked.clone()))) {
                 return None;
             }
-            Some(Answer::new(at, asked, [0, 1].map(|side| sessions[side](&questions[side]))))
+            let outcomes = [0, 1].map(|side| sessions[side](&questions[side]));
+            Some(Answer { indexical: Some(questions.into()), ..Answer::new(at, asked, outcomes) })
         };
         let [listed, others] = self.contexts.of(tree, everywhere, asking);
         let mut answers = listed.into_iter().filter_map(&mut answer).collect_vec();

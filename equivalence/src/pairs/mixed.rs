@@ -133,7 +133,8 @@ impl Pair for Mixed {
             format!("the .iag grammar cannot read a text that the .ag grammar can\n{problem}")
         })?;
         let subject = Subject::Tree(self.iag.clone(), Arc::new(parsed));
-        let indexical = if using == Using::Fast { Eduction } else { indexical::Reference };
+        let indexical: &dyn indexical::Evaluator =
+            if using == Using::Fast { &Eduction } else { &indexical::Reference };
         let question = iag::Question { attr: self.iag_attr.clone(), ..Default::default() };
         let theirs = indexical.open(&subject, self.limits)(&question);
         let mut outcomes = [self.ask(&self.attr, tree, using)?, theirs];

@@ -1,11 +1,10 @@
 //! Section 7.2's definition warehouse: every definition, with its names resolved.
 
 use super::heap::{Heap, Val};
+use super::search::has_index;
 use super::space::{Node, Space};
-use agoracle_syntax::indexical::{
-    Arm, Definition, Expr, ExprKind, Grammar, Label, Op, Strict, Subject,
-};
-use agoracle_syntax::{Span, Symbol, Value};
+use agoracle_syntax::indexical::{Arm, Definition, Expr, ExprKind, Grammar, Label, Op, Subject};
+use agoracle_syntax::{Span, Symbol, Tree, Value};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -39,6 +38,13 @@ pub enum Code {
     AtNodes(Box<FxHashMap<Node, CodeId>>, CodeId),
 }
 
+impl Code {
+    pub fn is_name(&self) -> bool {
+        use Code::{Attribute, Call, Parameter, Variable};
+        matches!(self, Variable { .. } | Parameter { .. } | Attribute(_) | Call { .. })
+    }
+}
+
 /// What a demand is for: the right side of a definition, or an argument.
 pub struct Body {
     /// `None` for an argument.
@@ -51,6 +57,7 @@ pub struct Body {
 type Local = (Option<u32>, BodyId);
 
 /// The definition of an attribute at a node.
+#[derive(PartialEq)]
 pub enum Defined {
     By(BodyId),
     As(Value),
@@ -70,9 +77,15 @@ pub struct Definitions {
 }
 
 impl Definitions {
-    pub fn new(subject: &Subject, heap: &mut Heap, space: &mut Space) -> Self {
-        let done = Definitions::default();
-        let mut compiler = Compiler { done, heap, space, scopes: Vec::new(), pending: Vec::new() };
+    /// With `stores_searches`, each operator that has an index is a body of its own.
+    pub fn new(
+        subject: &Subject,
+        heap: &mut Heap,
+        space: &mut Space,
+        stores_searches: bool,
+    ) -> Self {
+        let (done, scopes, pending) = (Definitions::default(), Vec::new(), Vec::new());
+        let mut compiler = Compiler { done, heap, space, stores_searches, scopes, pending };
         let (result, scope) = match subject {
             Subject::Program(program) => {
                 let (result, definitions) = program.outermost();
@@ -97,24 +110,31 @@ impl Definitions {
             [attribute as usize]
     }
 
+    /// Whether it has a definition, and is not only built in.
+    pub fn is_defined(&self, attribute: u32) -> bool {
+        let locals = &self.locals[attribute as usize];
+        self.globals[attribute as usize].is_some() || locals.iter().any(|it| !it.is_empty())
+    }
+
     /// Section 7.3: the local definitions first, then the global one.
     pub fn lookup(&self, attribute: u32, node: Node, space: &Space) -> Defined {
-        let Some((grammar, tree)) = self.grammar.as_ref().zip(space.parse_tree_with(node)) else {
+        let Some((grammar, (tree, id))) = self.grammar.as_ref().zip(space.parsed(node)) else {
             return Defined::As(Value::Eod);
         };
-        let local = |node, child| {
-            let defined = &self.locals[attribute as usize][tree.kind(node) as usize];
+        let local = |(tree, id): (&Tree, _), child| {
+            let defined = &self.locals[attribute as usize][tree.kind(id) as usize];
             defined.iter().find(|(at, _)| *at == child).map(|&(_, body)| body)
         };
-        let from_above = || tree.position(node).and_then(|at| local(at.parent, Some(at.field)));
+        let from_above =
+            || space.position(node).and_then(|(up, k)| local(space.parsed(up)?, Some(k)));
         let (local, global) =
-            (local(node, None).or_else(from_above), self.globals[attribute as usize]);
+            (local((tree, id), None).or_else(from_above), self.globals[attribute as usize]);
         if let Some(body) = local {
             return Defined::By(body);
         }
-        let built_in = match (&**self.attribute_name(attribute), grammar.label(tree.kind(node))) {
+        let built_in = match (&**self.attribute_name(attribute), grammar.label(tree.kind(id))) {
             ("parsetree", _) => Some(Value::Bool(true)),
-            (name, Label::Token(_)) => grammar.token_attribute(tree, node, name),
+            (name, Label::Token(_)) => grammar.token_attribute(tree, id, name),
             _ => None,
         };
         built_in.map(Defined::As).or(global.map(Defined::By)).unwrap_or(Defined::As(Value::Eod))
@@ -143,6 +163,7 @@ struct Compiler<'e> {
     done: Definitions,
     heap: &'e mut Heap,
     space: &'e mut Space,
+    stores_searches: bool,
     scopes: Vec<Scope<'e>>,
     pending: Vec<(CodeId, &'e Expr, ScopeId)>,
 }
@@ -262,6 +283,10 @@ impl<'e> Compiler<'e> {
                         let condition = self.add(Code::Apply(Op::Globally, [parts[1]].into()));
                         Code::Apply(Op::Asa, [parts[0], condition].into())
                     }
+                    _ if self.stores_searches && has_index(*op) => {
+                        let search = self.add(Code::Apply(*op, parts));
+                        Code::Variable { body: self.body(None, search), up: 0 }
+                    }
                     _ => Code::Apply(*op, parts),
                 }
             }
@@ -298,7 +323,8 @@ impl<'e> Compiler<'e> {
         }
         if matches!(subject.kind, ExprKind::Apply(Op::Index, _)) {
             // From the last, so that the first arm for a node stays.
-            let at_node = |&(label, result)| Some((self.space.node(&steps(label)?), result));
+            let at_node =
+                |&(label, result): &(&Expr, _)| Some((self.space.node(&label.as_index()?), result));
             if let Some(table) = labelled.iter().rev().map(at_node).collect() {
                 return Code::AtNodes(Box::new(table), default);
             }
@@ -308,14 +334,4 @@ impl<'e> Compiler<'e> {
         let labelled = labelled.collect();
         Code::Case(self.later(subject, scope), labelled, default)
     }
-}
-
-/// The steps of an index that is written out.
-fn steps(label: &Expr) -> Option<Vec<u32>> {
-    let ExprKind::Apply(Op::Strict(Strict::List), steps) = &label.kind else { return None };
-    let step = |step: &Expr| match &step.kind {
-        ExprKind::Constant(value) => u32::try_from(value.as_integer()?).ok(),
-        _ => None,
-    };
-    steps.iter().map(step).collect()
 }

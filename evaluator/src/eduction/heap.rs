@@ -179,7 +179,7 @@ impl Heap {
         (order, steps)
     }
 
-    /// For constants and tokens, which are hardly nested.
+    /// For constants, tokens and small values, which are hardly nested.
     pub fn import(&mut self, value: &Value) -> Val {
         let mut all = |values: &mut dyn Iterator<Item = &Value>| {
             let values = values.map(|value| self.import(value)).collect_vec();
@@ -202,13 +202,26 @@ impl Heap {
         }
     }
 
+    /// Its items at all depths.
+    pub fn weight(&self, value: Val) -> usize {
+        self.extent(value.items().unwrap_or(NIL)).weight as usize
+    }
+
     /// A value that shares its parts may be far larger as it is printed, so this has a budget.
     pub fn export(&self, value: Val, meter: &mut Meter) -> Attempt<Value> {
-        let weight = self.extent(value.items().unwrap_or(NIL)).weight as usize;
+        let weight = self.weight(value);
         if weight > meter.limits.size {
             return Err(Budget::Size.into());
         }
         meter.spend(weight)?;
+        Ok(self.copy(value))
+    }
+
+    /// As [`export`](Self::export), for a value whose weight is known to be bearable.
+    pub fn copy(&self, value: Val) -> Value {
+        if value.items().is_none() {
+            return self.assemble(value, std::iter::empty());
+        }
         let mut done: FxHashMap<Val, Value> = FxHashMap::default();
         let mut pending = vec![(value, false)];
         while let Some((next, has_parts)) = pending.pop() {
@@ -221,7 +234,7 @@ impl Heap {
                 pending.extend(parts.map(|part| (part, false)));
             }
         }
-        Ok(done[&value].clone())
+        done[&value].clone()
     }
 
     fn assemble(&self, value: Val, parts: impl Iterator<Item = Value>) -> Value {

@@ -2,14 +2,17 @@
 
 use super::code::{Code, CodeId, Defined, Definitions};
 use super::heap::{Heap, Val};
+use super::history::{History, Source};
 use super::meter::{Attempt, Meter, Stop};
+use super::parallel::Member;
 use super::search::{Scan, Searches};
 use super::space::{Dims, Node, Point, Space};
-use super::trace::Tracer;
+use super::trace::{Happening, Named, Tracer};
 use super::warehouse::{Call, Closure, Env, Warehouse};
 use agoracle_syntax::indexical::{Question, Subject};
 use agoracle_syntax::{Budget, Limits, Outcome};
-use std::rc::Rc;
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::Arc;
 
 /// An expression that is to be evaluated, or is waiting for one of its parts.
 #[derive(Clone, Copy)]
@@ -40,6 +43,7 @@ impl Job {
     }
 }
 
+#[derive(Clone, Copy)]
 pub enum Next {
     Start(Job),
     Return(Val, Dims),
@@ -48,8 +52,19 @@ pub enum Next {
 /// What a job will do with the value that it waits for.
 #[derive(Clone, Copy)]
 pub enum Wait {
-    /// Put it in the warehouse. The job's `code` is then a body.
-    Store,
+    /// Put it in the warehouse. The job's `code` is then a body, demanded when the meter stood so.
+    Store {
+        since: u32,
+    },
+    /// Note it in the history.
+    Read,
+    /// Compare it with what the read with this position gave before an edit.
+    Replay {
+        body: u32,
+        position: u32,
+    },
+    /// Drop it, since it was only computed to be shared, and start the job.
+    Ahead,
     /// Return it, less these dimensions, which the job had fixed.
     Fixed(Dims),
     Branch,
@@ -68,14 +83,25 @@ pub enum Wait {
     Scan(Scan),
 }
 
+/// How much is in progress.
+#[derive(Clone, Copy)]
+pub struct Depths {
+    stack: usize,
+    operands: usize,
+    pub demands: usize,
+}
+
 pub struct Machine {
-    pub definitions: Rc<Definitions>,
+    pub definitions: Arc<Definitions>,
     pub heap: Heap,
     pub space: Space,
     pub warehouse: Warehouse,
     pub searches: Searches,
     pub meter: Meter,
-    pub has_run_out: bool,
+    /// If the tree may be edited.
+    pub history: Option<Box<History>>,
+    /// If it works with other machines.
+    pub member: Option<Box<Member>>,
     stack: Vec<(Job, Wait)>,
     /// The finished operands of strict functions.
     pub operands: Vec<Val>,
@@ -84,13 +110,13 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub fn new(subject: &Subject, limits: Limits) -> Machine {
+    pub fn new(subject: &Subject, limits: Limits, has_history: bool) -> Machine {
         let mut space = Space::new(match subject {
             Subject::Program(_) => None,
             Subject::Tree(_, tree) => Some(tree.clone()),
         });
         let mut heap = Heap::default();
-        let definitions = Rc::new(Definitions::new(subject, &mut heap, &mut space));
+        let definitions = Arc::new(Definitions::new(subject, &mut heap, &mut space, has_history));
         Machine {
             warehouse: Warehouse::new(definitions.bodies.len()),
             definitions,
@@ -98,7 +124,8 @@ impl Machine {
             space,
             searches: Searches::default(),
             meter: Meter { limits, used: 0 },
-            has_run_out: false,
+            history: has_history.then(Box::default),
+            member: None,
             stack: Vec::new(),
             operands: Vec::new(),
             demands: Vec::new(),
@@ -106,36 +133,82 @@ impl Machine {
     }
 
     pub fn answer(&mut self, question: &Question, mut tracer: Option<Tracer>) -> Outcome {
+        let next = self.begin_question(question);
+        self.advance(next, u64::MAX, &mut tracer).break_value().expect("no budget is that large")
+    }
+
+    pub fn begin_question(&mut self, question: &Question) -> Next {
         self.meter.used = 0;
         self.stack.clear();
         self.operands.clear();
         self.demands.clear();
+        self.history.iter_mut().for_each(|history| history.begin_question());
+        self.member.iter_mut().for_each(|member| member.begin_question());
         let code = self.definitions.entries[&question.attr];
         let at = self.space.point(&question.context, &mut self.heap);
         self.space.added = 0;
-        let value = self.run(Job { code, env: 0, at, dims: Dims::NONE }, &mut tracer);
-        match value.and_then(|value| self.heap.export(value, &mut self.meter)) {
-            Ok(value) => Outcome::Value(value),
-            Err(Stop(outcome)) => *outcome,
-        }
+        Next::Start(Job { code, env: 0, at, dims: Dims::NONE })
     }
 
-    fn run(&mut self, job: Job, tracer: &mut Option<Tracer>) -> Attempt<Val> {
+    /// Goes on for so many turns of the loop, or until there is an outcome.
+    pub fn advance(
+        &mut self,
+        next: Next,
+        turns: u64,
+        tracer: &mut Option<Tracer>,
+    ) -> ControlFlow<Outcome, Next> {
+        self.run(next, turns, tracer).unwrap_or_else(|Stop(outcome)| Break(*outcome))
+    }
+
+    fn run(
+        &mut self,
+        mut next: Next,
+        turns: u64,
+        tracer: &mut Option<Tracer>,
+    ) -> Attempt<ControlFlow<Outcome, Next>> {
         let definitions = &*self.definitions.clone();
-        let mut next = Next::Start(job);
-        loop {
+        for _ in 0..turns {
             self.meter.spend(1 + 2 * Meter::KEPT * std::mem::take(&mut self.space.added))?;
             next = match next {
                 Next::Start(job) => self.start(definitions, job, tracer)?,
                 Next::Return(value, dims) => match self.stack.pop() {
-                    None => return Ok(value),
-                    Some((job, Wait::Store)) => self.store(job, value, dims, tracer)?,
+                    None => {
+                        return Ok(Break(Outcome::Value(
+                            self.heap.export(value, &mut self.meter)?,
+                        )));
+                    }
+                    Some((job, Wait::Store { since })) => {
+                        self.store(job, value, dims, since, tracer)?
+                    }
                     Some((job, wait)) => {
                         self.resume(&definitions.code[job.code as usize], job, wait, value, dims)?
                     }
                 },
             };
         }
+        Ok(Continue(next))
+    }
+
+    pub fn depths(&self) -> Depths {
+        Depths {
+            stack: self.stack.len(),
+            operands: self.operands.len(),
+            demands: self.demands.len(),
+        }
+    }
+
+    /// Drops all that was begun since, and starts again the job that was then suspended.
+    pub fn unwind(&mut self, to: Depths) -> Next {
+        let (job, _) = self.stack[to.stack];
+        self.stack.truncate(to.stack);
+        self.operands.truncate(to.operands);
+        self.demands.truncate(to.demands);
+        Next::Start(job)
+    }
+
+    #[inline]
+    pub fn depends_on(&mut self, source: Source) {
+        self.history.iter_mut().for_each(|history| history.depends_on(source));
     }
 
     pub fn suspend(&mut self, job: Job, wait: Wait) {
@@ -151,10 +224,24 @@ impl Machine {
     fn start(
         &mut self,
         definitions: &Definitions,
-        job: Job,
+        mut job: Job,
         tracer: &mut Option<Tracer>,
     ) -> Attempt<Next> {
-        Ok(match &definitions.code[job.code as usize] {
+        let code = &definitions.code[job.code as usize];
+        // An argument that is only a name is part of the read of its parameter.
+        if self.history.is_some()
+            && code.is_name()
+            && !matches!(self.stack.last(), Some((_, Wait::Read)))
+        {
+            self.suspend(job, Wait::Read);
+            job.dims = Dims::NONE;
+        }
+        if self.member.is_some()
+            && let Some(next) = self.go_ahead(job)
+        {
+            return Ok(next);
+        }
+        Ok(match code {
             &Code::Constant(value) => job.gives(value),
             &Code::Variable { body, up } => {
                 let env = self.warehouse.outer(job.env, up);
@@ -166,6 +253,7 @@ impl Machine {
                 self.demand(job, argument, Dims::NONE, tracer)?
             }
             &Code::Attribute(attribute) => {
+                self.depends_on(Source::Definition(job.at.node, attribute));
                 match definitions.lookup(attribute, job.at.node, &self.space) {
                     Defined::By(body) => {
                         self.demand(job, Closure { body, env: 0 }, Dims::NODE, tracer)?
@@ -173,11 +261,13 @@ impl Machine {
                     Defined::As(value) => {
                         let value = self.heap.import(&value);
                         if let Some(tracer) = tracer {
-                            tracer.given(
+                            let given = Named::Attribute(attribute);
+                            tracer.tell(
                                 self,
-                                definitions.attribute_name(attribute),
+                                Happening::Given,
+                                given,
                                 job.at,
-                                value,
+                                (value, Dims::NODE),
                             )?;
                         }
                         job.reading(Dims::NODE).gives(value)
@@ -230,9 +320,13 @@ impl Machine {
             return Ok(Job { env: of.env, ..job.reading(chosen_by) }.then(code));
         }
         self.meter.spend(self.warehouse.shelves(of.body))?;
-        if let Some((value, dims)) = self.warehouse.fetch(of, job.at, &mut self.space) {
+        let fetched = self.warehouse.fetch(of, job.at, &mut self.space);
+        if let Some((value, dims)) = fetched.or_else(|| self.fetch_shared(of, job.at)) {
+            if let Some(history) = &mut self.history {
+                history.fetched(of, dims, self.space.project(job.at, dims));
+            }
             if let Some(tracer) = tracer {
-                tracer.fetched(self, of, job.at, value, dims)?;
+                tracer.tell(self, Happening::Fetch, Named::Body(of), job.at, (value, dims))?;
             }
             return Ok(job.reading(dims).gives(value));
         }
@@ -240,13 +334,15 @@ impl Machine {
         if self.stack.len() >= self.meter.limits.depth {
             return Err(Budget::Depth.into());
         }
-        self.stack.push((Job { code: of.body, env: of.env, ..job }, Wait::Store));
+        let since = self.meter.used as u32;
+        self.stack.push((Job { code: of.body, env: of.env, ..job }, Wait::Store { since }));
         if is_named {
-            let earlier = tracer.and_then(|tracer| tracer.demanded(self, of, job.at));
+            let earlier = tracer.map_or(Ok(None), |tracer| tracer.demanded(self, of, job.at))?;
             self.demands.push(self.stack.len() - 1);
             self.check_for_deadlock(earlier)?;
         }
-        Ok(Next::Start(Job { code, env: of.env, at: job.at, dims: chosen_by }))
+        let body = Job { code, env: of.env, at: job.at, dims: chosen_by };
+        if self.history.is_some() { self.open(of, body) } else { Ok(Next::Start(body)) }
     }
 
     fn store(
@@ -254,16 +350,21 @@ impl Machine {
         job: Job,
         value: Val,
         dims: Dims,
+        since: u32,
         tracer: &mut Option<Tracer>,
     ) -> Attempt<Next> {
         let of = Closure { body: job.code, env: job.env };
+        if let Some(history) = &mut self.history {
+            history.stored(of, job.at, self.space.project(job.at, dims), (value, dims));
+        }
         if self.warehouse.store(of, job.at, value, dims, &mut self.space) {
             self.meter.spend(Meter::KEPT)?;
         }
-        if self.demands.pop_if(|position| *position == self.stack.len()).is_some()
-            && let Some(tracer) = tracer
-        {
-            tracer.stored(self, of, job.at, value, dims)?;
+        if self.demands.pop_if(|position| *position == self.stack.len()).is_some() {
+            self.share(of, job.at, value, dims, since);
+            if let Some(tracer) = tracer {
+                tracer.stored(self, of, job.at, (value, dims))?;
+            }
         }
         Ok(job.reading(dims).gives(value))
     }

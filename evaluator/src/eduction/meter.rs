@@ -30,6 +30,10 @@ impl Meter {
 
     pub fn spend(&mut self, steps: usize) -> Attempt<()> {
         self.used = self.used.saturating_add(steps as u64);
-        if self.used > self.limits.steps { Err(Budget::Steps.into()) } else { Ok(()) }
+        if self.has_run_out() { Err(Budget::Steps.into()) } else { Ok(()) }
+    }
+
+    pub fn has_run_out(&self) -> bool {
+        self.used > self.limits.steps
     }
 }

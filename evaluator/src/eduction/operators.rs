@@ -2,6 +2,7 @@
 
 use super::code::{Code, CodeId};
 use super::heap::{Val, ill_typed};
+use super::history::Source;
 use super::machine::{Job, Machine, Next, Wait};
 use super::meter::{Attempt, Meter, Stop};
 use super::pointwise::Pointwise;
@@ -47,7 +48,10 @@ impl Machine {
             (Op::Asa, &[_, y]) => {
                 self.wait_for(Job { at: at.at_time(0), ..job }, Wait::Asa, y, at.at_time(0))
             }
-            (Op::Upasa, &[x]) => self.look_above(in_tree, x),
+            (Op::Upasa, &[x]) => {
+                self.depends_on(Source::Index((job.code, job.env, ROOT)));
+                self.look_above(in_tree, x)
+            }
             (Op::Globally, &[x]) => self.wait_for(in_tree, Wait::Globally { top: at.node }, x, at),
             (Op::Agg | Op::AggScope, _) => self.aggregate(job, operands),
             _ => self.wait_for(job, Wait::Operand(0), operands[0], at),
@@ -66,6 +70,18 @@ impl Machine {
         let informed = job.reading(dims);
         Ok(match (wait, code) {
             (Wait::Fixed(fixed), _) => job.reading(dims.without(fixed)).gives(value),
+            (Wait::Read, _) => {
+                self.meter.spend(Meter::KEPT)?;
+                self.history.iter_mut().for_each(|history| history.read(job, (value, dims)));
+                informed.gives(value)
+            }
+            (Wait::Replay { body, position }, _) => {
+                self.replay(body, job, Some((position, (value, dims))))
+            }
+            (Wait::Ahead, _) => {
+                self.come_back();
+                Next::Start(job)
+            }
             (Wait::Branch, _) => job.reading(dims.branched()).gives(value),
             (Wait::Contemp, _) => job.reading(dims.contemporary()).gives(value),
             (Wait::Operand(k), Code::Apply(op, operands)) => {

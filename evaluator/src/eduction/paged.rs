@@ -37,6 +37,11 @@ impl<K: Hash + Eq, V: Copy> Paged<K, V> {
         &mut self.pages[page as usize][(number % PAGE) as usize]
     }
 
+    /// Forgets the values of the other keys.
+    pub fn retain(&mut self, keeps: impl Fn(&K) -> bool) {
+        self.numbers.retain(|(key, _), _| keeps(key));
+    }
+
     pub fn pages(&self) -> usize {
         self.pages.len()
     }

@@ -3,27 +3,43 @@
 //! An index here remembers only what was seen anyway. No search evaluates anything that the
 //! formal meaning does not, so none meets an error or a cycle that it should not.
 
-use super::code::CodeId;
+use super::code::{Code, CodeId, Defined};
 use super::heap::Val;
+use super::history::Source;
 use super::machine::{Job, Machine, Next, Wait};
 use super::meter::{Attempt, Meter};
 use super::paged::Paged;
 use super::space::{Dims, Node, ROOT, Times};
 use super::warehouse::Env;
-use rustc_hash::FxHashMap;
+use agoracle_syntax::Value;
+use agoracle_syntax::indexical::Op;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// One use of an operator in one call, at one node.
-type Site = (CodeId, Env, Node);
+/// One use of an operator in one call, at one node. For `upasa` that is the root.
+pub type Site = (CodeId, Env, Node);
+
+pub fn has_index(op: Op) -> bool {
+    matches!(op, Op::Agg | Op::AggScope | Op::Upasa)
+}
 
 #[derive(Default)]
 pub struct Searches {
     /// The part of a scan that holds for all times, and what follows it at each time.
     indexes: FxHashMap<(Site, Option<(u32, Times)>), Index>,
+    /// How many indexes there have been.
+    numbered: u32,
     /// The first entry for each identifier, by the number of the index.
     entries: Paged<u32, Node>,
     /// From a node where the operand of `upasa` is always eod, to an ancestor with only such
     /// nodes between.
     skips: Paged<(CodeId, Env), Node>,
+}
+
+impl Searches {
+    pub fn forget(&mut self, sites: &FxHashSet<Site>) {
+        self.indexes.retain(|(site, _), _| !sites.contains(site));
+        self.skips.retain(|&(code, env)| !sites.contains(&(code, env, ROOT)));
+    }
 }
 
 /// How far a table has been scanned in a way that holds for every identifier.
@@ -55,6 +71,7 @@ impl Machine {
         // The scan's own dimensions decide what it may record, so they start afresh.
         self.suspend(job.reading(Dims::NODE | Dims::IDENT), Wait::Fixed(Dims::NONE));
         let top = job.at.node;
+        self.depends_on(Source::Index((job.code, job.env, top)));
         let mut furthest = Index { number: 0, examined: 0, next: Some(top), dims: Dims::NONE };
         for time in [None, Some((job.at.time, job.at.outer))] {
             let key = ((job.code, job.env, top), time);
@@ -107,6 +124,7 @@ impl Machine {
             _ => (None, Some(self.space.child(node, 0))),
         };
         self.meter.spend(if id.is_some() { Meter::KEPT } else { 2 })?;
+        let next = next.and_then(|next| self.past_blanks(operands, scan.top, next));
         self.record(job, scan, id, next);
         Ok(if id == Some(job.at.ident) {
             job.then(operands[VALUE as usize])
@@ -115,20 +133,56 @@ impl Machine {
         })
     }
 
+    /// Where a scan goes on that would go on at this node. If it scans the parse tree for
+    /// attributes, it can pass over the nodes that define none of them, in the order of their numbers.
+    fn past_blanks(&mut self, operands: &[CodeId], top: Node, next: Node) -> Option<Node> {
+        let (definitions, space) = (&*self.definitions, &self.space);
+        let attribute =
+            |operand: u8| match definitions.code[*operands.get(operand as usize)? as usize] {
+                Code::Attribute(attribute) => Some(attribute),
+                _ => None,
+            };
+        let scope = attribute(if operands.len() > SCOPE as usize { SCOPE } else { ID });
+        // A history must know of each node that was looked at.
+        let (Some(tree), Some(shape), Some(id), Some(scope), None) =
+            (space.tree.as_deref(), attribute(TREE), attribute(ID), scope, &self.history)
+        else {
+            return Some(next);
+        };
+        if **definitions.attribute_name(shape) != *"parsetree" {
+            return Some(next);
+        }
+        let is_blank = |it, node| definitions.lookup(it, node, space) == Defined::As(Value::Eod);
+        let first = if tree.nodes().contains(&next) {
+            next
+        } else {
+            tree.descendants(space.parent(next)).end
+        };
+        let end = tree.descendants(top).end;
+        let found = (first..end).find(|&node| !is_blank(id, node) || !is_blank(scope, node));
+        self.meter.used += u64::from(found.unwrap_or(end) - first);
+        found
+    }
+
     /// Extends the index by the node just examined, unless a scan within this one got there first.
     fn record(&mut self, job: Job, scan: Scan, id: Option<u32>, next: Option<Node>) {
         if job.dims.meets(Dims::IDENT) {
             return;
         }
         let is_timed = job.dims.meets(Dims::ALL_TIMES);
-        let key = ((job.code, job.env, scan.top), is_timed.then_some((job.at.time, job.at.outer)));
-        let number = self.searches.indexes.len() as u32;
-        let fresh = Index { number, examined: scan.examined, next, dims: job.dims };
-        let index = self.searches.indexes.entry(key).or_insert(fresh);
+        let site = (job.code, job.env, scan.top);
+        self.history.iter_mut().for_each(|history| history.looked(Some(site)));
+        let key = (site, is_timed.then_some((job.at.time, job.at.outer)));
+        let Searches { indexes, numbered, entries, .. } = &mut self.searches;
+        let fresh = Index { number: *numbered, examined: scan.examined, next, dims: job.dims };
+        let index = indexes.entry(key).or_insert_with(|| {
+            *numbered += 1;
+            fresh
+        });
         if index.examined == scan.examined {
             *index = Index { number: index.number, examined: scan.examined + 1, ..fresh };
             if let Some(id) = id {
-                self.searches.entries.slot(index.number, id).get_or_insert(job.at.node);
+                entries.slot(index.number, id).get_or_insert(job.at.node);
             }
         }
     }
@@ -175,7 +229,10 @@ impl Machine {
             return job.reading(dims).gives(value);
         }
         let is_always = dims.without(Dims::NODE) == Dims::NONE;
-        if job.at.node != ROOT && is_always {
+        let is_skipped = job.at.node != ROOT && is_always;
+        let told = is_skipped.then_some((job.code, job.env, ROOT));
+        self.history.iter_mut().for_each(|history| history.looked(told));
+        if is_skipped {
             let skip = self.searches.skips.slot((job.code, job.env), job.at.node);
             skip.get_or_insert(self.space.parent(job.at.node));
         }

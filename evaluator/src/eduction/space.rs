@@ -3,7 +3,7 @@
 use super::heap::{Heap, Items, NIL, Val};
 use super::meter::{Attempt, Meter};
 use agoracle_syntax::indexical::Context;
-use agoracle_syntax::{Budget, Slot, Tree};
+use agoracle_syntax::{Budget, NodeId, Slot, Tree};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -85,7 +85,10 @@ impl BitOr for Dims {
 }
 
 pub struct Space {
+    /// The parse tree before any edit, which numbers the nodes.
     pub tree: Option<Arc<Tree>>,
+    /// What edits have put at a node: one of another tree, or nothing.
+    pub edited: FxHashMap<Node, Option<(Arc<Tree>, NodeId)>>,
     /// Nodes below this are the parse tree's, or the root alone. Node `n + inside` is the one
     /// after the last child of n, which every scan visits.
     inside: u32,
@@ -103,6 +106,7 @@ impl Space {
         let (beyond, times) = (IndexSet::default(), IndexSet::default());
         Space {
             tree,
+            edited: FxHashMap::default(),
             inside,
             beyond,
             indices: FxHashMap::from_iter([(ROOT, NIL)]),
@@ -111,8 +115,13 @@ impl Space {
         }
     }
 
-    pub fn parse_tree_with(&self, node: Node) -> Option<&Tree> {
-        self.tree.as_deref().filter(|_| node < self.inside)
+    /// Where the production or the token at this node is to be found, if it has one.
+    #[inline]
+    pub fn parsed(&self, node: Node) -> Option<(&Tree, NodeId)> {
+        match self.edited.get(&node) {
+            Some(edited) => edited.as_ref().map(|(tree, id)| (&**tree, *id)),
+            None => self.tree.as_deref().filter(|_| node < self.inside).map(|tree| (tree, node)),
+        }
     }
 
     fn children(&self, node: Node) -> &[Slot] {

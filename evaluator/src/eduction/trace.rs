@@ -27,23 +27,62 @@ pub enum Event {
     Given { name: Symbol, context: String, value: Value },
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Happening {
+    Demand,
+    Store,
+    Fetch,
+    Given,
+}
+
+#[derive(Clone, Copy)]
+pub enum Named {
+    Body(Closure),
+    Attribute(u32),
+}
+
+/// An [`Event`] that is not yet put into words, which takes far longer than it took to happen.
+#[derive(Clone, Copy)]
+pub struct Seen {
+    pub happening: Happening,
+    named: Named,
+    at: Point,
+    result: (Val, Dims),
+}
+
+type Observer<'o> = dyn FnMut(&mut Machine, Seen) -> Attempt<()> + 'o;
+
 pub struct Tracer<'o> {
-    observer: &'o mut dyn FnMut(Event),
+    observer: &'o mut Observer<'o>,
     /// With their positions.
     open: FxHashMap<(Closure, Point), usize>,
 }
 
 impl<'o> Tracer<'o> {
-    pub fn new(observer: &'o mut dyn FnMut(Event)) -> Self {
+    pub fn new(observer: &'o mut Observer<'o>) -> Self {
         Tracer { observer, open: FxHashMap::default() }
     }
 
+    pub fn tell(
+        &mut self,
+        machine: &mut Machine,
+        happening: Happening,
+        named: Named,
+        at: Point,
+        result: (Val, Dims),
+    ) -> Attempt<()> {
+        (self.observer)(machine, Seen { happening, named, at, result })
+    }
+
     /// The position of the same demand, if it is open already.
-    pub fn demanded(&mut self, machine: &Machine, of: Closure, at: Point) -> Option<usize> {
-        let (name, context) = (machine.name(of), machine.context(at));
-        let definition = machine.definitions.bodies[of.body as usize].span.clone();
-        (self.observer)(Event::Demand { name, context, definition });
-        self.open.insert((of, at), self.open.len())
+    pub fn demanded(
+        &mut self,
+        machine: &mut Machine,
+        of: Closure,
+        at: Point,
+    ) -> Attempt<Option<usize>> {
+        self.tell(machine, Happening::Demand, Named::Body(of), at, (Val::Eod, Dims::NONE))?;
+        Ok(self.open.insert((of, at), self.open.len()))
     }
 
     pub fn stored(
@@ -51,39 +90,10 @@ impl<'o> Tracer<'o> {
         machine: &mut Machine,
         of: Closure,
         at: Point,
-        value: Val,
-        dims: Dims,
+        result: (Val, Dims),
     ) -> Attempt<()> {
         self.open.remove(&(of, at));
-        let value = machine.heap.export(value, &mut machine.meter)?;
-        (self.observer)(Event::Store { name: machine.name(of), tag: machine.tag(at, dims), value });
-        Ok(())
-    }
-
-    pub fn fetched(
-        &mut self,
-        machine: &mut Machine,
-        of: Closure,
-        at: Point,
-        value: Val,
-        dims: Dims,
-    ) -> Attempt<()> {
-        let value = machine.heap.export(value, &mut machine.meter)?;
-        let (context, tag) = (machine.context(at), machine.tag(at, dims));
-        (self.observer)(Event::Fetch { name: machine.name(of), context, tag, value });
-        Ok(())
-    }
-
-    pub fn given(
-        &mut self,
-        machine: &mut Machine,
-        name: &Symbol,
-        at: Point,
-        value: Val,
-    ) -> Attempt<()> {
-        let value = machine.heap.export(value, &mut machine.meter)?;
-        (self.observer)(Event::Given { name: name.clone(), context: machine.context(at), value });
-        Ok(())
+        self.tell(machine, Happening::Store, Named::Body(of), at, result)
     }
 }
 
@@ -93,6 +103,23 @@ fn abridged(parts: impl Iterator<Item = String>) -> String {
 }
 
 impl Machine {
+    pub fn event(&mut self, Seen { happening, named, at, result }: Seen) -> Attempt<Event> {
+        let (name, definition) = match named {
+            Named::Body(of) => {
+                (self.name(of), self.definitions.bodies[of.body as usize].span.clone())
+            }
+            Named::Attribute(it) => (self.definitions.attribute_name(it).clone(), Span::default()),
+        };
+        let value = self.heap.export(result.0, &mut self.meter)?;
+        let (context, tag) = (|| self.context(at), || self.tag(at, result.1));
+        Ok(match happening {
+            Happening::Demand => Event::Demand { name, context: context(), definition },
+            Happening::Store => Event::Store { name, tag: tag(), value },
+            Happening::Fetch => Event::Fetch { name, context: context(), tag: tag(), value },
+            Happening::Given => Event::Given { name, context: context(), value },
+        })
+    }
+
     fn name(&self, of: Closure) -> Symbol {
         self.definitions.bodies[of.body as usize].name.clone().unwrap_or_default()
     }

@@ -93,6 +93,13 @@ impl Warehouse {
         shelf.values.pages() > pages
     }
 
+    pub fn remove(&mut self, of: Closure, at: Point, dims: Dims, space: &mut Space) {
+        for shelf in self.shelves[of.body as usize].iter_mut().filter(|shelf| shelf.dims == dims) {
+            let (key, number) = shelf.place(of.env, at, space);
+            *shelf.values.slot(key, number) = None;
+        }
+    }
+
     pub fn enter(&mut self, call: Call) -> Env {
         self.calls.insert_full(call).0 as Env + 1
     }

@@ -2,12 +2,12 @@
 
 use crate::ag::Deny;
 use crate::campaign::CaseFile;
-use agoracle_syntax::data::{parse_term, term};
+use agoracle_syntax::data::{parse_term, parse_term_at, term};
 use agoracle_syntax::indexical::{
     Context, Question, Subject, check, check_program, parse_iag, parse_ifadl, print, unquote,
 };
 use agoracle_syntax::lexer::quote;
-use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Source, Span};
+use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Source, Span, Tree};
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -15,6 +15,8 @@ use std::sync::Arc;
 pub struct Case {
     pub subject: Subject,
     pub questions: Vec<Question>,
+    /// The trees that a grammar's tree is edited into. The questions are asked again of each.
+    pub versions: Vec<Arc<Tree>>,
     pub limits: Limits,
     pub denied: Deny,
 }
@@ -43,9 +45,15 @@ impl Case {
         }
         let file = match &self.subject {
             Subject::Program(_) => file.with_section("program", self.text()),
-            Subject::Tree(grammar, tree) => file
-                .with_section("grammar", self.text())
-                .with_section("tree", term(&grammar.shape, tree)),
+            Subject::Tree(grammar, tree) => {
+                let file = file.with_section("grammar", self.text());
+                let file = file.with_section("tree", term(&grammar.shape, tree));
+                let mut versions = self.versions.iter().map(|tree| term(&grammar.shape, tree));
+                match self.versions.is_empty() {
+                    true => file,
+                    false => file.with_section("versions", versions.join("\n")),
+                }
+            }
         };
         let line = |Question { attr, context }: &Question| {
             let (attr, time) = (attr.as_deref().unwrap_or(RESULT), context.short_time().iter());
@@ -55,11 +63,15 @@ impl Case {
     }
 
     pub fn read(file: &CaseFile) -> Result<Case, Diagnostics> {
+        let mut versions = Vec::new();
         let subject = if let Ok(program) = file.section("program") {
             Subject::Program(Arc::new(check_program(parse_ifadl(&program)?)?))
         } else {
             let grammar = check(parse_iag(&file.section("grammar")?)?)?;
             let tree = parse_term(&grammar.shape, &file.section("tree")?)?;
+            for line in file.section("versions").iter().flat_map(lines) {
+                versions.push(parse_term_at(&grammar.shape, &line)?.into());
+            }
             Subject::Tree(Arc::new(grammar), Arc::new(tree))
         };
         let limits = file.header("limits").map_or(Some(Limits::SEARCH), read_limits);
@@ -74,7 +86,7 @@ impl Case {
             }
         }
         let questions = read_questions(&file.section("questions")?, &subject)?;
-        Ok(Case { subject, questions, limits, denied })
+        Ok(Case { subject, questions, versions, limits, denied })
     }
 }
 
@@ -86,16 +98,23 @@ fn read_limits(text: &str) -> Option<Limits> {
     Some(Limits { steps: steps as u64, depth, size, bits, nesting })
 }
 
-fn read_questions(source: &Arc<Source>, subject: &Subject) -> Result<Vec<Question>, Diagnostic> {
-    let (mut questions, mut start) = (Vec::new(), 0);
-    for line in source.text.split_inclusive('\n') {
+/// Those that are not blank.
+fn lines(source: &Arc<Source>) -> impl Iterator<Item = Span> {
+    let mut start = 0;
+    let lines = source.text.split_inclusive('\n').map(move |line| {
         let span = Span::new(source, start..start + line.trim_end().len());
         start += line.len();
-        if line.trim().is_empty() {
-            continue;
-        }
+        span
+    });
+    lines.filter(|line| !line.text().is_empty())
+}
+
+fn read_questions(source: &Arc<Source>, subject: &Subject) -> Result<Vec<Question>, Diagnostic> {
+    let mut questions = Vec::new();
+    for span in lines(source) {
         let wanted = "expected an attribute, a path, a time and a quoted identifier";
-        let question = read_question(line.trim()).ok_or_else(|| Diagnostic::new(&span, wanted))?;
+        let question =
+            read_question(span.text().trim()).ok_or_else(|| Diagnostic::new(&span, wanted))?;
         if let Some(name) =
             question.attr.as_ref().filter(|name| !subject.variables().contains(name))
         {

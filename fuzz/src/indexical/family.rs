@@ -8,11 +8,11 @@ use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Sighting, Size, VALUES, fingerprint,
 };
 use crate::trees::{Choices, Space};
-use agoracle_oracle::indexical::{Eduction, Evaluator, Script, Trial};
+use agoracle_oracle::indexical::{Eduction, Script, Trial};
 use agoracle_oracle::{Check, Engine, Law, Verdict};
 use agoracle_syntax::data::term;
 use agoracle_syntax::indexical::{
-    self, Expr, ExprKind, File, Op, Subject, grammar_from_text, program_from_text,
+    self, Action, Expr, ExprKind, File, Op, Subject, grammar_from_text, program_from_text,
 };
 use agoracle_syntax::{
     Budget, Diagnostic, Diagnostics, Limits, Outcome, Source, Span, Symbol, Value,
@@ -32,7 +32,7 @@ pub const Cases: Search = Search { engine: Eduction, given: None };
 /// For one on which a given grammar has something to compare.
 const TREES_TRIED: usize = 16;
 
-pub struct Search<E = Evaluator> {
+pub struct Search<E = Eduction> {
     engine: E,
     given: Option<Given>,
 }
@@ -78,7 +78,7 @@ pub fn for_file(
             return Err(problem.suggesting(name, known.iter().map(|one| &**one)).into());
         }
     };
-    let case = Case { subject, questions: Vec::new(), limits, denied };
+    let case = Case { subject, questions: Vec::new(), versions: Vec::new(), limits, denied };
     Ok(Search { engine: Eduction, given: Some(Given { case, space, attrs }) })
 }
 
@@ -103,6 +103,10 @@ impl Given {
             }
         }
         case.questions = Asker::new(u, &case.subject, true).questions(&self.attrs);
+        // A search for cycles or errors is about the grammar, and edits only test the engine.
+        if case.denied == Deny::default() {
+            case.versions = generate::versions(u, &case.subject);
+        }
         Some(case)
     }
 }
@@ -131,13 +135,14 @@ impl<E: Engine<Script> + Copy + Sync> Family for Search<E> {
             subject.variables().into_iter().filter(|name| name.ends_with(char::is_numeric));
         let attrs = [None].into_iter().chain(generated.map(Some)).collect_vec();
         let questions = Asker::new(u, &subject, false).questions(&attrs);
-        Ok(Case { subject, questions, limits: Limits::SEARCH, denied: Deny::default() })
+        let versions = generate::versions(u, &subject);
+        Ok(Case { subject, questions, versions, limits: Limits::SEARCH, denied: Deny::default() })
     }
 
     fn judge(&self, case: &Case, counters: &mut Counters) -> Judgement {
         let trial = Trial::new(&case.subject, &case.questions, case.limits);
         let mut engine = self.engine;
-        let mut checks = trial.judge(&mut engine);
+        let mut checks = trial.judge(&case.versions, &mut engine);
         if self.given.is_none() {
             checks.push(Check { law: NOTATION, verdict: reads_back(case) });
             Op::all().for_each(|op| counters.add("operators", op.name(), 0));
@@ -146,8 +151,8 @@ impl<E: Engine<Script> + Copy + Sync> Family for Search<E> {
         let is_sighted = self.given.is_some() || case.denied != Deny::default();
         let is_asked = |expected: &Outcome| is_sighted || !matches!(expected, Outcome::Limit(_));
         let asked = case.questions.iter().zip(&trial.expected).filter(|(_, one)| is_asked(one));
-        let questions = asked.map(|(question, _)| question.clone()).collect();
-        let script = Script { subject: case.subject.clone(), questions, limits: case.limits };
+        let actions = asked.map(|(question, _)| Action::Ask(question.clone())).collect();
+        let script = Script { subject: case.subject.clone(), actions, limits: case.limits };
         let mut answers = engine.run(&script).unwrap_or_default().outcomes.into_iter();
         let (mut judgement, mut has_limit) = (Judgement::from(checks), false);
         for attr in self.given.iter().flat_map(|given| given.attrs.iter().flatten()) {
@@ -213,7 +218,8 @@ impl<E: Engine<Script> + Copy + Sync> Family for Search<E> {
             let times = context.time.iter().map(|&time| time as usize).sum::<usize>();
             context.node.len() + times + context.ident.len()
         });
-        let rest = text + productions + contexts.sum::<usize>();
+        let versions = case.versions.iter().map(|tree| tree.size());
+        let rest = text + productions + contexts.chain(versions).sum::<usize>();
         Size { definitions, nodes, questions: case.questions.len(), rest }
     }
 

@@ -7,7 +7,7 @@ use agoracle_syntax::indexical::{
     Alternative, Arm, Definition, Expr, ExprKind, Iag, LocalDefinition, Op, RightSymbol, Rule,
     Subject, check, check_program,
 };
-use agoracle_syntax::{Span, Value};
+use agoracle_syntax::{Span, Tree, Value};
 use std::sync::Arc;
 
 const NONTERMINALS: [&str; 3] = ["S", "T", "U"];
@@ -32,6 +32,23 @@ pub fn grammar_and_tree(choices: &mut impl Choices) -> Subject {
     let size = 2 + choices.below(12);
     let tree = space(&[&grammar]).random(choices, size).expect("each nonterminal has a tree");
     Subject::Tree(Arc::new(grammar), Arc::new(tree))
+}
+
+/// A few trees, each a small change to the last. A change is often undone, since an engine may
+/// remember what held before it.
+pub fn versions(choices: &mut impl Choices, subject: &Subject) -> Vec<Arc<Tree>> {
+    let Subject::Tree(grammar, first) = subject else { return Vec::new() };
+    let (space, rng) =
+        (space(&[grammar]), &mut fastrand::Rng::with_seed(choices.below(1 << 31) as u64));
+    let donor = space.random(rng, first.size()).map_or(first.clone(), Arc::new);
+    let next = |last: &Arc<Tree>| {
+        if last != first && rng.one_in(3) {
+            return Some(first.clone());
+        }
+        let mut changed = (0..20).filter_map(|_| space.mutate(last, &donor, rng));
+        changed.find(|tree| tree != &**last && grammar.can_spell_all(tree)).map(Arc::new)
+    };
+    std::iter::successors(Some(first.clone()), next).skip(1).take(2).collect()
 }
 
 /// The first production of each nonterminal has only later ones as children, so all have trees.

@@ -13,6 +13,6 @@ mod shrink;
 mod tests;
 
 pub use case::Case;
-pub use deadlock::{Deadlocks, deadlocks};
+pub use deadlock::{Deadlocks, Searched, Witness, deadlocks};
 pub use family::{Cases, NOTATION, Search, for_file, with_engine};
 pub use inputs::whole_space;

@@ -10,23 +10,32 @@ use agoracle_syntax::{KindId, Tree, TreeBuilder, Value};
 use itertools::{Itertools, iproduct};
 use std::sync::Arc;
 
-/// Fewer questions, then a smaller tree, then simpler contexts.
+/// Fewer versions and questions, then smaller trees, then simpler contexts.
 pub fn inputs(case: &Case) -> Candidates<'_, Case> {
     let asking = |questions| Case { questions, ..case.clone() };
     let fewer = without_each(&case.questions).filter(|rest| !rest.is_empty());
     let alone = case.questions.iter().map(|question| vec![question.clone()]);
-    let mut trees = Vec::new();
+    let earlier = without_each(&case.versions).map(|versions| Case { versions, ..case.clone() });
+    let (mut trees, mut versions) = (Vec::new(), Vec::new());
     if let Subject::Tree(grammar, tree) = &case.subject {
         let space = space(&[grammar]);
         trees.extend(space.smaller(tree).filter(|tree| grammar.can_spell_all(tree)).map(|tree| {
             Case { subject: Subject::Tree(grammar.clone(), Arc::new(tree)), ..case.clone() }
         }));
+        for (at, version) in case.versions.iter().enumerate() {
+            versions.extend(space.smaller(version).filter(|it| grammar.can_spell_all(it)).map(
+                |tree| {
+                    let mut case = case.clone();
+                    case.versions[at] = Arc::new(tree);
+                    case
+                },
+            ));
+        }
     }
     // A question must move with its node when the tree around it shrinks.
     let moved = trees.clone().into_iter().flat_map(|case| simpler_contexts(&case, 2).collect_vec());
-    Box::new(
-        alone.chain(fewer).map(asking).chain(trees).chain(simpler_contexts(case, 5)).chain(moved),
-    )
+    let shorter = earlier.chain(alone.chain(fewer).map(asking));
+    Box::new(shorter.chain(trees).chain(versions).chain(simpler_contexts(case, 5)).chain(moved))
 }
 
 /// By the first so many ways, of which the first two change the node.
@@ -47,21 +56,25 @@ fn simpler_contexts(case: &Case, ways: usize) -> impl Iterator<Item = Case> {
 
 /// Fewer definitions and productions, and simpler expressions.
 pub fn texts(case: &Case) -> Candidates<'_, Case> {
-    let subjects: Candidates<Subject> = match &case.subject {
+    let cases: Candidates<Case> = match &case.subject {
         Subject::Program(program) => {
             let programs = simpler(&program.expr).filter_map(|expr| check_program(expr).ok());
-            Box::new(programs.map(|program| Subject::Program(Arc::new(program))))
+            Box::new(
+                programs.map(|it| Case { subject: Subject::Program(it.into()), ..case.clone() }),
+            )
         }
         Subject::Tree(grammar, tree) => Box::new(grammars(&grammar.ast).filter_map(|ast| {
             let smaller = check(ast).ok()?;
-            let tree = carry_over(tree, grammar, &smaller)?;
-            Some(Subject::Tree(Arc::new(smaller), Arc::new(tree)))
+            let carried = |tree: &Arc<Tree>| carry_over(tree, grammar, &smaller).map(Arc::new);
+            let (tree, versions) =
+                (carried(tree)?, case.versions.iter().map(carried).collect::<Option<_>>()?);
+            Some(Case { subject: Subject::Tree(Arc::new(smaller), tree), versions, ..case.clone() })
         })),
     };
-    Box::new(subjects.filter_map(|subject| {
-        let known = subject.variables();
+    Box::new(cases.filter(|case| {
+        let known = case.subject.variables();
         let mut asked = case.questions.iter().filter_map(|question| question.attr.as_ref());
-        asked.all(|name| known.contains(name)).then(|| Case { subject, ..case.clone() })
+        asked.all(|name| known.contains(name))
     }))
 }
 

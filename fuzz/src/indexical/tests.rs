@@ -1,10 +1,11 @@
 use super::*;
 use crate::campaign::{Campaign, CaseFile, Control, Counters, Family, Plan, nth_case, shrink};
 use crate::planted::indexical::Fault;
-use agoracle_oracle::Verdict;
-use agoracle_oracle::indexical::{self as laws, Trial};
+use agoracle_oracle::indexical::{self as laws, Evaluator, Script, Trial};
+use agoracle_oracle::{Engine, Failure, Run, Verdict};
 use agoracle_syntax::indexical::{Context, Expr, Question, Subject, program_from_text};
 use agoracle_syntax::{Limits, Source, Value};
+use itertools::Itertools;
 use rstest::rstest;
 use std::sync::Arc;
 
@@ -27,7 +28,9 @@ fn the_laws_hold_and_each_is_checked() {
     let report = Cases.run(&Plan::cases(1, 100), &Control::default());
     assert_eq!(report.findings, []);
     use laws::{CONSTRUCTION, DERIVED_OPERATORS, DIMENSIONALITY, EDUCTION};
-    for law in [EDUCTION, CONSTRUCTION, DERIVED_OPERATORS, DIMENSIONALITY, NOTATION] {
+    use laws::{DEADLOCK, INCREMENTAL, INPUT_VARIABLES, PARALLEL};
+    let meanings = [EDUCTION, CONSTRUCTION, DERIVED_OPERATORS, DIMENSIONALITY, NOTATION];
+    for law in meanings.into_iter().chain([DEADLOCK, INCREMENTAL, INPUT_VARIABLES, PARALLEL]) {
         assert!(report.laws[law].checked >= 30, "{law}: {:?}", report.laws[law]);
     }
 }
@@ -77,13 +80,53 @@ fn a_finding_shrinks_and_replays(#[case] fault: Fault) {
     assert_eq!(Cases.replay(&file).unwrap().failures(), []);
 }
 
+/// Eduction that never hears of an edit.
+#[derive(Clone, Copy)]
+struct Stale;
+
+impl Engine<Script> for Stale {
+    fn name(&self) -> String {
+        "stale".into()
+    }
+
+    fn run(&mut self, script: &Script) -> Result<Run, Failure> {
+        let questions: Vec<_> = script.questions().cloned().collect();
+        Ok(Run::new(laws::Eduction.answers(&script.subject, &questions, script.limits)))
+    }
+}
+
+#[test]
+fn a_finding_about_edits_shrinks_and_replays() {
+    let family = with_engine(Stale);
+    let shows = |case: &Case| {
+        let trial = Trial::new(&case.subject, &case.questions, case.limits);
+        matches!(trial.incremental(&case.versions, &mut Stale), Verdict::Fails(_))
+    };
+    let cases = (0..40).filter_map(|number| nth_case(&Cases, 1, number));
+    let case = cases.sorted_by_key(|case| case.text().len()).find(shows).unwrap();
+    let sighting = family.judge(&case, &mut Counters::default()).failures().remove(0);
+    let (case, sighting) = shrink(&family, case, sighting, || true);
+    assert_eq!(
+        (sighting.law, case.versions.len(), case.questions.len()),
+        (laws::INCREMENTAL, 1, 1)
+    );
+    let file = reread(&case.write().to_string());
+    assert!(!family.replay(&file).unwrap().failures().is_empty());
+    assert_eq!(Cases.replay(&file).unwrap().failures(), []);
+}
+
 #[test]
 fn the_notation_law_fails_on_what_reads_back_otherwise() {
     // The printer has no literal for a negative number, and writes a negation.
     let mut program = program_from_text("test", "0").unwrap();
     program.expr = Expr::constant(Value::number(-1));
     let subject = Subject::Program(Arc::new(program));
-    let case = Case { subject, questions: Vec::new(), ..nth_case(&Cases, 1, 0).unwrap() };
+    let case = Case {
+        subject,
+        questions: Vec::new(),
+        versions: Vec::new(),
+        ..nth_case(&Cases, 1, 0).unwrap()
+    };
     assert_eq!(Cases.judge(&case, &mut Counters::default()).failures()[0].law, NOTATION);
 }
 

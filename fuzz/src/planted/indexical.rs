@@ -1,6 +1,6 @@
 //! Eduction with a mistake, made from outside: the text is misread, or an old answer is reused.
 
-use agoracle_oracle::indexical::{Eduction, Script};
+use agoracle_oracle::indexical::{Eduction, Evaluator, Script};
 use agoracle_oracle::{Engine, Failure, Run};
 use agoracle_syntax::indexical::{
     Definition, Expr, ExprKind, Iag, Op, Subject, check, check_program,
@@ -33,12 +33,16 @@ impl Engine<Script> for Fault {
         format!("fast with {self:?}")
     }
 
-    fn run(&mut self, Script { subject, questions, limits }: &Script) -> Result<Run, Failure> {
+    fn run(&mut self, script: &Script) -> Result<Run, Failure> {
+        let Script { subject, limits, .. } = script;
+        if script.has_edits() {
+            return Err(Failure::Unsupported("edits".into()));
+        }
         let misread = self.misread(subject).map_err(|why| Failure::Unsupported(why.to_string()))?;
         let (mut right, mut wrong) =
             (Eduction.open(subject, *limits), Eduction.open(&misread, *limits));
         let mut warehouse = HashMap::new();
-        let outcomes = questions.iter().map(|question| {
+        let outcomes = script.questions().map(|question| {
             let mut tag = question.clone();
             match self {
                 Fault::TagDropsOuterTime => tag.context.time.truncate(1),

@@ -145,7 +145,9 @@ pub fn translation_agrees(
         return [(by_eduction, Verdict::Open), (by_oracle, Verdict::Open)];
     }
     let runs = match Translated::new(classical, translation, limits) {
-        Ok(mut engine) => [engine.run(case), engine.on(indexical::Reference).impatient().run(case)],
+        Ok(mut engine) => {
+            [engine.run(case), engine.on(&indexical::Reference).impatient().run(case)]
+        }
         Err(problem) => [(); 2].map(|()| Err(Failure::Broken(problem.to_string()))),
     };
     let verdict =

@@ -1,6 +1,7 @@
 //! A grammar's IAG translation, as an engine for the grammar.
 
 use super::engines::run_by_tree;
+use crate::indexical::Evaluator;
 use crate::{Engine, Failure, Run, indexical};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::classical::{Classical, Instance};
@@ -16,7 +17,7 @@ pub struct Translated {
     classical: Arc<Classical>,
     grammar: Arc<notation::Grammar>,
     attributes: Vec<String>,
-    engine: indexical::Evaluator,
+    engine: &'static dyn Evaluator,
     limits: Limits,
     /// Whether the rest of the questions about a tree are left once one has run out.
     is_impatient: bool,
@@ -41,13 +42,13 @@ impl Translated {
             classical: classical.clone(),
             grammar,
             attributes,
-            engine: indexical::Eduction,
+            engine: &indexical::Eduction,
             limits,
             is_impatient: false,
         })
     }
 
-    pub fn on(self, engine: indexical::Evaluator) -> Translated {
+    pub fn on(self, engine: &'static dyn Evaluator) -> Translated {
         Translated { engine, ..self }
     }
 

@@ -3,6 +3,7 @@
 mod each;
 mod fast;
 mod fold;
+mod indexical;
 mod record;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,7 @@ mod tests;
 pub use each::explain_each;
 pub use fast::explain_fast;
 pub use fold::Row;
+pub use indexical::explain_indexical;
 pub use record::{explain, explain_in};
 
 use agoracle_syntax::{Occurrence, Outcome, Span, Value};
@@ -67,7 +69,7 @@ impl Answer {
 /// demand that both make and answer differently, for as long as there is one.
 pub fn parting(left: &Explanation, right: &Explanation) -> [usize; 2] {
     fn key(Demand { occurrence, .. }: &Demand) -> impl Ord + '_ {
-        (&occurrence.name, &occurrence.node, &occurrence.args)
+        (&occurrence.name, &occurrence.node, &occurrence.args, &occurrence.context)
     }
     let mut theirs = BTreeMap::new();
     for (index, demand) in right.demands.iter().enumerate().filter(|(_, it)| it.equation.is_some())

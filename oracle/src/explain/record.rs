@@ -61,7 +61,11 @@ struct Open {
 
 impl Recorder {
     pub fn new(most: usize, grammar: &Grammar) -> Recorder {
-        Recorder { demands: Vec::new(), open: Vec::new(), most, helpers: lowering_helpers(grammar) }
+        Recorder { helpers: lowering_helpers(grammar), ..Recorder::plain(most) }
+    }
+
+    pub fn plain(most: usize) -> Recorder {
+        Recorder { demands: Vec::new(), open: Vec::new(), most, helpers: BTreeSet::new() }
     }
 
     /// Whether this is a helper, whose demands count as its reader's. If so it has been counted.

@@ -1,13 +1,15 @@
 //! Least fixed point = constructed program = eduction, and what else must hold of one case.
 
-use super::engines::{Evaluator::Reference, Script};
+use super::engines::{Evaluator, Parallel, Reference, Script};
+use super::variants::{WithInputs, edits_between};
 use crate::{Check, Engine, Failure, Law, Verdict};
+use agoracle_analysis::deadlock::{self, Deadlock};
 use agoracle_analysis::dimensions::{self, Dimension, Dimensionality, LAST_TIME};
 use agoracle_semantics::indexical::ParseTree;
 use agoracle_syntax::indexical::{
-    Context, ExprKind, Program, Question, Subject, outcome_text, print, program_from_text,
+    Action, Context, ExprKind, Program, Question, Subject, outcome_text, print, program_from_text,
 };
-use agoracle_syntax::{Limits, Outcome, Value};
+use agoracle_syntax::{Limits, Outcome, Tree, Value};
 use agoracle_translate::indexical::{Definitions, construct, is_derived};
 use itertools::{Itertools, izip};
 use std::sync::Arc;
@@ -16,6 +18,10 @@ pub const EDUCTION: Law = "eduction";
 pub const CONSTRUCTION: Law = "construction";
 pub const DERIVED_OPERATORS: Law = "derived-operators";
 pub const DIMENSIONALITY: Law = "dimensionality";
+pub const DEADLOCK: Law = "deadlock";
+pub const PARALLEL: Law = "parallel";
+pub const INCREMENTAL: Law = "incremental";
+pub const INPUT_VARIABLES: Law = "input-variables";
 
 /// A subject and its questions, with the oracle's answers.
 pub struct Trial<'t> {
@@ -35,8 +41,8 @@ impl<'t> Trial<'t> {
         }
     }
 
-    /// Checks every law.
-    pub fn judge(&self, engine: &mut dyn Engine<Script>) -> Vec<Check> {
+    /// Checks every law. `versions` are trees that a grammar's tree is edited into, one by one.
+    pub fn judge(&self, versions: &[Arc<Tree>], engine: &mut dyn Engine<Script>) -> Vec<Check> {
         let mut checks = vec![(EDUCTION, self.eduction(engine))];
         let (program, dimensionality) = match self.subject {
             Subject::Program(program) => (Some(program.clone()), dimensions::of_program(program)),
@@ -52,6 +58,12 @@ impl<'t> Trial<'t> {
         let derived = program.map(|program| self.derived_operators(&program, definitions, engine));
         checks.push((DERIVED_OPERATORS, derived.unwrap_or(Verdict::Open)));
         checks.push((DIMENSIONALITY, self.dimensionality(&dimensionality)));
+        let claimed = deadlock::test(&self.subject.file(), self.limits.steps);
+        checks.push((DEADLOCK, self.deadlock(&claimed, engine)));
+        checks.push((PARALLEL, self.eduction(&mut Parallel::Seeded(self.seed()))));
+        checks.push((INCREMENTAL, self.incremental(versions, engine)));
+        let inputs = WithInputs::of(self.subject).map(|it| self.input_variables(&it, engine));
+        checks.push((INPUT_VARIABLES, inputs.unwrap_or(Verdict::Open)));
         checks.into_iter().map(|(law, verdict)| Check { law, verdict }).collect()
     }
 
@@ -106,6 +118,74 @@ impl<'t> Trial<'t> {
         }))
     }
 
+    /// Section 6.2.1: where the static test finds no deadlock, no question is a cycle. The engine
+    /// is asked too, since it follows longer chains and knows more calls to be the same.
+    pub fn deadlock(&self, claimed: &Deadlock, engine: &mut dyn Engine<Script>) -> Verdict {
+        let Deadlock::None = claimed else { return Verdict::Open };
+        let given = engine.run(&self.script(self.subject, self.questions)).unwrap_or_default();
+        let answers =
+            izip!(self.questions, &self.expected).chain(izip!(self.questions, &given.outcomes));
+        Verdict::of_all(answers.map(|(question, outcome)| match outcome {
+            Outcome::Limit(_) => Verdict::Open,
+            Outcome::Cycle(_) => {
+                let cycle = outcome_text(outcome);
+                Verdict::Fails(format!(
+                    "there is said to be no deadlock, but {question} is a {cycle}"
+                ))
+            }
+            _ => Verdict::Holds,
+        }))
+    }
+
+    /// Section 6.3.1: after edits, the engine gives what the oracle gives for the edited tree.
+    pub fn incremental(&self, versions: &[Arc<Tree>], engine: &mut dyn Engine<Script>) -> Verdict {
+        let Subject::Tree(grammar, first) = self.subject else { return Verdict::Open };
+        let mut script = self.script(self.subject, self.settled().map(|(question, _)| question));
+        let mut expected = vec![None; script.actions.len()];
+        let mut questions = script.questions().cloned().collect_vec();
+        for (old, new) in [first].into_iter().chain(versions).tuple_windows() {
+            // What comes first is computed for the others, so the order changes.
+            questions.reverse();
+            let edited = Subject::Tree(grammar.clone(), new.clone());
+            let trial = Trial::new(&edited, &questions, self.limits);
+            script.actions.extend(edits_between(old, new).into_iter().map(Action::Edit));
+            for (question, outcome) in trial.settled() {
+                script.actions.push(Action::Ask(question.clone()));
+                expected.push(Some(outcome.clone()));
+            }
+        }
+        if !script.has_edits() {
+            return Verdict::Open;
+        }
+        let who = format!("{} after edits", engine.name());
+        agreement(&who, engine, &script, expected.iter().map(Option::as_ref).collect())
+    }
+
+    /// Section 4.1: a variable that is given as an input means what it does as a definition.
+    pub fn input_variables(&self, split: &WithInputs, engine: &mut dyn Engine<Script>) -> Verdict {
+        let who = format!("{} with input variables", engine.name());
+        match split.joined() {
+            Ok(joined) => self.compare(&who, engine, &joined, self.settled()),
+            Err(problems) => Verdict::Fails(problems.to_string()),
+        }
+    }
+
+    /// The case decides, so that it replays.
+    fn seed(&self) -> u64 {
+        let contexts = self.questions.iter().map(|question| &question.context);
+        let numbers = contexts.flat_map(|context| context.node.iter().chain(&context.time));
+        numbers.fold(0, |seed: u64, &next| seed.wrapping_mul(31).wrapping_add(1 + u64::from(next)))
+    }
+
+    fn script<'q>(
+        &self,
+        subject: &Subject,
+        asked: impl IntoIterator<Item = &'q Question>,
+    ) -> Script {
+        let actions = asked.into_iter().cloned().map(Action::Ask).collect();
+        Script { subject: subject.clone(), actions, limits: self.limits }
+    }
+
     fn means_the_same(
         &self,
         what: &str,
@@ -131,31 +211,39 @@ impl<'t> Trial<'t> {
         subject: &Subject,
         asked: impl Iterator<Item = (&'q Question, &'q Outcome)>,
     ) -> Verdict {
-        let (questions, expected): (Vec<_>, Vec<_>) = asked.map(|(q, e)| (q.clone(), e)).unzip();
-        let script = Script { subject: subject.clone(), questions, limits: self.limits };
-        let given = match engine.run(&script) {
-            Ok(run) if run.outcomes.len() == expected.len() => run.outcomes,
-            Ok(_) => return Verdict::Fails(format!("{who} did not answer each question once")),
-            Err(Failure::Broken(why)) => return Verdict::Fails(format!("{who}: {why}")),
-            Err(Failure::Unsupported(_)) => return Verdict::Open,
-        };
-        Verdict::of_all(izip!(&script.questions, expected, given).map(
-            |(question, expected, given)| {
-                match given.agrees_with(expected) {
-                    None => Verdict::Open,
-                    // Most contexts have no value, so agreeing on that shows nothing.
-                    Some(true) if given == Outcome::Value(Value::Eod) => Verdict::Open,
-                    Some(true) => Verdict::Holds,
-                    Some(false) => {
-                        let (given, expected) = (outcome_text(&given), outcome_text(expected));
-                        Verdict::Fails(format!(
-                            "{question}\n  oracle: {expected}\n  {who}: {given}"
-                        ))
-                    }
-                }
-            },
-        ))
+        let (questions, expected): (Vec<_>, _) = asked.map(|(q, e)| (q, Some(e))).unzip();
+        agreement(who, engine, &self.script(subject, questions), expected)
     }
+}
+
+/// There is an entry for each question, which is `None` if it is only asked to fill the warehouse.
+fn agreement(
+    who: &str,
+    engine: &mut dyn Engine<Script>,
+    script: &Script,
+    expected: Vec<Option<&Outcome>>,
+) -> Verdict {
+    let given = match engine.run(script) {
+        Ok(run) if run.outcomes.len() == expected.len() => run.outcomes,
+        Ok(_) => return Verdict::Fails(format!("{who} did not answer each question once")),
+        Err(Failure::Broken(why)) => return Verdict::Fails(format!("{who}: {why}")),
+        Err(Failure::Unsupported(_)) => return Verdict::Open,
+    };
+    Verdict::of_all(izip!(script.questions(), expected, given).map(
+        |(question, expected, given)| {
+            let Some(expected) = expected else { return Verdict::Open };
+            match given.agrees_with(expected) {
+                None => Verdict::Open,
+                // Most contexts have no value, so agreeing on that shows nothing.
+                Some(true) if given == Outcome::Value(Value::Eod) => Verdict::Open,
+                Some(true) => Verdict::Holds,
+                Some(false) => {
+                    let (given, expected) = (outcome_text(&given), outcome_text(expected));
+                    Verdict::Fails(format!("{question}\n  oracle: {expected}\n  {who}: {given}"))
+                }
+            }
+        },
+    ))
 }
 
 fn differences(one: &Context, other: &Context) -> impl Iterator<Item = Dimension> {

@@ -4,8 +4,9 @@ mod engines;
 mod laws;
 #[cfg(test)]
 mod tests;
+mod variants;
 
-pub use agoracle_evaluator::eduction::{Eductor, Event};
-pub use engines::Evaluator::{Eduction, Reference};
-pub use engines::{Evaluator, Script, Session};
+pub use agoracle_evaluator::eduction::{Eductor, Event, Sharing};
+pub use engines::{Eduction, Evaluator, Parallel, Reference, Script, Session};
 pub use laws::*;
+pub use variants::{WithInputs, edits_between};

@@ -8,9 +8,11 @@ use super::print::comparison as text;
 use super::{html, progress};
 use agoracle_equivalence::{Findings, MOST_NODES, Report, Verdict, Witness, compare};
 use agoracle_fuzz::campaign::{Plan, Shard};
-use agoracle_syntax::ag::Grammar;
-use agoracle_syntax::{Diagnostics, Limits, Source};
+use agoracle_syntax::indexical::Subject;
+use agoracle_syntax::{Diagnostics, ErrorCode, Limits, Outcome, Source};
 use clap::builder::RangedU64ValueParser;
+use html::Asked;
+use pair::Alike;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -54,7 +56,7 @@ pub struct EquivArgs {
     /// Take an outside evaluator as the right side
     #[arg(long, value_name = "CMD", conflicts_with = "right")]
     adapter: Option<String>,
-    /// Also write the result as a page (two .ag files)
+    /// Also write the result as a page (two .ag files, or two .iag files)
     #[arg(long, value_name = "FILE", conflicts_with = "adapter")]
     html: Option<PathBuf>,
     #[command(flatten)]
@@ -67,7 +69,7 @@ pub fn equiv(args: &EquivArgs, json: bool) -> Done {
     let limits = args.limits.over(Limits::SEARCH);
     let loaded = pair::load(args, limits)?;
     if args.html.is_some() && loaded.grammars.is_none() {
-        return Err(usage("--html needs two .ag grammars"));
+        return Err(usage("--html needs two .ag grammars, or two .iag grammars"));
     }
     guard(&args.html, None)?;
     let is_bounded = args.max_nodes.is_some() || args.cases.is_some();
@@ -113,19 +115,37 @@ fn print(report: &Report, json: bool) -> Exit {
 fn page(
     path: &Path,
     report: &Report,
-    grammars: &[Arc<Grammar>; 2],
+    grammars: &Alike,
     witness: Option<Witness>,
     limits: Limits,
 ) -> Result<(), Diagnostics> {
-    let witness = witness.filter(|_| report.verdict == Verdict::Differ);
-    let questions = witness.as_ref().and_then(|one| one.answer.as_ref().ok()?.questions.as_ref());
-    let sides = [(0, &report.left), (1, &report.right)].map(|(side, name)| html::Side {
-        name,
-        grammar: &grammars[side],
-        question: questions.map(|both| both[side].clone()),
-    });
-    let summary = [text::verdict(report)].into_iter().chain(text::coverage(report));
-    let summary = summary.collect::<Vec<_>>().join("\n");
-    let tree = witness.as_ref().map(|one| &one.tree);
-    html::equiv(path, &html::Equiv { summary: &summary, sides, tree, limits })
+    let differ = report.verdict == Verdict::Differ;
+    let asked = witness.filter(|_| differ).and_then(|witness| asked(grammars, witness));
+    let summary = match asked {
+        None if differ => text::lines(report),
+        _ => [text::verdict(report)].into_iter().chain(text::coverage(report)).collect(),
+    };
+    let (summary, names) = (&summary.join("\n"), [&*report.left, &*report.right]);
+    html::equiv(path, &html::Equiv { summary, names, differ, asked, limits })
+}
+
+fn asked(grammars: &Alike, Witness { tree, answer, .. }: Witness) -> Option<[Asked; 2]> {
+    let (tree, answer) = (Arc::new(tree), answer.ok()?);
+    Some(match grammars {
+        Alike::Ag(both) => {
+            let questions = answer.questions?;
+            [0, 1].map(|side| Asked::Ag(both[side].clone(), tree.clone(), questions[side].clone()))
+        }
+        Alike::Indexical(both @ [left, right]) => {
+            let parsed = right.parse(&Source::new("the input", left.sentence(&tree))).ok();
+            // An ambiguous text is only compared where both sides have the same trees.
+            let is_read = !matches!(answer.outcomes[1], Outcome::Error(ErrorCode::BadTerm, _));
+            let trees = [tree.clone(), parsed.map(Arc::new).or(is_read.then_some(tree))?];
+            let questions = answer.indexical?;
+            [0, 1].map(|side| {
+                let subject = Subject::Tree(both[side].clone(), trees[side].clone());
+                Asked::Indexical(subject, questions[side].clone())
+            })
+        }
+    })
 }

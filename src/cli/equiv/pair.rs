@@ -22,8 +22,13 @@ const SEARCH: u32 = 2;
 pub struct Loaded {
     pub pair: Box<dyn Pair>,
     pub subject: Compared,
-    /// If both sides are `.ag` files.
-    pub grammars: Option<[Arc<Grammar>; 2]>,
+    pub grammars: Option<Alike>,
+}
+
+/// Two grammars in one notation.
+pub enum Alike {
+    Ag([Arc<Grammar>; 2]),
+    Indexical([Arc<indexical::Grammar>; 2]),
 }
 
 /// One side, loaded.
@@ -56,11 +61,13 @@ pub fn load(args: &EquivArgs, limits: Limits) -> Result<Loaded, Diagnostics> {
     let (names, mut grammars) = ([&*subject.left, &*subject.right], None);
     let pair: Box<dyn Pair> = match [left, right] {
         [Side::Ag(left), Side::Ag(right)] => {
-            Box::new(Grammars::new(grammars.insert([left, right]).clone(), &request)?)
+            grammars = Some(Alike::Ag([left.clone(), right.clone()]));
+            Box::new(Grammars::new([left, right], &request)?)
         }
         [Side::Ag(left), Side::Adapter(command)] => Box::new(against(left, &command, &request)?),
         [_, Side::Adapter(_)] => return Err(usage("an adapter is compared with an .ag grammar")),
         [Side::Indexical(left), Side::Indexical(right)] => {
+            grammars = Some(Alike::Indexical([left.clone(), right.clone()]));
             pairs::indexical([left, right], names, &request)?
         }
         [Side::Ag(ag), Side::Indexical(iag)] => pairs::mixed(ag, (iag, names[1]), true, &request)?,

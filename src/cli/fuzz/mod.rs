@@ -267,11 +267,19 @@ impl FileArgs {
             text::print(&report, self.verbose);
         }
         if let Some(path) = &self.html {
-            let case_of = |finding: &Finding| {
+            let asked_in = |finding: &Finding| {
                 let file = CaseFile::parse(&Source::new("case", finding.text.clone()?)).ok()?;
-                agoracle_fuzz::ag::read_case(&file).ok().filter(|_| file.notation() == "ag")
+                match file.notation() {
+                    "ag" => Some(html::Asked::all_of(&agoracle_fuzz::ag::read_case(&file).ok()?)),
+                    "iag" => {
+                        let case = agoracle_fuzz::indexical::Case::read(&file).ok()?;
+                        let asked = |it| html::Asked::Indexical(case.subject.clone(), it);
+                        Some(case.questions.iter().cloned().map(asked).collect())
+                    }
+                    _ => None,
+                }
             };
-            html::fuzz(path, &report, properties.as_ref(), case_of)?;
+            html::fuzz(path, &report, properties.as_ref(), asked_in)?;
         }
         let others = properties.map_or(Exit::Holds, |it| it.exit());
         Ok(exit(!report.findings.is_empty(), report.is_open()).and(others))

@@ -3,7 +3,8 @@
 use crate::cli::demand_line::abridged;
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::{self, Scope};
-use agoracle_syntax::{NodeId, NodeRef, Slot, Tree};
+use agoracle_syntax::indexical::{Context, Subject, print};
+use agoracle_syntax::{NodeId, NodeRef, Shape, Slot, Source, Tree};
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
@@ -11,8 +12,8 @@ const MOST_NODES: usize = 400;
 const MOST_CHARACTERS: usize = 20_000;
 
 /// The first nodes in preorder.
-pub(super) fn tree(grammar: &Grammar, tree: &Tree) -> Json {
-    let scope = Scope::new(grammar, tree);
+pub(super) fn tree(shape: &Shape, tree: &Tree) -> Json {
+    let scope = Scope::of_tree(shape, tree);
     let node = |node: NodeId| {
         let scalars = tree.slots(node).iter().filter_map(|slot| match slot {
             Slot::Value(value) => Some(scope.value_text(value)),
@@ -21,12 +22,17 @@ pub(super) fn tree(grammar: &Grammar, tree: &Tree) -> Json {
         json!({
             "path": scope.path(&NodeRef::Input(node)),
             "parent": tree.parent(node),
-            "kind": grammar.shape.kind(tree.kind(node)).name,
+            "kind": shape.kind(tree.kind(node)).name,
             "scalars": abridged(&scalars.format(", ").to_string(), 18),
         })
     };
     let nodes = tree.nodes().take(MOST_NODES).map(node).collect_vec();
     json!({ "nodes": nodes, "omitted": tree.nodes().len().saturating_sub(MOST_NODES) })
+}
+
+/// For a program, which has no parse tree. The nodes that it asks at are drawn beside this one.
+pub(super) fn root_alone() -> Json {
+    json!({ "nodes": [{ "path": "/", "parent": null, "kind": "/", "scalars": "" }], "omitted": 0 })
 }
 
 /// The source text in three parts, with the node in the middle; or else the term.
@@ -39,6 +45,21 @@ pub(super) fn program(grammar: &Grammar, tree: &Tree, marked: &NodeRef) -> Json 
         (None, _) => (data::term(&grammar.shape, tree), 0..0),
     };
     marked_text(&text, bytes, MOST_CHARACTERS)
+}
+
+/// As [`program`], for an indexical grammar. A program is its own text.
+pub(super) fn sentence(subject: &Subject, marked: &Context) -> Json {
+    let (grammar, tree) = match subject {
+        Subject::Program(it) => return marked_text(&print::ifadl(&it.expr), 0..0, MOST_CHARACTERS),
+        Subject::Tree(grammar, tree) => (grammar, &**tree),
+    };
+    let source = Source::new("the input", grammar.sentence(tree));
+    let Some((_, places)) = grammar.parse_with_places(&source).ok().filter(|it| it.0 == *tree)
+    else {
+        return marked_text(&data::term(&grammar.shape, tree), 0..0, MOST_CHARACTERS);
+    };
+    let bytes = marked.node_in(tree).map_or(0..0, |node| places[node as usize].clone());
+    marked_text(&source.text, bytes.start as usize..bytes.end as usize, MOST_CHARACTERS)
 }
 
 /// What is before the bytes, they, and what is after: each cut to so many characters.

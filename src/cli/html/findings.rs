@@ -1,68 +1,55 @@
-//! The pages of `equiv` and `fuzz`: a program, and the demands that the oracle makes on it.
+//! The pages of `equiv` and `fuzz`: a program, and the demands that are made on it.
 
-use super::drawing;
+use super::Asked;
 use crate::cli::demand_line::{Line, abridged};
 use crate::cli::print::properties::{Report as Properties, lines};
 use agoracle_equivalence::properties::Checked;
 use agoracle_fuzz::campaign::{Finding, Report};
-use agoracle_oracle::explain::{Explanation, Row, explain, parting};
-use agoracle_syntax::ag::Grammar;
-use agoracle_syntax::data::Scope;
-use agoracle_syntax::{Case, Diagnostics, Limits, Outcome, Question, Tree, Value};
+use agoracle_oracle::explain::{Explanation, Row, parting};
+use agoracle_syntax::{Diagnostics, Limits, Outcome, Value};
 use serde_json::{Value as Json, json};
 use std::path::Path;
-use std::sync::Arc;
 
 const MOST_ROWS: usize = 150;
 
 pub struct Equiv<'a> {
     pub summary: &'a str,
-    pub sides: [Side<'a>; 2],
-    /// The counterexample.
-    pub tree: Option<&'a Tree>,
+    pub names: [&'a str; 2],
+    pub differ: bool,
+    /// What the counterexample asks of each side, if both can read it.
+    pub asked: Option<[Asked; 2]>,
     pub limits: Limits,
 }
 
-pub struct Side<'a> {
-    pub name: &'a str,
-    pub grammar: &'a Arc<Grammar>,
-    /// What the counterexample asks of this side.
-    pub question: Option<Question>,
-}
-
 pub fn equiv(path: &Path, equiv: &Equiv) -> Result<(), Diagnostics> {
-    let names = equiv.sides.each_ref().map(|side| side.name);
-    let data = json!({ "names": names, "summary": equiv.summary, "counterexample": counterexample(equiv) });
+    let Equiv { summary, names, differ, asked, limits } = equiv;
+    let found = asked.as_ref().map(|asked| counterexample(asked, *limits));
+    let data =
+        json!({ "names": names, "summary": summary, "differ": differ, "counterexample": found });
     super::write_page(path, include_str!("assets/equiv.js"), &data)
 }
 
-fn counterexample(Equiv { sides, tree, limits, .. }: &Equiv) -> Option<Json> {
-    let tree = (*tree)?;
-    let questions = [sides[0].question.as_ref()?, sides[1].question.as_ref()?];
-    let both = [0, 1].map(|side| explain(sides[side].grammar, tree, questions[side], *limits));
+fn counterexample(asked: &[Asked; 2], limits: Limits) -> Json {
+    let both = asked.each_ref().map(|side| side.explain(limits));
     let parting = parting(&both[0], &both[1]);
-    let grammar = sides[0].grammar;
-    Some(json!({
-        "program": drawing::program(grammar, tree, &questions[0].at),
-        "tree": drawing::tree(grammar, tree),
-        "sides": ([0, 1].map(|side| {
-            let scope = Scope::new(sides[side].grammar, tree);
-            demands(scope, questions[side], &both[side], Some(parting[side]))
-        })),
-    }))
+    json!({
+        "program": asked[0].program(),
+        "trees": asked.each_ref().map(Asked::tree),
+        "sides": ([0, 1].map(|side| demands(&asked[side], &both[side], Some(parting[side])))),
+    })
 }
 
-/// `case_of` gives the case of a finding in an `.ag` grammar.
+/// `asked_in` gives the questions of a finding's case, in a notation that has demands.
 pub fn fuzz(
     path: &Path,
     report: &Report,
     properties: Option<&Properties>,
-    case_of: impl Fn(&Finding) -> Option<Case>,
+    asked_in: impl Fn(&Finding) -> Option<Vec<Asked>>,
 ) -> Result<(), Diagnostics> {
     let with_demands = |finding: &Finding| {
         // The page must still be written if the finding is that the oracle panics.
-        let case = case_of(finding).filter(|_| finding.law != "no-panic");
-        json!({ "finding": finding, "explained": case.as_ref().and_then(explained) })
+        let case = asked_in(finding).filter(|_| finding.law != "no-panic");
+        json!({ "finding": finding, "explained": case.and_then(explained) })
     };
     let data = json!({
         "subject": report.subject,
@@ -87,7 +74,7 @@ pub fn properties(path: &Path, report: &Properties) -> Result<(), Diagnostics> {
 fn verdicts(report: &Properties) -> Json {
     let verdict = |one: &Checked| {
         let case = one.counterexample.as_ref().and_then(|found| found.asked.as_ref());
-        let (lines, explained) = (lines(one, true), case.and_then(explained));
+        let (lines, explained) = (lines(one, true), case.map(Asked::all_of).and_then(explained));
         json!({ "name": one.name, "verdict": one.verdict, "lines": lines, "explained": explained })
     };
     report.in_order().map(verdict).collect()
@@ -95,30 +82,23 @@ fn verdicts(report: &Properties) -> Json {
 
 /// The first question that has no value, or else the last: shrinking drops those after the one
 /// that matters.
-fn explained(case: &Case) -> Option<Json> {
+fn explained(case: Vec<Asked>) -> Option<Json> {
     let mut chosen = None;
-    for (question, tree) in case.questions_with_trees() {
-        let explanation = explain(&case.grammar, &tree, question, Limits::SEARCH);
+    for asked in case {
+        let explanation = asked.explain(Limits::SEARCH);
         let has_value = matches!(explanation.outcome, Outcome::Value(_));
-        chosen = Some((question, tree, explanation));
+        chosen = Some((asked, explanation));
         if !has_value {
             break;
         }
     }
-    let (question, tree, explanation) = chosen?;
-    Some(json!({
-        "program": drawing::program(&case.grammar, &tree, &question.at),
-        "tree": drawing::tree(&case.grammar, &tree),
-        "demands": demands(Scope::new(&case.grammar, &tree), question, &explanation, None),
-    }))
+    let (asked, explanation) = chosen?;
+    let demands = demands(&asked, &explanation, None);
+    Some(json!({ "program": asked.program(), "tree": asked.tree(), "demands": demands }))
 }
 
-fn demands(
-    scope: Scope,
-    question: &Question,
-    explanation: &Explanation,
-    parting: Option<usize>,
-) -> Json {
+fn demands(asked: &Asked, explanation: &Explanation, parting: Option<usize>) -> Json {
+    let (scope, (question, at)) = (asked.scope(), asked.words());
     let row = |row: Row| {
         let demand = row.demand.map(|index| &explanation.demands[index]);
         let target = demand.and_then(|demand| match demand.answer.value() {
@@ -134,8 +114,9 @@ fn demands(
         })
     };
     json!({
-        "question": scope.question_text(question),
-        "at": scope.path(&question.at),
+        "question": question,
+        "at": at,
+        "engine": asked.engine(),
         "kind": explanation.outcome.name(),
         "outcome": match &explanation.outcome {
             Outcome::Cycle(_) => "cycle".into(),

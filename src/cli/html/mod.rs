@@ -3,13 +3,15 @@
 //! A page is fixed markup and scripts, and one block of JSON. The scripts put text on the page only
 //! as text nodes, so nothing that a user wrote is ever read as markup.
 
+mod asked;
 mod conformance;
 mod drawing;
 mod findings;
 mod trace;
 
+pub use asked::Asked;
 pub use conformance::conformance;
-pub use findings::{Equiv, Side, equiv, fuzz, properties};
+pub use findings::{Equiv, equiv, fuzz, properties};
 pub use trace::{MOST_STEPS, TraceStep, trace};
 
 use super::output::{guard, write_whole};

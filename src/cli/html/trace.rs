@@ -1,10 +1,9 @@
 //! The page of `trace`.
 
-use super::drawing;
-use crate::cli::demand_line::abridged;
-use agoracle_syntax::ag::Grammar;
-use agoracle_syntax::data::Scope;
-use agoracle_syntax::{Diagnostics, NodeRef, Occurrence, Outcome, Question, Tree, Value};
+use super::{Asked, drawing};
+use crate::cli::demand_line::{abridged, brief, path_of};
+use crate::cli::output::note;
+use agoracle_syntax::{Diagnostics, Occurrence, Outcome, Value};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -19,30 +18,29 @@ pub struct TraceStep {
     pub expression: String,
     /// In bytes of the expression.
     pub redex: Option<Range<usize>>,
-    /// The node at which the redex asks.
-    pub node: Option<NodeRef>,
+    /// The path of the node at which the redex asks.
+    pub node: Option<String>,
     /// What the step adds to the cache.
     pub cached: Option<(Occurrence, Value)>,
 }
 
 pub fn trace(
     path: &Path,
-    grammar: &Grammar,
-    tree: &Tree,
-    question: &Question,
+    asked: &Asked,
     steps: &[TraceStep],
     taken: usize,
     outcome: &Outcome,
 ) -> Result<(), Diagnostics> {
-    let scope = Scope::new(grammar, tree);
+    let scope = asked.scope();
     let mut keys = BTreeMap::new();
     let mut entry = |(occurrence, value): &(Occurrence, Value)| {
-        let (Occurrence { name, node, args, .. }, fresh) = (occurrence.clone(), keys.len());
+        let (Occurrence { name, node, args, context }, fresh) = (occurrence.clone(), keys.len());
         json!({
-            "key": *keys.entry((name, node, args)).or_insert(fresh),
+            "key": *keys.entry((name, node, args, context)).or_insert(fresh),
             "call": abridged(&scope.call_text(&occurrence.name, &occurrence.args), 80),
             "attr": occurrence.name,
-            "at": occurrence.node.as_ref().map(|node| scope.path(node)),
+            "at": path_of(scope, occurrence),
+            "tag": occurrence.context.as_deref().map(brief),
             "value": abridged(&scope.value_text(value), 200),
             "target": if let Value::Node(node) = value { Some(scope.path(node)) } else { None },
         })
@@ -52,16 +50,19 @@ pub fn trace(
         json!({
             "rule": step.rule,
             "expression": drawing::marked_text(&step.expression, redex, MOST_CHARACTERS),
-            "node": step.node.as_ref().map(|node| scope.path(node)),
+            "node": step.node,
             "cached": step.cached.as_ref().map(&mut entry),
         })
     };
     let data = json!({
-        "question": scope.question_text(question),
-        "tree": drawing::tree(grammar, tree),
+        "question": asked.words().0,
+        "eduction": matches!(asked, Asked::Indexical(..)),
+        "tree": asked.tree(),
         "steps": steps.iter().map(step).collect::<Json>(),
         "omitted": taken - steps.len(),
         "outcome": abridged(&scope.outcome_text(outcome), MOST_CHARACTERS),
     });
-    super::write_page(path, include_str!("assets/trace.js"), &data)
+    super::write_page(path, include_str!("assets/trace.js"), &data)?;
+    note!("The page is saved as {}.", path.display());
+    Ok(())
 }

@@ -75,7 +75,16 @@ impl Notation for Ag {
 
     fn flags(&self) -> &'static [&'static str] {
         &[
-            "script", "why", "steps", "cache", "html", "dot", "inputs", "property", "project",
+            "script",
+            "why",
+            "steps",
+            "cache",
+            "functions",
+            "html",
+            "dot",
+            "inputs",
+            "property",
+            "project",
             "assume",
         ]
     }
@@ -169,7 +178,16 @@ impl Notation for Ag {
         let question = question.ok_or_else(|| usage("no arm applies at any node of this input"))?;
         let limits = args.question.limits.over(Limits { steps: TRACE_STEPS, ..Limits::default() });
         let caching = caching(&grammar, args.cache.as_deref())?;
-        let setting = Setting::new(&grammar, limits).with_caching(caching);
+        let mut setting = Setting::new(&grammar, limits).with_caching(caching);
+        if args.functions {
+            setting = setting.with_functions();
+            if setting.functions.is_empty() {
+                return Err(usage(
+                    "--functions needs an attribute with parameters that is not circular or grafted",
+                ));
+            }
+            print::steps::lost_caching(&setting, &tree, &question, json);
+        }
         let (tree, page) = (Arc::new(tree), args.html.as_deref());
         match json || args.steps || page.is_some() {
             true => print::steps::trace(setting, tree, &question, page, args.steps, json),

@@ -1,22 +1,27 @@
 //! `.iag` and `.ifadl`.
 
 use super::{Fuzzed, Notation, Translated};
-use crate::cli::args::{CheckArgs, EvalArgs, QuestionArgs, TraceArgs, TranslateArgs, choose};
-use crate::cli::output::{Done, Exit, note, usage};
+use crate::cli::args::{
+    CheckArgs, EvalArgs, QuestionArgs, TraceArgs, TranslateArgs, VariableArgs, choose,
+};
+use crate::cli::output::{Done, Exit, guard, note, usage};
 use crate::cli::print;
 use agoracle_analysis::dimensions;
 use agoracle_fuzz::campaign::Campaign;
 use agoracle_fuzz::indexical::{deadlocks, for_file};
-use agoracle_oracle::indexical::{Eduction, Eductor, Reference};
+use agoracle_oracle::indexical::{Eduction, Evaluator, Parallel, Reference, Script};
 use agoracle_semantics::indexical::ParseTree;
-use agoracle_syntax::indexical::{self, Context, File, Question, Subject};
-use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Source};
+use agoracle_syntax::indexical::{self, Context, File, Inputs, Question, Subject};
+use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Source, data, read};
 use agoracle_translate::indexical::construct;
 use std::path::Path;
 use std::sync::Arc;
 
 /// A trace is for reading, so one that never ends is cut off sooner than an evaluation.
 const TRACE_STEPS: u64 = 1_000_000;
+
+/// A step of the static test for deadlock takes as long as so many of eduction.
+const STATIC_STEP: u64 = 20;
 
 pub struct Indexical;
 
@@ -26,39 +31,69 @@ impl Notation for Indexical {
     }
 
     fn flags(&self) -> &'static [&'static str] {
-        &["time", "ident", "stream", "shape", "nodes", "table"]
+        &[
+            "time", "ident", "stream", "shape", "nodes", "table", "script", "why", "html", "jobs",
+            "var", "vars",
+        ]
     }
 
     fn eval(&self, args: &EvalArgs, json: bool) -> Done {
         let (asked, options) = (&args.question, &args.question.context);
-        let engines = [("eduction", Eduction), ("fast", Eduction), ("oracle", Reference)];
-        let engine = choose("engine", &args.engine, &engines)?;
-        let subject = &load(&asked.grammar, asked.input.as_deref())?;
+        let engines = [("eduction", false), ("fast", false), ("oracle", true)];
+        let is_oracle = choose("engine", &args.engine, &engines)?;
+        let subject = &load(&asked.grammar, asked.input.as_deref(), &asked.variables)?;
+        let limits = asked.limits.over(Limits::default());
         if let Subject::Program(_) = subject {
             let what = "a program, which has no parse tree; try --shape";
             refuse(&[("--nodes", options.nodes)], what)?;
+            refuse(&[("--script", args.script.is_some())], "a program, which has no tree to edit")?;
+        }
+        let of_eduction = [("--jobs", args.jobs.is_some()), ("--why", args.why)];
+        refuse(if is_oracle { &of_eduction } else { &[] }, "the oracle, which has no warehouse")?;
+        if let (Some(path), Subject::Tree(grammar, tree)) = (&args.script, subject) {
+            let point = [("--time", options.time.is_some()), ("--ident", options.ident.is_some())];
+            refuse(
+                &[&point[..], &options.ranges()].concat(),
+                "a script, which has its own questions",
+            )?;
+            let actions = data::parse_indexical_script(grammar, tree, &read::read(path)?)?;
+            let script = Script { subject: subject.clone(), actions, limits };
+            return Ok(print::contexts::script(&script, is_oracle, json));
         }
         let question = question(asked, subject)?;
-        let session = engine.open(subject, asked.limits.over(Limits::default()));
-        print::contexts::answers(subject, session, question, options, json)
+        let session = match args.jobs {
+            _ if is_oracle => Reference.open(subject, limits),
+            Some(threads) => Parallel::Threads(threads.into()).open(subject, limits),
+            None => Eduction.open(subject, limits),
+        };
+        print::contexts::answers(
+            subject,
+            session,
+            question,
+            options,
+            args.why.then_some(limits),
+            json,
+        )
     }
 
     fn check(&self, args: &CheckArgs, json: bool) -> Done {
-        let file = File::load(&args.grammar)?;
+        let file = File::load(&args.grammar, &inputs(&args.variables)?)?;
         let (grammar, found) = match &file {
             File::Program(program) => (None, dimensions::of_program(program)),
             File::Grammar(grammar) => (Some(&**grammar), dimensions::of_grammar(grammar)),
         };
-        let search = deadlocks(&file, args.limits.over(Limits::SEARCH));
+        let budget = args.limits.over(Limits::default()).steps / STATIC_STEP;
+        let search = deadlocks(&file, budget, args.limits.over(Limits::SEARCH));
         Ok(print::dimensions::report(grammar, &found, search, json))
     }
 
-    fn trace(&self, TraceArgs { question: asked, .. }: &TraceArgs, json: bool) -> Done {
+    fn trace(&self, TraceArgs { question: asked, html, .. }: &TraceArgs, json: bool) -> Done {
         refuse(&asked.context.ranges(), "a trace, which follows one question")?;
-        let subject = load(&asked.grammar, asked.input.as_deref())?;
+        let subject = load(&asked.grammar, asked.input.as_deref(), &asked.variables)?;
         let question = question(asked, &subject)?;
         let limits = asked.limits.over(Limits { steps: TRACE_STEPS, ..Limits::default() });
-        Ok(print::demands::trace(Eductor::new(&subject, limits), &question, json))
+        guard(html, None)?;
+        print::demands::trace(&subject, &question, limits, html.as_deref(), json)
     }
 
     fn translate(&self, args: &TranslateArgs) -> Translated {
@@ -67,7 +102,9 @@ impl Notation for Indexical {
         } else if args.to != "ifadl" {
             return Err(usage(format!("an .iag grammar translates to `ifadl`, not `{}`", args.to)));
         }
-        let Subject::Tree(grammar, tree) = &load(&args.grammar, args.input.as_deref())? else {
+        let Subject::Tree(grammar, tree) =
+            &load(&args.grammar, args.input.as_deref(), &args.variables)?
+        else {
             unreachable!("it is named as a grammar")
         };
         let program = construct(ParseTree { grammar, tree }, args.limits.over(Limits::default()));
@@ -83,20 +120,37 @@ impl Notation for Indexical {
 
     fn cases(&self, asked: &Fuzzed) -> Result<Box<dyn Campaign>, Diagnostics> {
         let (attr, limits) = (asked.one_attr()?, asked.limits.over(Limits::SEARCH));
-        Ok(Box::new(for_file(&File::load(asked.path)?, attr, asked.deny, limits)?))
+        Ok(Box::new(for_file(
+            &File::load(asked.path, &Inputs::default())?,
+            attr,
+            asked.deny,
+            limits,
+        )?))
     }
 }
 
-fn load(path: &Path, input: Option<&Path>) -> Result<Subject, Diagnostics> {
-    if indexical::is_program(path) {
-        refuse(&[("an input", input.is_some())], "an .ifadl program")?;
-        return Ok(Subject::Program(Arc::new(indexical::load_program(path)?)));
-    }
-    let grammar = indexical::load_grammar(path)?;
+fn inputs(VariableArgs { var, vars }: &VariableArgs) -> Result<Inputs, Diagnostics> {
+    let files = vars.iter().map(|path| read::read(path));
+    let given = var.iter().map(|text| {
+        Ok(Source::new("--var", format!("{};", text.trim_end().trim_end_matches(';'))))
+    });
+    Inputs::parse(&files.chain(given).collect::<Result<Vec<_>, Diagnostics>>()?)
+}
+
+fn load(
+    path: &Path,
+    input: Option<&Path>,
+    variables: &VariableArgs,
+) -> Result<Subject, Diagnostics> {
+    refuse(&[("an input", indexical::is_program(path) && input.is_some())], "an .ifadl program")?;
+    let grammar = match File::load(path, &inputs(variables)?)? {
+        File::Program(program) => return Ok(Subject::Program(program)),
+        File::Grammar(grammar) => grammar,
+    };
     let missing = Diagnostic::plain(format!("{} needs an input", path.display()))
         .with_help("give source text, or a .term or .json tree, after the grammar");
     let tree = grammar.read_input(input.ok_or(missing)?)?;
-    Ok(Subject::Tree(Arc::new(grammar), Arc::new(tree)))
+    Ok(Subject::Tree(grammar, Arc::new(tree)))
 }
 
 /// Fails if something was given that would be ignored.

@@ -31,7 +31,7 @@ pub trait Notation {
     /// Of its files. The first is its name.
     fn extensions(&self) -> &'static [&'static str];
 
-    /// The flags of `eval`, `trace` and `check` that no other notation takes.
+    /// The flags of `eval`, `trace`, `check` and `translate` that some other notation does not take.
     fn flags(&self) -> &'static [&'static str] {
         &[]
     }
@@ -112,13 +112,16 @@ pub fn name_of(path: &Path) -> Result<&'static str, Diagnostics> {
 
 /// A flag that the grammar's notation would ignore is a mistake.
 pub fn refuse_foreign_flags(matches: &ArgMatches) -> Result<(), Diagnostics> {
-    let Some(("eval" | "trace" | "check", given)) = matches.subcommand() else { return Ok(()) };
+    let Some(("eval" | "trace" | "check" | "translate", given)) = matches.subcommand() else {
+        return Ok(());
+    };
     let Some(grammar) = given.get_one::<PathBuf>("grammar") else { return Ok(()) };
     let own = or_project(grammar)?.flags();
     let is_given = |id: &&str| given.value_source(id) == Some(ValueSource::CommandLine);
     for flag in given.ids().map(|id| id.as_str()).filter(|id| !own.contains(id)).filter(is_given) {
-        if let Some(owner) = GRAMMARS.iter().find(|one| one.flags().contains(&flag)) {
-            let files = owner.extensions().join(" and .");
+        let owners = GRAMMARS.iter().filter(|one| one.flags().contains(&flag));
+        let files = owners.flat_map(|owner| owner.extensions()).join(" and .");
+        if !files.is_empty() {
             let flag = if flag == "inputs" { "an input".into() } else { format!("--{flag}") };
             return Err(usage(format!("{flag} is only for .{files} files")));
         }

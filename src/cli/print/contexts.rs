@@ -1,18 +1,21 @@
-//! `eval` at one context, or over a range of them.
+//! `eval` at one context, over a range of them, or by a script.
 
 use crate::cli::args::ContextOptions;
 use crate::cli::output::{Done, Exit, is_closed, note, say, usage};
-use agoracle_oracle::indexical::Session;
+use agoracle_oracle::Engine;
+use agoracle_oracle::indexical::{Eduction, Reference, Script, Session};
 use agoracle_syntax::indexical::{Context, Question, Subject, printer};
-use agoracle_syntax::{Outcome, Value};
+use agoracle_syntax::{Limits, Outcome, Value};
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
+/// With `why`, each answer is explained within those limits.
 pub fn answers<'a>(
     subject: &'a Subject,
-    session: Session<'a>,
+    session: Session,
     mut question: Question,
     options: &'a ContextOptions,
+    why: Option<Limits>,
     json: bool,
 ) -> Done {
     let first_time = question.context.time[0];
@@ -25,7 +28,7 @@ pub fn answers<'a>(
         return Ok(Exit::Unknown);
     }
 
-    let mut listing = Listing { subject, options, json, session, has_finding: false, gaps: 0 };
+    let mut listing = Listing { subject, options, why, json, session, has_finding: false, gaps: 0 };
     for ident in idents {
         question.context.ident = ident;
         let gaps_before = listing.gaps;
@@ -48,11 +51,39 @@ pub fn answers<'a>(
     })
 }
 
+pub fn script(script: &Script, is_oracle: bool, json: bool) -> Exit {
+    if script.questions().next().is_none() {
+        note!("note: there was nothing to answer");
+        return Exit::Unknown;
+    }
+    let mut exit = Exit::Holds;
+    let mut show = |question: &Question, outcome: Outcome, evaluated: Option<Json>| {
+        exit = exit.and(Exit::of_outcomes([&outcome]));
+        if json {
+            let mut line = answer_json(question, &outcome);
+            evaluated.into_iter().for_each(|counts| line["evaluated"] = counts);
+            say!("{line}");
+        } else {
+            say!("{question}  {}", outcome_lines(&outcome));
+        }
+    };
+    if is_oracle {
+        let outcomes = Reference.run(script).expect("the oracle runs any script").outcomes;
+        script.questions().zip(outcomes).for_each(|(question, it)| show(question, it, None));
+    } else {
+        Eduction::answer_each(script, |question, it, by| {
+            show(question, it, Some(json!(by.evaluated())))
+        });
+    }
+    exit
+}
+
 struct Listing<'a> {
     subject: &'a Subject,
     options: &'a ContextOptions,
+    why: Option<Limits>,
     json: bool,
-    session: Session<'a>,
+    session: Session,
     has_finding: bool,
     /// The limits that were met, and the times that questions were left unasked.
     gaps: usize,
@@ -122,8 +153,15 @@ impl Listing<'_> {
     }
 
     fn show(&mut self, question: &Question, outcome: &Outcome) {
+        // It starts with an empty warehouse, and so may run out where the session did not.
+        let explained =
+            self.why.map(|it| super::why::indexical(self.subject, question, it, self.json));
+        let outcome = explained.as_ref().unwrap_or(outcome);
         self.has_finding |= Exit::of_outcomes([outcome]) == Exit::Finding;
         self.gaps += usize::from(matches!(outcome, Outcome::Limit(_)));
+        if explained.is_some() {
+            return;
+        }
         if self.json {
             say!("{}", answer_json(question, outcome));
         } else if self.options.ranges().iter().any(|(_, is_given)| *is_given) {

@@ -1,35 +1,73 @@
 //! `trace`: the demands of eduction, with their tags.
 
 use super::contexts::{answer_json, outcome_lines};
-use crate::cli::output::{Exit, is_closed, say};
+use crate::cli::demand_line::{brief, path_in};
+use crate::cli::html::{self, Asked, TraceStep};
+use crate::cli::output::{Done, Exit, is_closed, say};
 use agoracle_oracle::indexical::{Eductor, Event};
-use agoracle_syntax::indexical::{Question, printer};
-use itertools::Itertools;
+use agoracle_syntax::indexical::{Question, Subject, printer};
+use agoracle_syntax::{Limits, Occurrence};
 use serde_json::{Value as Json, json};
+use std::path::Path;
 
 /// Deeper demands are numbered, and not indented further.
 const MOST_INDENTED: usize = 30;
 
-/// A longer index is not shown whole.
-const MOST_STEPS: usize = 12;
+/// A page shows an event below so many of the demands in progress.
+const MOST_OPEN: usize = 8;
 
-pub fn trace(mut eductor: Eductor, question: &Question, json: bool) -> Exit {
-    let mut depth = 0;
-    let outcome = eductor.trace(question, &mut |event| {
-        depth -= usize::from(matches!(event, Event::Store { .. }));
+/// With a page, the events are printed only for `json`.
+pub fn trace(
+    subject: &Subject,
+    question: &Question,
+    limits: Limits,
+    page_path: Option<&Path>,
+    json: bool,
+) -> Done {
+    let (mut open, mut page, mut events) = (Vec::new(), Vec::new(), 0);
+    let outcome = Eductor::new(subject, limits).trace(question, &mut |event| {
+        open.pop_if(|_| matches!(event, Event::Store { .. }));
+        events += 1;
+        if page_path.is_some() && page.len() < html::MOST_STEPS {
+            page.push(page_step(&open, &event));
+        }
         match json {
             _ if is_closed() => {}
-            true => say!("{}", event_json(&event, depth)),
-            false => say!("{}{}", margin(depth), event_text(&event)),
+            true => say!("{}", event_json(&event, open.len())),
+            false if page_path.is_some() => {}
+            false => say!("{}{}", margin(open.len()), event_text(&event)),
         }
-        depth += usize::from(matches!(event, Event::Demand { .. }));
+        open.extend(matches!(event, Event::Demand { .. }).then_some(event));
     });
     if json {
         say!("{}", answer_json(question, &outcome));
     } else {
         say!("{}", outcome_lines(&outcome));
     }
-    Exit::of_outcomes([&outcome])
+    if let Some(path) = page_path {
+        let asked = Asked::Indexical(subject.clone(), question.clone());
+        html::trace(path, &asked, &page, events, &outcome)?;
+    }
+    Ok(Exit::of_outcomes([&outcome]))
+}
+
+fn page_step(open: &[Event], event: &Event) -> TraceStep {
+    let shown = &open[open.len().saturating_sub(MOST_OPEN)..];
+    let lines = shown.iter().enumerate().map(|(depth, it)| margin(depth) + &event_text(it) + "\n");
+    let above = String::from_iter(lines) + &margin(shown.len());
+    let expression = above.clone() + &event_text(event);
+    let (rule, place, cached) = match event {
+        Event::Demand { context, .. } => ("demand", context, None),
+        Event::Fetch { context, .. } => ("fetch", context, None),
+        Event::Given { context, .. } => ("given", context, None),
+        Event::Store { name, tag, value } => {
+            let context = Some(tag.clone());
+            let stored = Occurrence { name: name.clone(), node: None, args: Vec::new(), context };
+            ("store", tag, Some((stored, value.clone())))
+        }
+    };
+    let redex = Some(above.len()..expression.len());
+    TraceStep { rule: rule.into(), expression, redex, node: path_in(place), cached }
 }
 
 pub(super) fn margin(depth: usize) -> String {
@@ -50,17 +88,6 @@ fn event_text(event: &Event) -> String {
         Event::Given { name, context, value } => {
             format!("given {name} {} = {}", brief(context), text(value))
         }
-    }
-}
-
-/// A context or a tag, with a long index cut down to its innermost steps and its length.
-fn brief(context: &str) -> String {
-    let index = context.split_once(']').filter(|_| context.starts_with("(["));
-    match index.map(|(index, rest)| (index, index.matches(',').count() + 1, rest)) {
-        Some((index, steps, rest)) if steps > MOST_STEPS => {
-            format!("{}, … {} more]{rest}", index.split(',').take(3).format(","), steps - 3)
-        }
-        _ => context.into(),
     }
 }
 

@@ -1,41 +1,46 @@
 //! `check`: names, Definition 5.5, the dimensions in which each attribute can vary, and deadlocks.
 
+use super::contexts::{answer_json, outcome_lines};
 use crate::cli::output::{Exit, note, say};
 use agoracle_analysis::dimensions::{Dimension, Dimensionality, Dimensions, LAST_TIME};
-use agoracle_fuzz::indexical::Deadlocks;
-use agoracle_syntax::Diagnostics;
+use agoracle_fuzz::indexical::{Deadlocks, Searched, Witness};
+use agoracle_syntax::Symbol;
 use agoracle_syntax::indexical::{Grammar, print};
 use itertools::Itertools;
-use serde_json::{Map, json};
+use serde_json::{Map, Value as Json, json};
 
 /// A program has no `grammar`.
 pub fn report(
     grammar: Option<&Grammar>,
     found: &Dimensionality,
-    search: Result<Deadlocks, Diagnostics>,
+    (deadlocks, search): (Deadlocks, Searched),
     json: bool,
 ) -> Exit {
     // Loading refuses a name that is defined nowhere, and definitions that can meet.
     let (classes, unused) = grammar.map(|it| (vec!["consistent"], unused(it))).unwrap_or_default();
-    let exit = match &search {
-        Ok(Deadlocks { found: Some(_), .. }) => Exit::Finding,
-        Ok(search) if search.is_conclusive() => Exit::Holds,
-        _ => Exit::Unknown,
+    let (verdict, exit) = match &deadlocks {
+        Deadlocks::None => ("none", Exit::Holds),
+        Deadlocks::Found(_) => ("found", Exit::Finding),
+        Deadlocks::Undecided(_) if search.is_conclusive() => ("undecided", Exit::Holds),
+        Deadlocks::Undecided(_) => ("undecided", Exit::Unknown),
     };
     if json {
         let entry = |(name, varies): &(_, Dimensions)| (format!("{name}"), json!(names(varies)));
         let attributes: Map<_, _> = found.variables.iter().map(entry).collect();
         let result = names(&found.result);
-        let search = search.unwrap_or_default();
-        let deadlock = search
-            .found
-            .map(|it| json!({"term": it.term, "source": it.source, "detail": it.detail}));
+        let (witness, through) = match &deadlocks {
+            Deadlocks::None => (None, &[][..]),
+            Deadlocks::Found(found) => (Some(witness_json(found, grammar.is_some())), &[][..]),
+            Deadlocks::Undecided(through) => (None, &through[..]),
+        };
         let report = json!({
             "classes": classes,
             "result": result,
             "dimensions": attributes,
             "unused": unused,
-            "deadlock": deadlock,
+            "deadlock": verdict,
+            "witness": witness,
+            "through": through,
             "open": exit == Exit::Unknown,
             "questions": search.questions,
             "limits": search.limits,
@@ -61,26 +66,43 @@ pub fn report(
             say!("{name:width$}  can vary in {}", names(varies).join(", "));
         }
     }
-    match search {
-        Ok(search) => print_search(&search, !classes.is_empty()),
-        Err(why) => {
-            say!("deadlocks: not searched for: {}", why.0.iter().map(|it| &it.message).format("; "))
+    match &deadlocks {
+        Deadlocks::None => say!("deadlock: none; no demand can need itself"),
+        Deadlocks::Found(found) => {
+            let Witness { input, question, outcome } = &**found;
+            let input = input.source.as_ref().unwrap_or(&input.term).trim();
+            let input = grammar.map(|_| format!(" in `{input}`")).unwrap_or_default();
+            say!("deadlock: found{input}, where {question} is a {}", outcome_lines(outcome))
         }
+        Deadlocks::Undecided(through) => print_undecided(through, &search, grammar.is_some()),
     }
     exit
 }
 
-fn print_search(search: &Deadlocks, has_inputs: bool) {
-    let Deadlocks { found, questions, limits, .. } = search;
-    if let Some(found) = found {
-        let input = format!(" in `{}`", found.source.as_ref().unwrap_or(&found.term).trim());
-        return say!("deadlock{}:\n  {}", if has_inputs { &input } else { "" }, found.detail);
+fn witness_json(Witness { input, question, outcome }: &Witness, has_input: bool) -> Json {
+    let mut witness = answer_json(question, outcome);
+    if has_input {
+        (witness["term"], witness["source"]) = (json!(input.term), json!(input.source));
+    }
+    witness
+}
+
+fn print_undecided(through: &[Symbol], search: &Searched, has_inputs: bool) {
+    match through {
+        [] => say!("deadlock: undecided; the static test needs more than --max-steps allows"),
+        _ => {
+            let names = through.iter().format_with(", ", |name, f| f(&format_args!("`{name}`")));
+            say!("deadlock: undecided; a cycle through some of {names} may not go back in time")
+        }
+    }
+    if let Some(why) = &search.obstacle {
+        return say!("  not searched for: {}", why.0.iter().map(|it| &it.message).format("; "));
     }
     let verdict = if search.is_conclusive() { "none" } else { "left open; none" };
     let about = if has_inputs { "inputs and contexts" } else { "contexts" };
-    say!("deadlocks: {verdict} in {questions} questions about random {about}");
-    if *limits > 0 {
-        say!("  {limits} ended in a limit, which may hide one");
+    say!("  {verdict} in {} questions about random {about}", search.questions);
+    if search.limits > 0 {
+        say!("  {} ended in a limit, which may hide one", search.limits);
     }
 }
 

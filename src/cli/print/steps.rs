@@ -2,12 +2,13 @@
 
 use super::demands::margin;
 use super::why::row_text;
-use crate::cli::html::{self, TraceStep};
-use crate::cli::output::{self, Done, Exit, note, say};
+use crate::cli::html::{self, Asked, TraceStep};
+use crate::cli::output::{self, Done, Exit, say};
 use agoracle_oracle::explain::explain_in;
+use agoracle_oracle::{Engine, Reference};
 use agoracle_semantics::saiga::{Context, Driver, Event, Expr, Key, Setting};
 use agoracle_syntax::data::Scope;
-use agoracle_syntax::{Question, Tree};
+use agoracle_syntax::{Action, Case, Outcome, Question, Tree};
 use serde_json::json;
 use std::path::Path;
 use std::sync::Arc;
@@ -31,6 +32,26 @@ pub fn demands(setting: Setting, tree: Arc<Tree>, question: &Question) -> Exit {
     Exit::of_outcomes([&explanation.outcome])
 }
 
+/// Section 3.3: how many equations the question takes in each model of parameters.
+pub fn lost_caching(setting: &Setting, tree: &Tree, question: &Question, json: bool) {
+    let script = vec![Action::Ask(question.clone())];
+    let case = Case { grammar: setting.grammar.clone(), tree: tree.clone(), script };
+    let oracle = Reference::new(setting.limits).with_caching(setting.caching.clone());
+    let [parameters, functions] = [oracle.clone(), oracle.with_functions()].map(|mut engine| {
+        let run = engine.run(&case).unwrap_or_default();
+        run.equations.filter(|_| !matches!(run.outcomes[..], [Outcome::Limit(_)]))
+    });
+    if json {
+        return say!(
+            "{}",
+            json!({ "equations": { "parameters": parameters, "functions": functions } })
+        );
+    }
+    let [parameters, functions] = [parameters, functions]
+        .map(|count| count.map_or("beyond the limit".into(), |it| it.to_string()));
+    say!("equations evaluated: {functions} with functions, {parameters} with parameters\n");
+}
+
 /// With a page, the steps are printed only if they are `listed` or for `json`.
 pub fn trace(
     setting: Setting,
@@ -49,7 +70,7 @@ pub fn trace(
         steps += 1;
         writes += usize::from(rules[0] == "CacheWrite");
         if page_path.is_some() && page.len() < html::MOST_STEPS {
-            page.push(page_step(sigma, scope.brief(), rules, before, redex));
+            page.push(page_step(sigma, scope, rules, before, redex));
         }
         if output::is_closed() || !listed && !json {
             return;
@@ -77,8 +98,8 @@ pub fn trace(
     }
     super::answer(scope, question, &outcome, json);
     if let Some(path) = page_path {
-        html::trace(path, grammar, &tree, question, &page, steps, &outcome)?;
-        note!("The page is saved as {}.", path.display());
+        let asked = Asked::Ag(grammar.clone(), tree.clone(), question.clone());
+        html::trace(path, &asked, &page, steps, &outcome)?;
     }
     Ok(Exit::of_outcomes([&outcome]))
 }
@@ -90,18 +111,18 @@ fn page_step(
     before: &Expr,
     redex: &Expr,
 ) -> TraceStep {
-    let shown = sigma.show_in(scope, before, rules, usize::MAX);
+    let shown = sigma.show_in(scope.brief(), before, rules, usize::MAX);
     let cached = match redex {
         Expr::Cache(key, value) if let Expr::Value(value) = &**value => Some((key, value)),
         _ => None,
     };
-    let asked = Key::demanded_by(redex);
+    let asked = Key::demanded_by(redex).or_else(|| Key::applied_by(redex));
     let key = asked.as_ref().or(cached.map(|(key, _)| &**key));
     TraceStep {
         rule: rules[0].into(),
         expression: shown.text,
         redex: Some(shown.redex),
-        node: key.map(|key| sigma.reference(&key.node)),
+        node: key.map(|key| scope.path(&sigma.reference(&key.node))),
         cached: cached.map(|(key, value)| (sigma.occurrence(key), sigma.export(value))),
     }
 }

@@ -1,10 +1,12 @@
 //! `eval --why`.
 
+use super::contexts::answer_json;
 use crate::cli::demand_line::{Line, MOST_CHARACTERS};
 use crate::cli::output::{Exit, say};
-use agoracle_oracle::explain::{Answer, Demand, Explanation, Row, explain_each};
+use agoracle_oracle::explain::{Answer, Demand, Explanation, Row, explain_each, explain_indexical};
 use agoracle_syntax::data::Scope;
-use agoracle_syntax::{Case, Limits, Outcome, Question};
+use agoracle_syntax::indexical::{self, Subject};
+use agoracle_syntax::{Case, Limits, Outcome};
 use serde_json::{Value as Json, json};
 
 const MOST_ROWS: usize = 30;
@@ -14,37 +16,59 @@ const MOST_JSON_ROWS: usize = 1_000;
 /// the optimized evaluator takes over where the oracle would be slow.
 pub fn answers(case: &Case, limits: Limits, may_be_fast: bool, json: bool) -> Exit {
     let scope = Scope::new(&case.grammar, &case.tree);
-    let rows = if json { MOST_JSON_ROWS } else { MOST_ROWS };
     let mut exit = Exit::Holds;
-    explain_each(case, limits, may_be_fast.then_some(rows), |question, explanation| {
-        exit = exit.and(answer(scope, question, explanation, json));
+    explain_each(case, limits, may_be_fast.then_some(rows(json)), |question, explanation| {
+        let line = || scope.answer_json(question, &explanation.outcome);
+        print(
+            scope,
+            (&question.attr, scope.question_text(question)),
+            &explanation,
+            json.then(line),
+        );
+        exit = exit.and(Exit::of_outcomes([&explanation.outcome]));
     });
     exit
 }
 
-fn answer(scope: Scope, question: &Question, explanation: Explanation, json: bool) -> Exit {
-    if json {
-        let mut line = scope.answer_json(question, &explanation.outcome);
+/// Prints an indexical answer and the demands of eduction behind it.
+pub fn indexical(
+    subject: &Subject,
+    question: &indexical::Question,
+    limits: Limits,
+    json: bool,
+) -> Outcome {
+    let explanation = explain_indexical(subject, question, limits, Some(rows(json)));
+    let line = json.then(|| answer_json(question, &explanation.outcome));
+    print(indexical::printer(), ("", question.to_string()), &explanation, line);
+    explanation.outcome
+}
+
+fn rows(json: bool) -> usize {
+    if json { MOST_JSON_ROWS } else { MOST_ROWS }
+}
+
+/// `asked` is the attribute, and the question in words. For JSON there is the answer's `line`.
+fn print(scope: Scope, asked: (&str, String), explanation: &Explanation, line: Option<Json>) {
+    if let Some(mut line) = line {
         let rows = explanation.fold(MOST_JSON_ROWS, None).into_iter();
-        line["why"] = rows.map(|row| row_json(scope, &explanation, row)).collect();
+        line["why"] = rows.map(|row| row_json(scope, explanation, row)).collect();
         say!("{line}");
     } else {
-        say!("{}", headline(scope, question, &explanation));
-        print_rows(scope, &explanation);
+        say!("{}", headline(scope, asked, explanation));
+        print_rows(scope, explanation);
     }
-    Exit::of_outcomes([&explanation.outcome])
 }
 
 /// The answer in full, which also stands for the first demand.
-fn headline(scope: Scope, question: &Question, explanation: &Explanation) -> String {
+fn headline(scope: Scope, (attr, question): (&str, String), explanation: &Explanation) -> String {
     let answer = match &explanation.outcome {
-        Outcome::Value(value) => format!(" = {}", scope.answer_text(&question.attr, value)),
+        Outcome::Value(value) => format!(" = {}", scope.answer_text(attr, value)),
         Outcome::Cycle(_) => ": cycle".into(),
         other => format!(": {}", scope.outcome_text(other)),
     };
     let place = explanation.demands.first().and_then(|demand| Line::of(scope, demand).place);
     let place = place.map(|place| format!("  [{place}]")).unwrap_or_default();
-    format!("{}{answer}{place}", scope.question_text(question))
+    format!("{question}{answer}{place}")
 }
 
 fn print_rows(scope: Scope, explanation: &Explanation) {
@@ -68,7 +92,7 @@ fn print_rows(scope: Scope, explanation: &Explanation) {
 }
 
 pub(super) fn row_text(scope: Scope, demand: &Demand, folded: usize) -> String {
-    let Line { call, at, value, place, .. } = Line::of(scope, demand);
+    let Line { call, at, context, value, place, .. } = Line::of(scope, demand);
     let remark = match demand.answer {
         Answer::Recalled(_) => Some(" (recalled)".into()),
         Answer::Cycle => Some(" (demands itself)".into()),
@@ -81,7 +105,7 @@ pub(super) fn row_text(scope: Scope, demand: &Demand, folded: usize) -> String {
     };
     let parts = [
         Some(call),
-        at.map(tail),
+        context.map(|it| format!(" at {it}")).or(at.map(tail)),
         value.map(|it| format!(" = {it}")),
         remark,
         place.map(|it| format!("  [{it}]")),

@@ -81,6 +81,16 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Whether anything follows on this line. If so, it moves there.
+    pub fn line_goes_on(&mut self) -> bool {
+        let (mut next, rest) = (self.clone(), self.rest());
+        let goes_on = !rest[..next.skip() - self.at].contains('\n') && !next.rest().is_empty();
+        if goes_on {
+            *self = next;
+        }
+        goes_on
+    }
+
     /// Takes the character if it comes next, with no space before it.
     pub fn eat_adjacent(&mut self, wanted: char) -> bool {
         let found = self.rest().starts_with(wanted);

@@ -4,6 +4,7 @@
 
 mod assemble;
 mod cursor;
+mod indexical_script;
 mod json_tree;
 mod outcome;
 mod path;
@@ -16,6 +17,7 @@ mod value_text;
 #[cfg(test)]
 mod tests;
 
+pub use indexical_script::parse_indexical_script;
 pub use json_tree::parse_json_tree;
 pub use path::Scope;
 pub use print_tree::{json_tree, term};

@@ -52,8 +52,7 @@ pub fn parse_script(
             edited.map_err(|problem| text.error_since(start, problem))?;
         }
         script.push(action);
-        let (rest, end) = (text.rest(), text.at);
-        if !rest[..text.skip() - end].contains('\n') && !text.rest().is_empty() {
+        if text.line_goes_on() {
             return Err(text.expected("the end of the line").into());
         }
     }

@@ -64,7 +64,7 @@ pub(super) fn read_term(text: &mut Cursor, shape: &Shape, root: Option<&Sort>) -
     }
 }
 
-fn scalar(text: &mut Cursor) -> Parsed<Option<Value>> {
+pub(super) fn scalar(text: &mut Cursor) -> Parsed<Option<Value>> {
     if let Some(string) = text.string() {
         return Ok(Some(Value::text(string?)));
     }

@@ -142,6 +142,18 @@ impl Expr {
         Expr::apply(Strict::List, steps.into_iter().map(|k| Expr::constant(Value::number(k))))
     }
 
+    /// The steps of an index that is written out.
+    pub fn as_index(&self) -> Option<Vec<u32>> {
+        let ExprKind::Apply(Op::Strict(Strict::List), steps) = &self.kind else { return None };
+        steps.iter().map(Expr::as_step).collect()
+    }
+
+    /// The number of a child, if this is one that is written out.
+    pub fn as_step(&self) -> Option<u32> {
+        let ExprKind::Constant(value) = &self.kind else { return None };
+        u32::try_from(value.as_integer()?).ok()
+    }
+
     /// The expressions directly inside, in the order of the text.
     pub fn parts(&self) -> Vec<&Expr> {
         match &self.kind {

@@ -4,6 +4,7 @@ mod ast;
 mod comments;
 mod concrete;
 mod grammar;
+mod inputs;
 mod lexer;
 mod names;
 mod operator;
@@ -18,13 +19,14 @@ mod tests;
 pub use ast::*;
 pub use concrete::TokenClass;
 pub use grammar::{Grammar, Label, check};
+pub use inputs::Inputs;
 pub use lexer::unquote;
 pub use names::{Program, check_program};
 pub use operator::{Form, Level, Op, RAISED, Strict, is_reserved};
 pub use parse_grammar::parse_iag;
 pub use parser::{number, parse_ifadl};
 pub use print::format;
-pub use question::{Context, Question, Subject, outcome_text, printer};
+pub use question::{Action, Context, Question, Subject, outcome_text, printer};
 
 use crate::{Diagnostics, Source};
 use std::path::Path;
@@ -42,20 +44,13 @@ pub enum File {
 }
 
 impl File {
-    pub fn load(path: &Path) -> Result<File, Diagnostics> {
+    pub fn load(path: &Path, inputs: &Inputs) -> Result<File, Diagnostics> {
+        let source = crate::read::read(path)?;
         Ok(match is_program(path) {
-            true => File::Program(load_program(path)?.into()),
-            false => File::Grammar(load_grammar(path)?.into()),
+            true => File::Program(inputs.program(parse_ifadl(&source)?)?.into()),
+            false => File::Grammar(inputs.grammar(parse_iag(&source)?)?.into()),
         })
     }
-}
-
-pub fn load_grammar(path: &Path) -> Result<Grammar, Diagnostics> {
-    check(parse_iag(&crate::read::read(path)?)?)
-}
-
-pub fn load_program(path: &Path) -> Result<Program, Diagnostics> {
-    check_program(parse_ifadl(&crate::read::read(path)?)?)
 }
 
 pub fn grammar_from_text(name: &str, text: &str) -> Result<Grammar, Diagnostics> {

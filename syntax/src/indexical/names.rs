@@ -122,6 +122,8 @@ impl Names {
             problem.with_help(format!("to subtract, write `{}`", name.replace('-', " - ")))
         } else {
             let known = self.scopes.iter().flat_map(|scope| &scope.variables).map(|known| &**known);
+            let problem =
+                problem.with_help(format!("if it is an input, give it: --var '{name} = ..'"));
             problem.suggesting(name, known.chain(["true", "false", "nil", "eod", "index"]))
         }
     }

@@ -1,8 +1,8 @@
 //! What an indexical engine is given, and what it is asked.
 
-use super::{Grammar, Label, Program};
+use super::{Expr, File, Grammar, Label, Program};
 use crate::data::Scope;
-use crate::{NodeId, Outcome, Shape, Sort, Symbol, Tree, TreeBuilder, Value};
+use crate::{Edit, NodeId, Outcome, Shape, Sort, Symbol, Tree, TreeBuilder, Value};
 use itertools::Itertools;
 use std::fmt;
 use std::sync::{Arc, LazyLock};
@@ -31,7 +31,37 @@ pub struct Question {
     pub context: Context,
 }
 
+/// One line of a script.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Action {
+    Ask(Question),
+    /// Only `Set` and `Replace` apply to a parse tree.
+    Edit(Edit),
+}
+
 impl Subject {
+    pub fn file(&self) -> File {
+        match self {
+            Subject::Program(program) => File::Program(program.clone()),
+            Subject::Tree(grammar, _) => File::Grammar(grammar.clone()),
+        }
+    }
+
+    /// The defining expression.
+    pub fn result(&self) -> &Expr {
+        match self {
+            Subject::Program(program) => program.outermost().0,
+            Subject::Tree(grammar, _) => &grammar.ast.result,
+        }
+    }
+
+    /// For an edit that has been checked to apply.
+    pub fn edit(&mut self, edit: &Edit) {
+        let Subject::Tree(grammar, tree) = self else { panic!("a program has no tree to edit") };
+        let edited = crate::edit_in_place(&grammar.shape, Arc::make_mut(tree), edit);
+        edited.expect("the edits of a well-formed script apply");
+    }
+
     /// A grammar's attributes, or the variables of a program's outermost `where`.
     pub fn variables(&self) -> Vec<Symbol> {
         match self {

@@ -177,6 +177,7 @@ impl Grammars {
                 asked: [0, 1].map(|index| asked(index, query)),
                 built: self.builds.compare(&outcomes, terms.each_ref()),
                 questions: Some([both.0.clone(), both.1.clone()]),
+                indexical: None,
                 outcomes,
             });
         Ok(Answers::Given(answers.collect()))

@@ -110,7 +110,7 @@ fn the_translation_means_the_same_to_the_indexical_oracle(
     let case = case(&classical, source);
     let translation = iag::translate(&classical, true).unwrap();
     let mut engine =
-        Translated::new(&classical, translation, LIMITS).unwrap().on(indexical::Reference);
+        Translated::new(&classical, translation, LIMITS).unwrap().on(&indexical::Reference);
     let expected = Reference::new(LIMITS).run(&case).unwrap().outcomes;
     assert_eq!(agreement(&case, &expected, "iag", &engine.run(&case)), Verdict::Holds);
 }

@@ -19,7 +19,7 @@ const DEFINITIONS: &str = "where
     same(x, y) = x;
 end";
 
-fn suffices(engine: Evaluator, subject: &Subject, asked: &str, limits: Limits) -> bool {
+fn suffices(engine: &dyn Evaluator, subject: &Subject, asked: &str, limits: Limits) -> bool {
     !matches!(engine.open(subject, limits)(&question(asked)), Outcome::Limit(_))
 }
 
@@ -56,14 +56,14 @@ fn steps_follow_the_work_and_the_memory_of_a_question() {
     };
     let grammar = ("binary.iag".into(), tree(&file("binary.iag"), "101"), String::new());
     let rows = rows.map(row).into_iter().chain([grammar]).map(|(what, subject, asked)| {
-        let within = |engine, steps| {
+        let within = |engine: &dyn Evaluator, steps| {
             suffices(engine, &subject, &asked, Limits { steps, ..Limits::default() })
         };
         let mut eductor = Eductor::new(&subject, Limits::default());
         assert_eq!(eductor.answer(&question(&asked)).name(), "value", "{what}");
         let fast = eductor.steps();
-        assert!(within(Eduction, fast) && !within(Eduction, fast - 1), "{what}");
-        let oracle = least(|steps| within(Reference, steps as u64));
+        assert!(within(&Eduction, fast) && !within(&Eduction, fast - 1), "{what}");
+        let oracle = least(|steps| within(&Reference, steps as u64));
         format!("{oracle:6} {fast:5}  {what}  {asked}").trim_end().to_string()
     });
     insta::assert_snapshot!(format!("oracle  fast\n{}", Vec::from_iter(rows).join("\n")));
@@ -101,7 +101,7 @@ fn a_value_may_be_as_large_as_the_limit(
 #[test]
 fn an_answer_is_as_large_as_it_is_printed() {
     let subject = program("[x, x, x] where x = [1, 2, 3]; end");
-    let within = |size| suffices(Eduction, &subject, "", Limits { size, ..Limits::SEARCH });
+    let within = |size| suffices(&Eduction, &subject, "", Limits { size, ..Limits::SEARCH });
     assert_eq!([12, 11, 10].map(within), [true, false, false]);
 }
 
@@ -109,7 +109,7 @@ fn an_answer_is_as_large_as_it_is_printed() {
 fn the_oracle_gives_depth_back_when_a_clause_ends() {
     let depth = |text| {
         let subject = program(text);
-        least(|depth| suffices(Reference, &subject, "", Limits { depth, ..Limits::SEARCH }))
+        least(|depth| suffices(&Reference, &subject, "", Limits { depth, ..Limits::SEARCH }))
     };
     assert_eq!(depth("[[1, 2, 3], [4, 5, 6], 7]"), depth("[[1]]"));
     assert!(depth("[[1]]") < depth("[[[1]]]"));

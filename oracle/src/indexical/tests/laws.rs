@@ -1,7 +1,7 @@
 //! Each law holds of a case, and fails once something is broken.
 
 use super::*;
-use crate::indexical::{Script, Trial};
+use crate::indexical::{Script, Trial, WithInputs};
 use crate::{Failure, Run, Verdict};
 use agoracle_analysis::dimensions::{self, Dimension};
 use agoracle_semantics::indexical::ParseTree;
@@ -74,6 +74,21 @@ fn derived_operators_fails_on_a_wrong_definition(
     );
     let unrepaired = Definitions::read(&Definitions::TEXT.replace(right, wrong)).unwrap();
     assert!(fails(trial.derived_operators(text, &unrepaired, &mut Eduction)));
+}
+
+#[rstest]
+#[case(program("x + y where y = x; x = 1 fby x + 1; end"))]
+#[case(tree("y %% x = 1 fby x + 1; y = 0; %% S -> . y = x;", ""))]
+fn input_variables_fails_on_another_input(#[case] subject: Subject) {
+    let questions = [question("<2>")];
+    let trial = Trial::new(&subject, &questions, Limits::SEARCH);
+    let mut split = WithInputs::of(&subject).unwrap();
+    assert_eq!(split.text, "x = 1 fby x + 1;\n");
+    assert_eq!(trial.input_variables(&split, &mut Eduction), Verdict::Holds);
+    for wrong in ["x = 1;", "x = y;", "x = 3; y = 3;", ""] {
+        split.text = wrong.into();
+        assert!(fails(trial.input_variables(&split, &mut Eduction)), "{wrong}");
+    }
 }
 
 #[test]

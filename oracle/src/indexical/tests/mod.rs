@@ -1,6 +1,9 @@
 mod budgets;
+mod deadlock;
+mod edits;
 mod laws;
 mod operators;
+mod parallel;
 mod thesis;
 mod warehouse;
 
@@ -12,7 +15,7 @@ use agoracle_syntax::indexical::{
 use agoracle_syntax::{Limits, Outcome, Source};
 use std::sync::Arc;
 
-const ENGINES: [Evaluator; 2] = [Reference, Eduction];
+const ENGINES: [&dyn Evaluator; 2] = [&Reference, &Eduction];
 
 fn program(text: &str) -> Subject {
     Subject::Program(Arc::new(program_from_text("test", text).unwrap()))

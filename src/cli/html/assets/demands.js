@@ -7,7 +7,7 @@ function arrowsOf(rows) {
   const again = located.find((row) => row.line.state === "cycle");
   if (!again) return references;
   const open = located.filter((row) => row.line.state === "unfinished").map((row) => row.line);
-  const first = open.findLastIndex((line) => line.at === again.line.at && line.call === again.line.call);
+  const first = open.findLastIndex((line) => ["at", "call", "context"].every((key) => line[key] === again.line[key]));
   const chain = [...open.slice(first < 0 ? open.length : first), again.line];
   const links = chain.slice(1).map((line, index) => ({ from: chain[index].at, to: line.at, label: line.attr, kind: "cycle" }));
   const moves = links.filter(({ from, to }) => from !== to);
@@ -27,7 +27,7 @@ function demandRow({ line, folded, parting, target }, isLeaf, drawing) {
     { class: classes.filter(Boolean).join(" "), mouseenter: point(true), mouseleave: point(false), focus: point(true), blur: point(false) },
     line.place && html("span", { class: "place", title: line.equation }, line.place),
     html("b", { class: line.state === "cycle" && "cycle" }, line.call),
-    line.at && html("span", { class: "faint" }, ` at ${line.at}`),
+    (line.context ?? line.at) && html("span", { class: "faint" }, ` at ${line.context ?? line.at}`),
     line.value !== null && [" = ", html("span", { class: "value" }, line.value)],
     line.state === "recalled" && html("span", { class: "tag faint" }, "recalled"),
     line.state === "cycle" && html("span", { class: "tag cycle" }, "demands itself"),
@@ -63,7 +63,7 @@ function arrowLegend() {
 function drawExplained({ program, tree, demands }) {
   return [
     markedText(program),
-    html("h3", {}, `The oracle on ${demands.question}: `, html("span", { class: demands.kind }, demands.outcome)),
+    html("h3", {}, `${demands.engine} on ${demands.question}: `, html("span", { class: demands.kind }, demands.outcome)),
     html("div", { class: "columns" }, drawDemands(tree, demands)),
   ];
 }

@@ -10,11 +10,11 @@ if (found) {
   page(
     `${left} and ${right} differ on ${found.sides[0].question}`,
     markedText(found.program, { id: "program" }),
-    html("div", { class: "columns" }, found.sides.map((side, index) => drawSide(found.tree, side, index))),
+    html("div", { class: "columns" }, found.sides.map((side, index) => drawSide(found.trees[index], side, index))),
     arrowLegend(),
     html("h2", {}, "Report"),
     summary,
   );
 } else {
-  page(`${left} and ${right}: no counterexample found`, summary);
+  page(`${left} and ${right}${data.differ ? " differ" : ": no counterexample found"}`, summary);
 }

@@ -1,4 +1,5 @@
 const last = data.steps.length;
+const words = data.eduction ? { step: "Event ", cache: "Warehouse", place: "tag" } : { step: "Rule ", cache: "Cache", place: "node" };
 const view = html("div", { class: "columns" });
 const position = html("span", { id: "position" });
 const slider = html("input", { type: "range", min: 0, max: last, "aria-label": "Step", input: () => show(slider.valueAsNumber) });
@@ -20,7 +21,7 @@ function cacheAfter(index) {
 
 function drawCache(entries, written) {
   if (entries.length === 0) return html("p", { class: "faint" }, "Empty.");
-  const cache = table(["attribute", "node", "value"], entries.map(({ call, at, value }) => [call, at, value]));
+  const cache = table(["attribute", words.place, "value"], entries.map(({ call, at, tag, value }) => [call, tag ?? at, value]));
   cache.className = "cache";
   cache.tBodies[0].rows[entries.indexOf(written)]?.classList.add("new");
   return cache;
@@ -30,10 +31,9 @@ function drawStep(index) {
   const { rule, expression } = data.steps[index];
   const next = data.steps[index + 1]?.expression.join("");
   return [
-    html("h2", {}, "Rule ", html("mark", { id: "rule" }, rule)),
+    html("h2", {}, words.step, html("mark", { id: "rule" }, rule)),
     markedText(expression, { id: "expression" }),
-    html("h3", {}, "becomes"),
-    html("pre", {}, next ?? (data.omitted > 0 ? "…" : data.outcome)),
+    !data.eduction && [html("h3", {}, "becomes"), html("pre", {}, next ?? (data.omitted > 0 ? "…" : data.outcome))],
   ];
 }
 
@@ -57,7 +57,7 @@ function show(wanted) {
   for (const one of backwards) one.disabled = index === 0;
   for (const one of forwards) one.disabled = index === last;
   view.replaceChildren(
-    html("section", {}, step ? drawStep(index) : drawEnd(), html("h2", {}, "Cache"), drawCache(entries, step?.cached)),
+    html("section", {}, step ? drawStep(index) : drawEnd(), html("h2", {}, words.cache), drawCache(entries, step?.cached)),
     drawTree(data.tree, arrows, step?.node ?? step?.cached?.at),
   );
 }
