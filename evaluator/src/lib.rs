@@ -7,3 +7,4 @@ pub mod demand;
 pub mod eduction;
 pub mod runtime;
 pub mod treewalk;
+pub mod unifier;

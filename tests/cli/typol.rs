@@ -168,3 +168,65 @@ fn a_deep_tree_needs_no_stack(#[values("fast", "oracle")] engine: &str) {
     );
     assert_eq!(ran.exits(0).stdout, "result at / = 7\n");
 }
+
+#[rstest]
+#[case("fun x -> x", Some("Arrow('a, 'a)"))]
+#[case("let id = fun x -> x in (id 1, id true)", Some("Product(Int, Bool)"))]
+#[case(
+    "fun f -> fun x -> fun y -> f y x",
+    Some("Arrow(Arrow('a, Arrow('b, 'c)), Arrow('b, Arrow('a, 'c)))")
+)]
+#[case("letrec f = fun x -> f x in f", Some("Arrow('a, 'b)"))]
+#[case("fun x -> x x", None)]
+#[case("fun f -> let g = f in (g 1, g true)", None)]
+#[case("letrec f = fun x -> (f 1, f true) in f", None)]
+fn mini_ml_gets_principal_types(
+    #[case] text: &str,
+    #[case] wanted: Option<&str>,
+    #[values("fast", "oracle")] engine: &str,
+) {
+    let ran = run_with(
+        &[("a.txt", text)],
+        &["eval", &paper("miniml.typol"), "a.txt", "--engine", engine],
+    );
+    match wanted {
+        Some(ty) => assert_eq!(ran.exits(0).stdout, format!("result at / = {ty}\n")),
+        None => assert!(ran.exits(1).stdout.contains("no-proof")),
+    }
+}
+
+#[test]
+fn a_term_is_json_and_its_program_is_mixed() {
+    let ran =
+        run_with(&[("a.txt", "fun x -> 1")], &["eval", &paper("miniml.typol"), "a.txt", "--json"]);
+    let args = json!([{"variable": 0}, {"constructor": "Int", "args": []}]);
+    assert_eq!(ran.exits(0).json()["value"], json!({"constructor": "Arrow", "args": args}));
+    assert_eq!(
+        run(&["check", &paper("miniml.typol"), "--json"]).exits(0).json()["runs_by"],
+        "mixed"
+    );
+}
+
+#[rstest]
+#[case("asple.typol", "asple.txt", 0)]
+#[case("asple.typol", "asple-wrong.txt", 1)]
+#[case("overload.typol", "overload.txt", 0)]
+#[case("errata/linear.typol", "errata/linear.term", 1)]
+fn the_papers_construction_2_answers_as_ours_does(
+    #[case] program: &str,
+    #[case] input: &str,
+    #[case] exit: i32,
+) {
+    assert_eq!(eval(program, input, "oriented", exit), eval(program, input, "fast", exit));
+    let [theirs, ours] = ["oriented", "ag"]
+        .map(|form| run(&["translate", &paper(program), "--to", form]).exits(0).stdout);
+    assert!(theirs.contains("_x == ") && !ours.contains("_x == "), "{theirs}");
+}
+
+#[test]
+fn construction_1_is_printed() {
+    let listing = run(&["translate", &paper("errata/linear.typol"), "--to", "cag"]).exits(0).stdout;
+    let wrap = "production wrap at Wrap:\n  X1 is X0.inner, as tree\n  X1.in1 := X0.in1\n  X0.out1 := X0.in1\n  condition X1.out1 == X0.in1\n";
+    assert!(listing.ends_with(wrap), "{listing}");
+    run(&["translate", &paper("loop.typol"), "--to", "cag"]).exits(2);
+}

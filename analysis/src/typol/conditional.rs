@@ -26,6 +26,9 @@ pub enum Formula {
     List(Vec<Formula>, Option<Rc<Formula>>),
     Functor(FunId, Vec<Formula>),
     Select(Rc<Formula>, Selector),
+    /// What only unification can tell. A rule with such a part is classified as it is, and is
+    /// translated once its terms have been set apart.
+    Unified,
 }
 
 /// The paper's sᵢf, each with the shape of term that it is defined on.
@@ -119,6 +122,11 @@ impl Formula {
         }
     }
 
+    /// What the selectors are applied to.
+    pub fn whole(&self) -> &Formula {
+        if let Formula::Select(outer, _) = self { outer.whole() } else { self }
+    }
+
     /// Whether this is a proper subterm of the other.
     pub fn is_within(&self, whole: &Formula) -> bool {
         matches!(self, Formula::Select(outer, _) if **outer == *whole || outer.is_within(whole))
@@ -164,6 +172,7 @@ pub fn production<'p>(program: &'p Program, rule: &'p Rule) -> Production<'p> {
                 open.push((step, &premise.goal));
                 alpha.input(result, Formula::Defined(step));
             }
+            Goal::Unify { result, .. } => alpha.input(result, Formula::Unified),
             Goal::Sequent(sequent) => {
                 let step = alpha.reserve(1);
                 open.push((step, &premise.goal));
@@ -223,6 +232,10 @@ impl Substitution {
             Term::Constant(value) => {
                 self.require(Condition::Equal(position, Formula::Constant(value.clone())));
             }
+            Term::Built(_, args) => {
+                self.require(Condition::Equal(position, Formula::Unified));
+                args.iter().for_each(|arg| self.input(arg, Formula::Unified));
+            }
             Term::Tuple(parts) => {
                 for (index, part) in parts.iter().enumerate() {
                     self.input(part, position.select(Selector::Part(index)));
@@ -255,6 +268,7 @@ impl Substitution {
         match term {
             Term::Variable(variable) => self.variable(*variable),
             Term::Constant(value) => Formula::Constant(value.clone()),
+            Term::Built(..) => Formula::Unified,
             Term::Tuple(parts) => Formula::Tuple(all(parts)),
             Term::List(items, rest) => {
                 Formula::List(all(items), rest.as_ref().map(|rest| Rc::new(self.output(rest))))

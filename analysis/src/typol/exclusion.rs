@@ -44,6 +44,7 @@ pub fn facts(grammar: &Grammar, unparser: &Unparser, productions: &[Production])
                     Formula::Inherited(leaf) => var(format!("#inherited {leaf}")),
                     Formula::Synthesized { step, leaf } => project(result(step), *leaf),
                     Formula::Defined(step) => result(step),
+                    Formula::Unified => var(format!("#unified {number} {index}")),
                     _ => var("#subject"),
                 })
             };
@@ -176,10 +177,7 @@ pub fn have_different_subjects(a: &[Fact], b: &[Fact]) -> bool {
 /// they ask only for shapes and literals in their conclusions, and equate only what is otherwise free.
 pub fn surely_overlap(a: &Production, b: &Production) -> bool {
     fn is_given(formula: &Formula) -> bool {
-        match formula {
-            Formula::Select(whole, _) => is_given(whole),
-            other => matches!(other, Formula::Subject | Formula::Inherited(_)),
-        }
+        matches!(formula.whole(), Formula::Subject | Formula::Inherited(_))
     }
     fn passes_a_rest(formula: &Formula) -> bool {
         matches!(formula, Formula::Select(whole, selector)

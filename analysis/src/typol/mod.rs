@@ -4,6 +4,7 @@
 mod classes;
 pub mod conditional;
 pub mod exclusion;
+pub mod links;
 pub mod selectors;
 pub mod writer;
 

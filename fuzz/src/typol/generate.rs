@@ -49,6 +49,8 @@ struct Generator<'a, 'b> {
     is_circular: bool,
     /// Whether rules may overlap, reach past a child, or judge one twice.
     is_loose: bool,
+    /// Whether variables often occur again in input positions.
+    repeats: bool,
     count: usize,
     text: String,
 }
@@ -80,8 +82,18 @@ pub fn program(u: &mut Unstructured) -> String {
     });
     let judgements = [first, second][..1 + u.below(2)].to_vec();
     let on_lists = Some(on_lists).filter(|_| is_loose && kinds.iter().any(|kind| kind.0 == "Many"));
-    let mut generator =
-        Generator { u, kinds, judgements, on_lists, is_circular, is_loose, count: 0, text };
+    let repeats = u.one_in(4);
+    let mut generator = Generator {
+        u,
+        kinds,
+        judgements,
+        on_lists,
+        is_circular,
+        is_loose,
+        repeats,
+        count: 0,
+        text,
+    };
     generator.write();
     generator.text
 }
@@ -165,6 +177,9 @@ impl Generator<'_, '_> {
             .map(|((name, _), _)| name.clone())
             .collect_vec();
         match (ty, self.u.below(60)) {
+            (_, 44..56) if self.repeats && !earlier.is_empty() => {
+                earlier[self.u.below(earlier.len())].clone()
+            }
             (_, 59) => literal(self.u, ty),
             (_, 57 | 58) if !earlier.is_empty() => earlier[self.u.below(earlier.len())].clone(),
             (_, 56) => format!("(if true then {0} else {0})", self.value(ty, variables, false)),

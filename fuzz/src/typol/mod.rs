@@ -1,20 +1,23 @@
 //! Generated TYPOL programs, and the trees of a given one.
 
 mod generate;
+mod terms;
 #[cfg(test)]
 mod tests;
 
 use crate::campaign::Counters;
 use crate::relational::text::without_each;
 use crate::relational::{self, Subject};
+use crate::trees::Choices;
+use agoracle_analysis::typol::{conditional::production, links::links};
 use agoracle_oracle::Check;
-use agoracle_oracle::typol::{Constructed, Untranslated, search_is_grammar};
+use agoracle_oracle::typol::{Constructed, Untranslated, constructions_agree, search_is_grammar};
 use agoracle_semantics::typol::Search;
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::typol::ast::{File, Item, Rule};
 use agoracle_syntax::typol::{self, Program};
 use agoracle_syntax::{Diagnostics, Limits, Outcome, Source, Span, Tree};
-use agoracle_translate::typol::Form;
+use agoracle_translate::typol::{Conditions, Form};
 use arbitrary::Unstructured;
 use std::sync::Arc;
 
@@ -24,6 +27,8 @@ pub type Cases = relational::Cases<Translated>;
 pub struct Translated {
     pub program: Program,
     pub constructed: Result<Constructed, Untranslated>,
+    /// By the paper's Construction 2, where that can differ.
+    oriented: Option<Result<Constructed, Untranslated>>,
 }
 
 impl Subject for Translated {
@@ -32,7 +37,10 @@ impl Subject for Translated {
 
     fn read(_: &str, source: &Arc<Source>) -> Result<Self, Diagnostics> {
         let program = typol::from_source(source)?;
-        Ok(Translated { constructed: Constructed::of(&program), program })
+        let has_links = |rule| !links(&program, &production(&program, rule)).is_empty();
+        let oriented = (program.rules.iter().any(has_links))
+            .then(|| Constructed::with(&program, Conditions::Oriented));
+        Ok(Translated { constructed: Constructed::of(&program), oriented, program })
     }
 
     fn write(&self) -> (&'static str, String) {
@@ -40,7 +48,7 @@ impl Subject for Translated {
     }
 
     fn generate(u: &mut Unstructured) -> arbitrary::Result<Self> {
-        let text = generate::program(u);
+        let text = if u.one_in(5) { terms::program(u) } else { generate::program(u) };
         let read = Self::read("program", &Source::new("generated.typol", &text));
         Ok(read.unwrap_or_else(|problem| panic!("{problem}\n{text}")))
     }
@@ -70,6 +78,7 @@ impl Subject for Translated {
         counters.count(
             "grammars",
             match self.constructed.as_ref().map(|one| &one.construction.form) {
+                Ok(_) if !self.program.terms.is_empty() => "mixed",
                 Ok(Form::Attributes(_)) if is_circular => "attributes, pseudo-circular",
                 Ok(Form::Attributes(_)) => "attributes",
                 Ok(Form::Answers(_)) => "lists of answers",
@@ -82,7 +91,11 @@ impl Subject for Translated {
             let rule = &self.program.rules[failure.rule];
             format!("`{}` in {}", rule.written[failure.premise].text, rule.name)
         });
-        (vec![search_is_grammar(&self.program, &self.constructed, tree, limits)], outcome, symptom)
+        let mut checks = vec![search_is_grammar(&self.program, &self.constructed, tree, limits)];
+        if let (Ok(in_place), Some(oriented)) = (&self.constructed, &self.oriented) {
+            checks.push(constructions_agree(&self.program, in_place, oriented, tree, limits));
+        }
+        (checks, outcome, symptom)
     }
 
     fn locate(&self, tree: &Tree, outcome: &Outcome, limits: Limits) -> Vec<Span> {

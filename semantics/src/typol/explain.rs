@@ -1,9 +1,10 @@
 //! What a search has to show: its proof, or the premise that failed.
 
+use super::reading::Reading;
 use super::search::{Search, Task};
 use agoracle_syntax::data::Scope;
-use agoracle_syntax::typol::{JudgementId, Program, RuleId};
-use agoracle_syntax::{ErrorCode, NodeRef, Occurrence, Outcome, Symbol, Tree, Value};
+use agoracle_syntax::typol::{JudgementId, Program, RuleId, VarId};
+use agoracle_syntax::{ErrorCode, NodeRef, Occurrence, Outcome, Tree, Value};
 use itertools::Itertools;
 
 /// A value in a message is cut off after so many characters.
@@ -18,12 +19,12 @@ pub struct Failure {
     /// Where the rule was applied.
     pub at: NodeRef,
     /// Those of its variables that were known.
-    pub known: Vec<(Symbol, Value)>,
+    pub known: Vec<(VarId, Value)>,
     /// Why a functor in it has no value.
     pub reason: Option<String>,
 }
 
-/// A proved sequent. A position that is not fully known is `None`.
+/// A proved sequent. A position that is not known, or is too large a term, is `None`.
 #[derive(Clone, Debug)]
 pub struct ProofLine {
     pub depth: usize,
@@ -47,8 +48,9 @@ impl Failure {
             written.span,
             scope.path(&self.at)
         );
-        for (index, (name, value)) in self.known.iter().enumerate() {
-            let mut text = scope.value_text(value);
+        for (index, (variable, value)) in self.known.iter().enumerate() {
+            let name = &rule.variables[*variable].name;
+            let mut text = program.terms.text(&scope, value, &rule.types[*variable]);
             if let Some((end, _)) = text.char_indices().nth(LONGEST_VALUE) {
                 text.replace_range(end.., "...");
             }
@@ -68,11 +70,18 @@ impl Search<'_> {
             }
         }
         let (mut lines, mut pending) = (Vec::new(), vec![0]);
+        let mut reading = Reading::new(&self.program.terms);
         while let Some(index) = pending.pop() {
             pending.extend(above[index].iter().sorted().rev().map(|&(_, step)| step));
             let conclusion = &self.rule_of(index).conclusion;
             let positions = self.positions(conclusion, self.steps[index].base);
-            let mut values = positions.into_iter().map(|term| self.store.value(term));
+            let declared = &self.program.judgements[conclusion.judgement].declared;
+            let types =
+                itertools::chain!([&declared.subject], &declared.inherited, &declared.synthesized);
+            let mut values = positions
+                .into_iter()
+                .zip(types)
+                .map(|(term, ty)| reading.shown(&mut self.store, term, ty));
             lines.push(ProofLine {
                 depth: self.steps[index].depth,
                 rule: self.steps[index].rule,
@@ -109,8 +118,10 @@ impl Search<'_> {
         }
         let (rule, premise) = (self.rule_of(task.step), self.premise(task).origin);
         let step = &self.steps[task.step];
+        let mut reading = Reading::new(&self.program.terms);
         let known = rule.written[premise].variables.iter().filter_map(|&variable| {
-            Some((rule.variables[variable].name.clone(), self.store.value(step.base + variable)?))
+            let value = reading.shown(&mut self.store, step.base + variable, &rule.types[variable]);
+            Some((variable, value?))
         });
         let failure = Failure {
             rule: step.rule,
@@ -127,17 +138,20 @@ impl Search<'_> {
         if self.stuck.is_some() {
             return;
         }
-        let mut waiting = None;
+        let (mut waiting, mut within_a_term) = (None, None);
         for step in (0..self.steps.len()).rev() {
             let (rule, base) = (self.rule_of(step), self.steps[step].base);
-            let mut is_free = |variable: &usize| self.store.value(base + variable).is_none();
+            let mut is_free = |&variable: &usize| {
+                !rule.is_open(variable) && self.store.value(base + variable).is_none()
+            };
             if let Some(&variable) = rule.unsafe_variables.iter().find(|variable| is_free(variable))
             {
-                let at = Scope::new(&self.program.grammar, self.tree).path(&self.steps[step].at);
-                let name = &rule.variables[variable].name;
-                let message = format!("`{name}` of rule `{}` gets no value at {at}", rule.name);
-                self.stuck = Some(Outcome::Error(ErrorCode::NoProof, message));
+                self.stuck = Some(self.without_value(step, variable));
                 return;
+            }
+            if !self.program.terms.is_empty() {
+                let free = (0..rule.variables.len()).find(&mut is_free);
+                within_a_term = within_a_term.or(free.map(|variable| (step, variable)));
             }
             let mut sequents = rule.premises.iter().flat_map(|premise| premise.goal.gives());
             let free = sequents.find(|id| &*rule.variables[*id].name != "_" && is_free(id));
@@ -148,6 +162,21 @@ impl Search<'_> {
             }
         }
         let chain = waiting.map_or(Vec::new(), |link| vec![link.clone(), link]);
-        self.stuck = Some(Outcome::Cycle(chain));
+        self.stuck = Some(match within_a_term {
+            Some((step, variable)) if chain.is_empty() => self.without_value(step, variable),
+            None if chain.is_empty() && !self.program.terms.is_empty() => Outcome::Error(
+                ErrorCode::NoProof,
+                "a list or a tuple of terms gets no value".into(),
+            ),
+            _ => Outcome::Cycle(chain),
+        });
+    }
+
+    fn without_value(&self, step: usize, variable: VarId) -> Outcome {
+        let at = Scope::new(&self.program.grammar, self.tree).path(&self.steps[step].at);
+        let rule = self.rule_of(step);
+        let name = &rule.variables[variable].name;
+        let message = format!("`{name}` of rule `{}` gets no value at {at}", rule.name);
+        Outcome::Error(ErrorCode::NoProof, message)
     }
 }

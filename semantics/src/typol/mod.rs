@@ -2,6 +2,7 @@
 //! attribute evaluation": proof search.
 
 mod explain;
+mod reading;
 mod search;
 mod store;
 

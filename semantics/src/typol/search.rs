@@ -4,9 +4,12 @@
 //! is ready is taken, so a functor waits until its arguments are known.
 
 use super::explain::Failure;
+use super::reading::{Reading, Unread};
 use super::store::{Mark, Ref, Store};
 use crate::relational::Interpretation;
-use agoracle_syntax::typol::{Goal, JudgementId, Premise, Program, Rule, RuleId, Sequent, Term};
+use agoracle_syntax::typol::{
+    Goal, JudgementId, Premise, Program, Rule, RuleId, Sequent, Term, most_parts,
+};
 use agoracle_syntax::{Budget, Limits, NodeRef, Outcome, Tree, Value};
 use rpds::List;
 use std::collections::BTreeSet;
@@ -81,7 +84,7 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(program: &'a Program, tree: &'a Tree, limits: Limits) -> Self {
-        let mut store = Store::default();
+        let mut store = Store::new(!program.terms.is_empty());
         let root = Value::Node(NodeRef::Input(Tree::ROOT));
         let given = std::iter::once(root).chain(program.goal_inherited.iter().cloned());
         let mut positions: Vec<Ref> = given.map(|value| store.known(value)).collect();
@@ -143,7 +146,7 @@ impl<'a> Search<'a> {
                 return Ok(None);
             }
         }
-        let values = self.store.values(self.synthesized.clone()).filter(|_| self.agenda.is_empty());
+        let values = self.results()?.filter(|_| self.agenda.is_empty());
         if values.is_none() {
             self.note_stuck();
         }
@@ -152,6 +155,23 @@ impl<'a> Search<'a> {
             1 => values.remove(0),
             _ => Value::tuple(values),
         }))
+    }
+
+    /// What the goal synthesizes, if all is known but logic variables.
+    fn results(&mut self) -> Result<Option<Vec<Value>>, Outcome> {
+        let (mut reading, limits) =
+            (Reading::new(&self.program.terms), self.interpretation.limits_left());
+        reading.room = most_parts(limits);
+        let types = &self.program.judgements[self.program.goal].declared.synthesized;
+        let typed = self.synthesized.iter().zip(types);
+        match typed
+            .map(|(&term, ty)| reading.value(&mut self.store, term, ty, limits.nesting))
+            .collect()
+        {
+            Ok(values) => Ok(Some(values)),
+            Err(Unread::Unknown) => Ok(None),
+            Err(Unread::Beyond(budget)) => Err(Outcome::Limit(budget)),
+        }
     }
 
     /// The first premise that is ready. If none is, a sequent on a value goes ahead with what it has.
@@ -181,14 +201,22 @@ impl<'a> Search<'a> {
             Goal::Sequent(sequent) if self.program.judgements[sequent.judgement].set.is_none() => {
                 sequent.subject.variables()
             }
+            Goal::Unify { .. } => Vec::new(),
             goal => goal.needs(),
         };
-        let base = self.steps[task.step].base;
-        needed.into_iter().all(|variable| self.store.value(base + variable).is_some())
+        let (rule, base) = (self.rule_of(task.step), self.steps[task.step].base);
+        needed.into_iter().all(|one| rule.is_open(one) || self.store.value(base + one).is_some())
     }
 
-    /// A tree pattern or a functor that is ready. It may fail with a reason.
+    /// A premise that is ready, and is no sequent. It may fail with a reason.
     fn test(&mut self, goal: &Goal, base: Ref) -> Result<Result<(), Option<String>>, Outcome> {
+        if let Goal::Unify { term, kept, result } = goal {
+            let [mut term, result] = [term, result].map(|one| self.store.term(one, base));
+            if let Some(kept) = kept.as_ref().map(|kept| self.store.term(kept, base)) {
+                term = self.store.instance(term, kept);
+            }
+            return Ok(if self.store.unify(term, result) { Ok(()) } else { Err(None) });
+        }
         let args = self.store.values(goal.needs().into_iter().map(|variable| base + variable));
         let args = args.expect("the premise is ready");
         let (terms, values): (&[Term], _) = match goal {
@@ -202,7 +230,7 @@ impl<'a> Search<'a> {
                     Err(reason) => return Ok(Err(Some(reason))),
                 }
             }
-            Goal::Sequent(_) => unreachable!("a sequent is proved by a rule"),
+            _ => unreachable!("a sequent is proved by a rule"),
         };
         let all_unify = terms.iter().zip(values).all(|(term, value)| {
             let (term, value) = (self.store.term(term, base), self.store.known(value));

@@ -1,18 +1,23 @@
 //! Terms with logic variables, unification, and undoing it.
 
 use agoracle_syntax::Value;
-use agoracle_syntax::typol::Term;
+use agoracle_syntax::typol::{ConstructorId, Term};
+use std::collections::{HashMap, HashSet};
+
+/// Steps for each cell of an instance, so that steps bound memory.
+const COST_OF_A_COPY: u64 = 48;
 
 /// An index into the store's cells.
 pub type Ref = usize;
 
 #[derive(Clone, Debug)]
-enum Cell {
+pub(super) enum Cell {
     Free,
     Same(Ref),
     Known(Value),
     Tuple(Vec<Ref>),
     Cons(Ref, Ref),
+    Built(ConstructorId, Vec<Ref>),
 }
 
 #[derive(Default)]
@@ -20,6 +25,10 @@ pub struct Store {
     cells: Vec<Cell>,
     /// The variables that have been bound, oldest first.
     trail: Vec<Ref>,
+    /// The newest cell that an older variable is bound to.
+    reach: Ref,
+    /// Whether the program has sorts of terms.
+    has_terms: bool,
     /// Cells visited and items copied since this was last taken.
     pub work: u64,
 }
@@ -29,11 +38,26 @@ pub struct Store {
 pub struct Mark {
     cells: usize,
     trail: usize,
+    reach: Ref,
+}
+
+impl Cell {
+    fn parts(&self) -> Vec<Ref> {
+        match self {
+            Cell::Tuple(parts) | Cell::Built(_, parts) => parts.clone(),
+            Cell::Cons(head, tail) => vec![*head, *tail],
+            _ => Vec::new(),
+        }
+    }
 }
 
 impl Store {
+    pub fn new(has_terms: bool) -> Store {
+        Store { has_terms, ..Store::default() }
+    }
+
     pub fn mark(&self) -> Mark {
-        Mark { cells: self.cells.len(), trail: self.trail.len() }
+        Mark { cells: self.cells.len(), trail: self.trail.len(), reach: self.reach }
     }
 
     pub fn undo(&mut self, mark: Mark) {
@@ -41,6 +65,7 @@ impl Store {
             self.cells[variable] = Cell::Free;
         }
         self.cells.truncate(mark.cells);
+        self.reach = mark.reach;
     }
 
     fn add(&mut self, cell: Cell) -> Ref {
@@ -67,6 +92,10 @@ impl Store {
                 let parts = parts.iter().map(|part| self.term(part, base)).collect();
                 self.add(Cell::Tuple(parts))
             }
+            Term::Built(constructor, args) => {
+                let args = args.iter().map(|arg| self.term(arg, base)).collect();
+                self.add(Cell::Built(*constructor, args))
+            }
             Term::List(items, rest) => {
                 let end = match rest {
                     Some(rest) => self.term(rest, base),
@@ -88,10 +117,18 @@ impl Store {
         term
     }
 
+    /// What a term stands for by now, and where that is.
+    pub(super) fn cell(&mut self, term: Ref) -> (Ref, Cell) {
+        let term = self.follow(term);
+        (term, self.cells[term].clone())
+    }
+
     /// On failure some bindings may remain, until the next [`undo`](Self::undo).
     pub fn unify(&mut self, left: Ref, right: Ref) -> bool {
         use Cell::*;
         let mut pairs = vec![(left, right)];
+        // Terms share their parts, so one pair could come up exponentially often.
+        let mut met = HashSet::new();
         while let Some((left, right)) = pairs.pop() {
             let (left, right) = (self.follow(left), self.follow(right));
             // Binding the newer to the older keeps chains short.
@@ -102,6 +139,11 @@ impl Store {
                 (_, Free) if !self.occurs(older, newer) => self.bind(older, newer),
                 (Known(a), Known(b)) if a == b => {}
                 (Tuple(a), Tuple(b)) => pairs.extend(a.into_iter().zip(b)),
+                (Built(f, a), Built(g, b)) if f == g => {
+                    if met.insert((older, newer)) {
+                        pairs.extend(a.into_iter().zip(b));
+                    }
+                }
                 (Cons(a, b), Cons(c, d)) => pairs.extend([(b, d), (a, c)]),
                 (Tuple(parts), Known(Value::Tuple(values)))
                 | (Known(Value::Tuple(values)), Tuple(parts)) => {
@@ -125,17 +167,60 @@ impl Store {
     fn bind(&mut self, variable: Ref, term: Ref) {
         self.cells[variable] = Cell::Same(term);
         self.trail.push(variable);
+        self.reach = self.reach.max(if term > variable { term } else { 0 });
     }
 
-    /// Terms are typed, so a variable can occur in its own value only as the rest of a list.
+    /// The occurs check.
     fn occurs(&mut self, variable: Ref, mut term: Ref) -> bool {
+        if self.has_terms {
+            // A cell is made of older ones, so most terms cannot reach the variables of a new step.
+            return variable <= term.max(self.reach) && self.within(term).contains(&variable);
+        }
+        // Other types do not recur, so a variable can occur in its value only as the rest of a list.
         while let Cell::Cons(_, tail) = self.cells[term] {
             term = self.follow(tail);
         }
         term == variable
     }
 
-    /// The value of a term that has no free variable.
+    /// The cells that a term is made of.
+    fn within(&mut self, term: Ref) -> HashSet<Ref> {
+        let (mut seen, mut pending) = (HashSet::new(), vec![term]);
+        while let Some(next) = pending.pop() {
+            let next = self.follow(next);
+            if seen.insert(next) {
+                pending.extend(self.cells[next].parts());
+            }
+        }
+        seen
+    }
+
+    /// A copy of a term, with a new variable for each that `kept` does not have.
+    pub fn instance(&mut self, term: Ref, kept: Ref) -> Ref {
+        let mut copies = self.within(kept).into_iter().map(|cell| (cell, cell)).collect();
+        self.copy(term, &mut copies)
+    }
+
+    fn copy(&mut self, term: Ref, copies: &mut HashMap<Ref, Ref>) -> Ref {
+        let (term, cell) = self.cell(term);
+        if let Some(&copy) = copies.get(&term) {
+            return copy;
+        }
+        self.work += COST_OF_A_COPY;
+        let parts: Vec<Ref> = stacker::maybe_grow(64 << 10, 1 << 20, || {
+            cell.parts().into_iter().map(|part| self.copy(part, copies)).collect()
+        });
+        let copy = self.add(match cell {
+            Cell::Tuple(_) => Cell::Tuple(parts),
+            Cell::Cons(..) => Cell::Cons(parts[0], parts[1]),
+            Cell::Built(constructor, _) => Cell::Built(constructor, parts),
+            whole => whole,
+        });
+        copies.insert(term, copy);
+        copy
+    }
+
+    /// The value of a term that has no free variable and no constructor.
     pub fn value(&mut self, term: Ref) -> Option<Value> {
         let mut items = Vec::new();
         let mut term = self.follow(term);

@@ -11,10 +11,29 @@ use agoracle_oracle::typol::{Constructed, answer};
 use agoracle_semantics::typol::Search;
 use agoracle_syntax::typol::{self, Program};
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Source, Tree};
-use agoracle_translate::typol::to_prolog;
+use agoracle_translate::typol::{Conditions, conditional_grammar, to_prolog};
 use std::sync::Arc;
 
 pub struct Typol;
+
+#[derive(Clone, Copy)]
+enum Form {
+    Standard(Conditions),
+    Conditional,
+    Prolog,
+}
+
+const FORMS: [(&str, Form); 4] = [
+    ("ag", Form::Standard(Conditions::InPlace)),
+    ("oriented", Form::Standard(Conditions::Oriented)),
+    ("cag", Form::Conditional),
+    ("prolog", Form::Prolog),
+];
+
+const TO_UNIFY: &str = "\
+// Terms are numbered here. An answer ends with the last number, and with equations for a unifier.
+// They stand latest first, and the terms that the goal synthesizes are 1, 2, ..
+";
 
 impl Notation for Typol {
     fn extensions(&self) -> &'static [&'static str] {
@@ -22,12 +41,18 @@ impl Notation for Typol {
     }
 
     fn eval(&self, args: &EvalArgs, json: bool) -> Done {
-        let engines = [("fast", true), ("oracle", false), ("search", false)];
-        let is_fast = choose("engine", &args.engine, &engines)?;
+        let engines = [
+            ("fast", Some(Conditions::InPlace)),
+            ("oriented", Some(Conditions::Oriented)),
+            ("oracle", None),
+            ("search", None),
+        ];
+        let conditions = choose("engine", &args.engine, &engines)?;
         let (program, tree, limits) = load(&args.question)?;
-        let constructed = is_fast.then(|| Constructed::of(&program)).and_then(|made| {
-            made.inspect_err(|why| note!("note: this program runs by proof search: {why}")).ok()
-        });
+        let constructed =
+            conditions.map(|them| Constructed::with(&program, them)).and_then(|made| {
+                made.inspect_err(|why| note!("note: this program runs by proof search: {why}")).ok()
+            });
         let Some((outcome, search)) = answer(&program, constructed.as_ref(), &tree, limits) else {
             note!(
                 "error: proof search finds a proof and the constructed grammar does not, which is a fault of agoracle"
@@ -50,17 +75,29 @@ impl Notation for Typol {
 
     fn translate(&self, args: &TranslateArgs) -> Translated {
         let program = typol::load(&args.grammar)?;
-        if choose("form", &args.to, &[("ag", false), ("prolog", true)])? {
-            return Ok(Ok(to_prolog(&program, optional_input(&program.grammar, args)?.as_ref())));
-        }
+        let refusal = |reason: &dyn std::fmt::Display| {
+            Diagnostic::plain(format!("this program has no attribute grammar: {reason}"))
+                .with_help("`eval` runs it by proof search")
+        };
+        let conditions = match choose("form", &args.to, &FORMS)? {
+            Form::Prolog => {
+                return Ok(Ok(to_prolog(
+                    &program,
+                    optional_input(&program.grammar, args)?.as_ref(),
+                )));
+            }
+            Form::Conditional => None,
+            Form::Standard(conditions) => Some(conditions),
+        };
         args.refuse_input()?;
+        let Some(conditions) = conditions else {
+            return Ok(Ok(conditional_grammar(&program).map_err(|reason| refusal(&reason))?));
+        };
         let Constructed { construction, text, .. } =
-            Constructed::of(&program).map_err(|reason| {
-                Diagnostic::plain(format!("this program has no attribute grammar: {reason}"))
-                    .with_help("`eval` runs it by proof search")
-            })?;
+            Constructed::with(&program, conditions).map_err(|reason| refusal(&reason))?;
         let goal = format!("--attr {} --at /", construction.result);
-        Ok(Ok(format!("// Constructed from TYPOL rules. Their goal is `{goal}`.\n\n{text}")))
+        let mixed = if construction.to_unify.is_some() { TO_UNIFY } else { "" };
+        Ok(Ok(format!("// Constructed from TYPOL rules. Their goal is `{goal}`.\n{mixed}\n{text}")))
     }
 
     fn format(&self, source: &Arc<Source>) -> Result<String, Diagnostics> {

@@ -2,6 +2,7 @@
 
 use crate::cli::output::{self, Exit, say};
 use agoracle_semantics::typol::{ProofLine, Search};
+use agoracle_syntax::ag::ty::Ty;
 use agoracle_syntax::data::Scope;
 use agoracle_syntax::typol::Program;
 use agoracle_syntax::{NodeRef, Outcome, Question, Tree, Value};
@@ -29,6 +30,9 @@ pub fn answer(
     match outcome {
         _ if json => {
             let mut line = scope.answer_json(&question, outcome);
+            if let Outcome::Value(value) = outcome {
+                line["value"] = program.terms.json(&scope, value, &program.declared_answer());
+            }
             if let Some(failure) = failure {
                 let rule = &program.rules[failure.rule];
                 let written = &rule.written[failure.premise];
@@ -39,7 +43,8 @@ pub fn answer(
             say!("{line}");
         }
         Outcome::Value(value) => {
-            say!("{} = {}", scope.question_text(&question), scope.value_text(value))
+            let value = program.terms.text(&scope, value, &program.declared_answer());
+            say!("{} = {value}", scope.question_text(&question))
         }
         other => say!("{}: {}", scope.question_text(&question), scope.outcome_text(other)),
     }
@@ -64,33 +69,42 @@ pub fn trace(program: &Program, tree: &Tree, mut search: Search, json: bool) -> 
 }
 
 fn line_json(program: &Program, scope: &Scope, line: &ProofLine) -> String {
-    let value = |value: &Option<Value>| {
-        value.as_ref().map_or(json!({"unbound": true}), |value| scope.value_json(value))
+    let types = &program.judgements[line.judgement].declared;
+    let value = |(value, ty): (&Option<Value>, &Ty)| {
+        value.as_ref().map_or(json!({"unbound": true}), |it| program.terms.json(scope, it, ty))
     };
     let line = json!({
         "depth": line.depth,
         "rule": program.rules[line.rule].name,
-        "inherited": line.inherited.iter().map(value).collect_vec(),
-        "subject": value(&line.subject),
-        "synthesized": line.synthesized.iter().map(value).collect_vec(),
+        "inherited": line.inherited.iter().zip(&types.inherited).map(value).collect_vec(),
+        "subject": value((&line.subject, &types.subject)),
+        "synthesized": line.synthesized.iter().zip(&types.synthesized).map(value).collect_vec(),
     });
     line.to_string()
 }
 
+pub(super) fn indent(depth: usize) -> String {
+    let number = if depth > DEEPEST_INDENT { format!("[{depth}] ") } else { String::new() };
+    "  ".repeat(depth.min(DEEPEST_INDENT)) + &number
+}
+
 fn line_text(program: &Program, scope: &Scope, line: &ProofLine) -> String {
-    let value =
-        |value: &Option<Value>| value.as_ref().map_or("_".into(), |value| scope.value_text(value));
-    let mut text = "  ".repeat(line.depth.min(DEEPEST_INDENT));
-    if line.depth > DEEPEST_INDENT {
-        text += &format!("[{}] ", line.depth);
-    }
+    let types = &program.judgements[line.judgement].declared;
+    let value = |(value, ty): (&Option<Value>, &Ty)| {
+        value.as_ref().map_or("_".into(), |value| program.terms.text(scope, value, ty))
+    };
+    let mut text = indent(line.depth);
     text += &format!("({}) ", program.rules[line.rule].name);
     if !line.inherited.is_empty() {
-        text += &format!("{} ", line.inherited.iter().map(value).format(", "));
+        text +=
+            &format!("{} ", line.inherited.iter().zip(&types.inherited).map(value).format(", "));
     }
-    text += &format!("|- {}", value(&line.subject));
+    text += &format!("|- {}", value((&line.subject, &types.subject)));
     if !line.synthesized.is_empty() {
-        text += &format!(" : {}", line.synthesized.iter().map(value).format(", "));
+        text += &format!(
+            " : {}",
+            line.synthesized.iter().zip(&types.synthesized).map(value).format(", ")
+        );
     }
     text
 }

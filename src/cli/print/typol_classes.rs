@@ -26,6 +26,8 @@ pub fn report(program: &Program, json: bool) -> Exit {
         Err(reason) => ("search", Some(reason.to_string()), &[][..]),
     };
 
+    let is_mixed = constructed.is_ok() && !program.terms.is_empty();
+
     if json {
         let held =
             properties.iter().filter(|(_, one)| one.breach().is_none()).map(|(name, _)| *name);
@@ -39,7 +41,7 @@ pub fn report(program: &Program, json: bool) -> Exit {
         let report = json!({
             "classes": held.chain(is_pseudo_circular.then_some("pseudo-circular")).collect_vec(),
             "not": breaches.collect_vec(),
-            "runs_by": runs_by,
+            "runs_by": if is_mixed { "mixed" } else { runs_by },
             "why": why,
             "selector": selector.collect::<Map<_, _>>(),
         });
@@ -65,6 +67,11 @@ pub fn report(program: &Program, json: bool) -> Exit {
         selector
             .iter()
             .for_each(|(name, arguments)| say!("  {name}({})", arguments.iter().format(", ")));
+        if is_mixed {
+            say!(
+                "the strategy is mixed: that grammar lists equations between terms, for a unifier"
+            );
+        }
     }
     // Definition 4 asks every program to be safe. The other classes only decide how it runs.
     if classes.safe.breach().is_some() { Exit::Finding } else { Exit::Holds }

@@ -1,7 +1,8 @@
 //! A `.typol` file as it is written.
 
+use crate::Span;
 use crate::ag::ast::{Decl, Expr, Ident};
-use crate::{Span, Type};
+use crate::ag::ty::Ty;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct File {
@@ -12,8 +13,9 @@ pub struct File {
 pub enum Item {
     /// A declaration that `.ag` has too.
     Shared(Decl),
+    Terms(TermSort),
     /// `judgement {Name: Str} |- Exp : Str;`
-    Judgement(Form<Type, Subject>, Span),
+    Judgement(Form<Ty, Subject>, Span),
     /// `goal {:} |- root;`
     Goal(Sequent, Span),
     Rule(Rule),
@@ -23,6 +25,14 @@ pub enum Item {
         items: Vec<Item>,
         span: Span,
     },
+}
+
+/// `term Type = Int | Arrow(Type, Type);`
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TermSort {
+    pub name: Ident,
+    pub constructors: Vec<(Ident, Vec<Ty>)>,
+    pub span: Span,
 }
 
 /// `inherited |- subject : synthesized`, perhaps within `name(..)`.
@@ -42,7 +52,7 @@ pub type Sequent = Form<Expr, Expr>;
 pub enum Subject {
     Sort(Ident),
     ListOf(Ident),
-    Value(Type),
+    Value(Ty),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

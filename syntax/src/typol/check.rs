@@ -3,10 +3,11 @@
 use super::ast::{self, File, Item};
 use super::judgements::{self, Clue};
 use super::rule::RuleChecker;
-use super::{Judgement, JudgementId, Program, Rule};
-use crate::ag::build;
+use super::{Judgement, JudgementId, Program, Rule, Terms};
+use crate::ag::ast::{Expr, ExprKind, Operator};
+use crate::ag::{Local, build};
 use crate::relational::Functors;
-use crate::{Diagnostic, Diagnostics, Symbol, Value};
+use crate::{Diagnostic, Diagnostics, Symbol, Type, Value};
 use itertools::Itertools;
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -24,10 +25,21 @@ pub fn check(file: File) -> Result<Program, Diagnostics> {
         })
         .collect();
 
+    let sorts = file.items.iter().filter_map(|item| match item {
+        Item::Terms(sort) => Some(sort),
+        _ => None,
+    });
+    let mut terms = Terms::declare(&sorts.collect_vec(), &functors.grammar)?;
+    if !terms.is_empty() {
+        let next = build::binary(build::var("#n"), Operator::Add, build::int(1));
+        let params = vec![Local { name: "#n".into(), ty: Type::Int }];
+        terms.successor = functors.add(params, &next, None)?.0;
+    }
+
     let (mut judgements, mut errors) = (Vec::new(), Vec::new());
     for &(set, item) in &members {
         if let Item::Judgement(form, _) = item {
-            match judgements::declare(&functors.grammar.shape, form, set, &judgements) {
+            match judgements::declare(&functors.grammar.shape, &terms, form, set, &judgements) {
                 Ok(judgement) => judgements.push(judgement),
                 Err(error) => errors.push(error),
             }
@@ -44,7 +56,7 @@ pub fn check(file: File) -> Result<Program, Diagnostics> {
             let message = format!("there is already a rule `{}`", rule.name.name);
             errors.push(Diagnostic::new(&rule.name.span, message));
         }
-        match RuleChecker::new(&mut functors, &judgements, set, &mut texts).check(rule) {
+        match RuleChecker::new(&mut functors, &terms, &judgements, set, &mut texts).check(rule) {
             Ok(rule) => {
                 judgements[rule.conclusion.judgement].rules.push(rules.len());
                 rules.push(rule);
@@ -57,7 +69,7 @@ pub fn check(file: File) -> Result<Program, Diagnostics> {
     }
     let (goal, goal_inherited) = goal(&file, &functors, &judgements)?;
     let grammar = Arc::new(functors.finish(texts));
-    Ok(Program { grammar, judgements, rules, goal, goal_inherited, file })
+    Ok(Program { grammar, terms, judgements, rules, goal, goal_inherited, file })
 }
 
 fn goal(
@@ -107,5 +119,12 @@ fn goal(
         Diagnostic::new(&goal.span, message).with_help("exactly one must")
     })?;
     let typed = goal.inherited.iter().zip(&judgements[id].inherited);
+    let is_named =
+        |part: &&Expr| matches!(part.kind, ExprKind::Var(_) | ExprKind::Call(..) | ExprKind::Null);
+    let open = typed.clone().filter(|(_, ty)| ty.mentions(&Type::Term));
+    if let Some(term) = open.flat_map(|(expr, _)| expr.within()).find(is_named) {
+        let error = Diagnostic::new(&term.span, "a goal cannot be given a term");
+        return Err(error.with_help("give it in the premise of a rule for the root").into());
+    }
     Ok((id, typed.map(|(expr, ty)| functors.constant(expr, ty)).try_collect()?))
 }

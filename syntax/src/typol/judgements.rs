@@ -1,7 +1,10 @@
 //! Declaring judgements, and telling which one a sequent is an instance of.
 
 use super::ast::{self, Form, Subject};
-use super::{Judgement, JudgementId};
+use super::terms::lowered;
+use super::{Declared, Judgement, JudgementId, Terms};
+use crate::ag::ast::Ident;
+use crate::ag::ty::Ty;
 use crate::relational::sort_named;
 use crate::{Diagnostic, Shape, Sort, Symbol, Type};
 use itertools::Itertools;
@@ -12,43 +15,44 @@ pub(super) enum Clue {
     None,
     Node(Option<Sort>),
     List(Option<Sort>),
-    Value(Type),
+    Value(Ty),
 }
 
 pub(super) fn declare(
     shape: &Shape,
-    form: &Form<Type, Subject>,
+    terms: &Terms,
+    form: &Form<Ty, Subject>,
     set: Option<&Symbol>,
     earlier: &[Judgement],
 ) -> Result<Judgement, Diagnostic> {
+    let element = |name: &Ident| match terms.has_sort(&name.name) {
+        true => Ok((Ty::Named(name.name.clone(), name.span.clone()), None)),
+        false => sort_named(shape, name).map(|sort| (Ty::Node, Some(sort))),
+    };
     let (subject, sort) = match &form.subject {
-        Subject::Sort(name) => (Type::Node, Some(sort_named(shape, name)?)),
-        Subject::ListOf(name) => (Type::list(Type::Node), Some(sort_named(shape, name)?)),
+        Subject::Sort(name) => element(name)?,
+        Subject::ListOf(name) => element(name).map(|(ty, sort)| (Ty::list(ty), sort))?,
         Subject::Value(ty) => (ty.clone(), None),
     };
-    if form
-        .inherited
-        .iter()
-        .chain(&form.synthesized)
-        .chain([&subject])
-        .any(|ty| ty.mentions(&Type::Term))
-    {
-        return Err(Diagnostic::new(&form.span, "a position cannot hold a `Term`"));
+    for ty in form.inherited.iter().chain(&form.synthesized).chain([&subject]) {
+        terms.check_type(ty, &form.span)?;
     }
+    let (inherited, synthesized) = (form.inherited.clone(), form.synthesized.clone());
     let judgement = Judgement {
         name: form.name.as_ref().map(|name| name.name.clone()),
         set: set.cloned(),
-        inherited: form.inherited.clone(),
-        subject,
+        inherited: inherited.iter().map(lowered).collect(),
+        subject: lowered(&subject),
         sort,
-        synthesized: form.synthesized.clone(),
+        synthesized: synthesized.iter().map(lowered).collect(),
+        declared: Declared { inherited, subject, synthesized },
         rules: Vec::new(),
         text: super::print::signature(form),
         span: form.span.clone(),
     };
     let is_alike = |other: &&Judgement| {
-        (&other.name, &other.set, &other.subject)
-            == (&judgement.name, &judgement.set, &judgement.subject)
+        (&other.name, &other.set, &other.declared.subject)
+            == (&judgement.name, &judgement.set, &judgement.declared.subject)
             && has_positions(other, form)
             && overlap(&other.sort, &judgement.sort)
     };
@@ -81,7 +85,7 @@ impl Clue {
             (Clue::List(sort), Type::List(element)) => {
                 **element == Type::Node && overlap(sort, &judgement.sort)
             }
-            (Clue::Value(ty), subject) => ty.fits(subject),
+            (Clue::Value(ty), _) => ty.fits(&judgement.declared.subject),
             _ => false,
         }
     }

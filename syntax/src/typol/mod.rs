@@ -8,6 +8,7 @@ mod print;
 mod program;
 mod rule;
 mod schedule;
+mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -15,6 +16,8 @@ pub use check::check;
 pub use parser::parse;
 pub use print::{format, print};
 pub use program::*;
+pub use schedule::schedule;
+pub use terms::{Constructor, ConstructorId, Terms, is_open, most_parts, with_terms_as};
 
 use crate::{Diagnostics, Source};
 use std::path::Path;

@@ -1,15 +1,17 @@
 //! From the text of a `.typol` file to its syntax tree.
 
 use super::ast::*;
+use crate::ag::ast::Ident;
 use crate::ag::parser::*;
+use crate::ag::ty::Ty;
 use crate::lexer::Token;
 use crate::relational::shared_declaration;
 use crate::{Diagnostic, Diagnostics, Source};
 use std::sync::Arc;
 use winnow::Parser;
-use winnow::combinator::{delimited, separated};
+use winnow::combinator::{delimited, opt, preceded, separated};
 
-const KEYWORDS: &[&str] = &["judgement", "goal", "rule", "set"];
+const KEYWORDS: &[&str] = &["judgement", "goal", "rule", "set", "term"];
 const TYPES: &[&str] = &["Bool", "Int", "Rat", "Str", "Name", "Node", "Term"];
 
 pub fn parse(source: &Arc<Source>) -> Result<File, Diagnostics> {
@@ -21,6 +23,11 @@ fn item(input: &mut Input) -> Parsed<Item> {
     if eat(input, "goal") {
         let goal = (form(input, expr, expr)?, semicolon(input)?).0;
         Ok(Item::Goal(goal, since(input, &start)))
+    } else if eat(input, "term") {
+        let (name, (), constructors, ()) =
+            (name, need("="), separated(1.., constructor, token("|")), semicolon)
+                .parse_next(input)?;
+        Ok(Item::Terms(TermSort { name, constructors, span: since(input, &start) }))
     } else if eat(input, "set") {
         let (name, ()) = (name, need("{")).parse_next(input)?;
         let mut items = Vec::new();
@@ -34,11 +41,16 @@ fn item(input: &mut Input) -> Parsed<Item> {
     }
 }
 
+fn constructor(input: &mut Input) -> Parsed<(Ident, Vec<Ty>)> {
+    let args = opt(preceded(token("("), commas_until(")", written_type)));
+    (name, args.map(Option::unwrap_or_default)).parse_next(input)
+}
+
 /// What a set may hold.
 fn member(input: &mut Input) -> Parsed<Option<Item>> {
     let start = here(input);
     if eat(input, "judgement") {
-        let judgement = (form(input, ty, subject)?, semicolon(input)?).0;
+        let judgement = (form(input, written_type, subject)?, semicolon(input)?).0;
         return Ok(Some(Item::Judgement(judgement, since(input, &start))));
     }
     if !eat(input, "rule") {
@@ -75,7 +87,7 @@ fn subject(input: &mut Input) -> Parsed<Subject> {
     } else if peek(input, 0) == "[" && is_sort(peek(input, 1)) {
         delimited(token("["), name, need("]")).map(Subject::ListOf).parse_next(input)
     } else {
-        ty(input).map(Subject::Value)
+        written_type(input).map(Subject::Value)
     }
 }
 

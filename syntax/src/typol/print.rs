@@ -3,6 +3,7 @@
 use super::ast::*;
 use crate::ag::ast::Decl;
 use crate::ag::print::{Doc, Printer, concat, render, text};
+use crate::ag::ty::Ty;
 use crate::relational::{self, block, items};
 use crate::{Diagnostics, Source, Span};
 use itertools::Itertools;
@@ -26,6 +27,7 @@ impl relational::Item for Item {
     fn span(&self) -> &Span {
         match self {
             Item::Shared(Decl { span, .. })
+            | Item::Terms(TermSort { span, .. })
             | Item::Judgement(_, span)
             | Item::Goal(_, span)
             | Item::Rule(Rule { span, .. })
@@ -40,6 +42,18 @@ impl relational::Item for Item {
     fn print(&self, printer: &mut Printer) -> Doc {
         match self {
             Item::Shared(decl) => printer.decl(decl),
+            Item::Terms(TermSort { name, constructors, .. }) => {
+                let mut doc = text(format_args!("term {}", name.name));
+                for (index, (name, args)) in constructors.iter().enumerate() {
+                    let sign = if index == 0 { "=" } else { "|" };
+                    let args =
+                        (!args.is_empty()).then(|| format!("({})", args.iter().format(", ")));
+                    let one =
+                        text(format_args!("{sign} {}{}", name.name, args.unwrap_or_default()));
+                    doc = doc.append(printer.line_before(&name.span).append(one).nest(2));
+                }
+                doc.append(text(";")).group()
+            }
             Item::Judgement(judgement, _) => {
                 text(format_args!("judgement {};", signature(judgement)))
             }
@@ -53,13 +67,13 @@ impl relational::Item for Item {
     }
 }
 
-pub(super) fn signature(judgement: &Form<crate::Type, Subject>) -> String {
+pub(super) fn signature(judgement: &Form<Ty, Subject>) -> String {
     let subject = match &judgement.subject {
         Subject::Sort(sort) => sort.name.to_string(),
         Subject::ListOf(sort) => format!("[{}]", sort.name),
         Subject::Value(ty) => ty.to_string(),
     };
-    let types = |types: &[crate::Type]| vec![text(types.iter().format(", "))];
+    let types = |types: &[Ty]| vec![text(types.iter().format(", "))];
     let (inherited, synthesized) = (types(&judgement.inherited), types(&judgement.synthesized));
     render(&around(judgement, concat(inherited), text(subject), Doc::space(), concat(synthesized)))
 }

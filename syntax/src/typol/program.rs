@@ -1,7 +1,8 @@
 //! A checked TYPOL program. Its positions hold plain terms: each functor and each tree pattern
 //! has become a premise of its own.
 
-use super::ast;
+use super::{ConstructorId, Terms, ast};
+use crate::ag::ty::Ty;
 use crate::ag::{FunId, Grammar, Local};
 use crate::{Sort, Span, Symbol, Type, Value};
 use std::sync::Arc;
@@ -17,6 +18,7 @@ pub type VarId = usize;
 pub struct Program {
     /// The nodes and the declared functions, then one function for each functor.
     pub grammar: Arc<Grammar>,
+    pub terms: Terms,
     pub judgements: Vec<Judgement>,
     /// In the order of the file, which is the order in which they are tried.
     pub rules: Vec<Rule>,
@@ -27,8 +29,8 @@ pub struct Program {
     pub file: ast::File,
 }
 
-/// A sequent symbol, with the types of its positions.
-#[derive(Debug)]
+/// A sequent symbol, with the types of its positions. In these every sort of terms is `Term`.
+#[derive(Clone, Debug)]
 pub struct Judgement {
     pub name: Option<Symbol>,
     /// The auxiliary set that it belongs to.
@@ -38,17 +40,28 @@ pub struct Judgement {
     /// Of the subject, or of its elements if it is a list.
     pub sort: Option<Sort>,
     pub synthesized: Vec<Type>,
+    /// The types as they are written.
+    pub declared: Declared,
     pub rules: Vec<RuleId>,
     /// As it is declared.
     pub text: String,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
+pub struct Declared {
+    pub inherited: Vec<Ty>,
+    pub subject: Ty,
+    pub synthesized: Vec<Ty>,
+}
+
+#[derive(Clone, Debug)]
 pub struct Rule {
     /// `set.rule` within a set.
     pub name: Symbol,
     pub variables: Vec<Local>,
+    /// Of the variables that are written, as they are declared.
+    pub types: Vec<Ty>,
     pub conclusion: Sequent,
     /// Each after those that give it its inputs, as far as there is such an order.
     pub premises: Vec<Premise>,
@@ -56,14 +69,14 @@ pub struct Rule {
     pub subject_matches: usize,
     /// Whether the premises have no such order.
     pub is_circular: bool,
-    /// The variables that no input position has.
+    /// The variables that no input position has, other than logic variables.
     pub unsafe_variables: Vec<VarId>,
     /// The premises of the file, then the conclusion.
     pub written: Vec<Written>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Written {
     pub text: String,
     pub variables: Vec<VarId>,
@@ -101,6 +114,12 @@ pub enum Goal {
         result: Term,
         role: Role,
     },
+    /// `result := term`, or `result := instance(term, kept)`.
+    Unify {
+        term: Term,
+        kept: Option<Term>,
+        result: Term,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,16 +140,34 @@ pub enum Term {
     Tuple(Vec<Term>),
     /// The first items, and the list of the others unless there are none.
     List(Vec<Term>, Option<Box<Term>>),
+    Built(ConstructorId, Vec<Term>),
 }
 
 impl Program {
     /// The type of what the goal synthesizes: its one position, the tuple of several, or `Bool`.
     pub fn answer_type(&self) -> Type {
-        match &self.judgements[self.goal].synthesized[..] {
-            [] => Type::Bool,
+        super::terms::lowered(&self.declared_answer())
+    }
+
+    /// The same, as it is written.
+    pub fn declared_answer(&self) -> Ty {
+        match &self.judgements[self.goal].declared.synthesized[..] {
+            [] => Ty::Bool,
             [only] => only.clone(),
-            several => Type::tuple(several.iter().cloned()),
+            several => Ty::tuple(several.iter().cloned()),
         }
+    }
+}
+
+impl Rule {
+    /// Whether the variable stands for a term, and so may stay without a value.
+    pub fn is_logical(&self, variable: VarId) -> bool {
+        self.variables[variable].ty == Type::Term
+    }
+
+    /// Whether it may hold terms. Nothing waits for such a variable.
+    pub fn is_open(&self, variable: VarId) -> bool {
+        self.variables[variable].ty.mentions(&Type::Term)
     }
 }
 
@@ -157,7 +194,7 @@ impl Term {
         match self {
             Term::Variable(variable) => vec![*variable],
             Term::Constant(_) => vec![],
-            Term::Tuple(parts) => variables_of(parts),
+            Term::Tuple(parts) | Term::Built(_, parts) => variables_of(parts),
             Term::List(items, rest) => variables_of(items.iter().chain(rest.as_deref())),
         }
     }
@@ -181,6 +218,7 @@ impl Goal {
             Goal::Sequent(sequent) => variables_of(sequent.given()),
             Goal::Match { node, .. } => vec![*node],
             Goal::Apply { args, .. } => args.clone(),
+            Goal::Unify { term, kept, .. } => variables_of(std::iter::once(term).chain(kept)),
         }
     }
 
@@ -189,7 +227,7 @@ impl Goal {
         match self {
             Goal::Sequent(Sequent { synthesized: terms, .. })
             | Goal::Match { fields: terms, .. } => variables_of(terms),
-            Goal::Apply { result, .. } => result.variables(),
+            Goal::Apply { result, .. } | Goal::Unify { result, .. } => result.variables(),
         }
     }
 }

@@ -23,6 +23,20 @@ judgement |- T : Int;\n";
 #[case("syn a: Int { _ => 0, }", "attribute of an .ag grammar")]
 #[case("set s { judgement |- Int; rule a { |- Leaf(_) : 0; } }", "the same set")]
 #[case("judgement Bool |- T; rule a { n |- Leaf(n); }", "elsewhere a `Int`")]
+#[case("term S = A | B(Tipe);", "unknown type `Tipe`")]
+#[case("term S = A | Leaf;", "already a constructor, a kind")]
+#[case("term S = a;", "must start with a capital")]
+#[case("term T = A;", "already a type, a kind or a sort")]
+#[case("term S = A; judgement {Name: S} |- T;", "a set or a map cannot hold terms")]
+#[case("term S = Arrow(S); judgement S |- T; rule a { Arow(x) |- _; }", "did you mean `Arrow`?")]
+#[case("term S = A(S); judgement S |- T; rule a { A(x, x) |- _; }", "`A` has 1 arguments, not 2")]
+#[case("term S = A; term U = B; judgement S |- T; rule a { B |- _; }", "makes a `U`")]
+#[case("term S = A; term U = B; judgement S, U |- T; rule a { x, x |- _; }", "elsewhere a `S`")]
+#[case("term S = A; judgement S |- T; rule a { null |- _; }", "this must be a `S`")]
+#[case("term S = A; judgement S |- T; rule a { x != A; --- x |- _; }", "neither read nor make")]
+#[case("term S = A; judgement [S] |- T; rule a { n := len(x); --- x |- _; }", "neither read nor")]
+#[case("term S = A; judgement S |- T; rule a { y := instance(x, x); --- x |- _; }", "the list of")]
+#[case("term S = A; judgement S |- T; goal A |- root;", "a goal cannot be given a term")]
 fn a_mistake_is_reported_at_its_line(#[case] text: &str, #[case] wanted: &str) {
     let error =
         from_source(&Source::new("a.typol", format!("{NODES}{text}"))).unwrap_err().to_string();
@@ -57,4 +71,11 @@ fn formatting_keeps_comments_and_is_stable() {
     let again = Source::new("b.typol", &formatted);
     assert_eq!(format(&again).unwrap(), formatted);
     assert_eq!(parse(&again).unwrap(), parse(&Source::new("a.typol", text)).unwrap());
+}
+
+#[test]
+fn a_sort_of_terms_is_printed_with_its_comments() {
+    let text = "term S = A // first\n| B(S,[Int]);\nterm U=C();";
+    let formatted = format(&Source::new("a.typol", text)).unwrap();
+    assert_eq!(formatted, "term S\n  = A // first\n  | B(S, [Int]);\nterm U = C;\n");
 }

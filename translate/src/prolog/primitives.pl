@@ -69,6 +69,8 @@ json_value(A) :- is_list(A), !, write('['), json_each(json_value, A), write(']')
 json_value(A) :- atom(A), !, write(A).
 json_value(set(Items)) :- !, json_object([set-Items]).
 json_value(map(Pairs)) :- !, findall([K, V], member(t(K, V), Pairs), Lists), json_object([map-Lists]).
+json_value(term(Name, Args)) :- !, json_object([constructor-Name, args-Args]).
+json_value(variable(Number)) :- !, json_object([variable-Number]).
 json_value(A) :- A =.. [t|Parts], !, json_object([tuple-Parts]).
 json_value(Node) :- json_path(Node, Path), json_object([node-Path]).
 

@@ -1,7 +1,8 @@
 //! The merging of rules with one subject, and Construction 2, for a deterministic program.
 //!
 //! Each leaf of a judgement on trees is an attribute. One more attribute tells whether all the
-//! conditions in the subtree hold, and no other depends on it.
+//! conditions in the subtree hold, and no other depends on it. An oriented condition is tested by
+//! two attributes of the child, and the rule reads the second in place of the leaf.
 
 use super::arms::{arm, arms_by_kind, attribute, by_body};
 use super::relations::{Relations, unpacked};
@@ -161,7 +162,33 @@ impl<'a> Attributed<'a> {
             let kinds = self.analysis.productions[rule].kinds.iter().flatten();
             synthesize(name, &ty, kinds.map(|&kind| (kind, body.clone())).collect());
         }
+        let links =
+            self.relations.links.iter().filter(|one| self.has(one.link.judgement)).collect_vec();
+        for one in &links {
+            let attributes = &self.attributes[&one.link.judgement];
+            let (name, ty) = &attributes.synthesized[one.link.leaf];
+            let body = one.fcond(&program.grammar, unparser, var(name));
+            let kinds = program.judgements[one.link.judgement].sort.iter().flat_map(|it| &it.kinds);
+            let bodies = kinds.map(|&kind| (kind, body.clone()));
+            synthesize(&one.checked, &Type::list(ty.clone()), bodies.collect());
+        }
         let mut inherited = Vec::new();
+        for one in &links {
+            let production = &self.analysis.productions[one.rule];
+            let body = self.with_writer(unparser, one.rule, |writer| {
+                writer.formula(one.link.given).or_bottom(&one.link.ty)
+            });
+            let field = self.child_at(one.rule, one.link.premise).expect("it has attributes");
+            let positions = production.kinds.iter().flatten().map(|&kind| {
+                equations.push(Equation::new(kind, Some(field), &one.passed, &body));
+                let parent = shape.kind(kind).name.clone().into();
+                Pattern::Position { parent, field: field.clone().into(), index: None }
+            });
+            let positions = positions.collect_vec();
+            let mut arms = Vec::from_iter((!positions.is_empty()).then(|| arm(positions, body)));
+            arms.push(arm(vec![Pattern::Any], simplest(&one.link.ty, "")));
+            inherited.push(attribute(AttrKeyword::Attr, &one.passed, one.link.ty.clone(), arms));
+        }
         for (&id, attributes) in &self.attributes {
             for (leaf, (name, ty)) in attributes.inherited.iter().enumerate() {
                 let bodies =
@@ -187,6 +214,7 @@ impl<'a> Attributed<'a> {
 
         let all_inherited =
             self.attributes.values().flat_map(|one| &one.inherited).map(|(name, _)| name);
+        let all_inherited = all_inherited.chain(links.iter().map(|one| &one.passed));
         let selector =
             selectors::minimal(&equations, &all_inherited.collect()).map_err(|(kind, name)| {
                 let at_kind = self.attributes.keys().flat_map(|&id| self.rules_at(id, kind));
@@ -255,6 +283,13 @@ impl<'a> Attributed<'a> {
         let steps = self.analysis.productions[rule].steps.iter().enumerate();
         self.with_writer(unparser, rule, |writer| {
             all(once_each(steps.flat_map(|(index, step)| match step {
+                Step::Require(_) if let Some(one) = self.relations.links.replacing(rule, index) => {
+                    // The relation of any other premise has no answer that fails the test.
+                    let child = self.child_at(rule, one.link.premise);
+                    Vec::from_iter(
+                        child.map(|it| is_not_empty(member(var(it), &one.checked, vec![]))),
+                    )
+                }
                 Step::Require(condition) => writer.condition(condition),
                 Step::Judge { judgement, subject, .. } => {
                     vec![match self.attributes.get(judgement) {
@@ -270,18 +305,9 @@ impl<'a> Attributed<'a> {
     fn local(&self, unparser: &Unparser, rule: RuleId, step: usize) -> (Expr, Type) {
         self.with_writer(unparser, rule, |writer| {
             match &self.analysis.productions[rule].steps[step] {
-                Step::Judge { judgement, subject, inherited } => {
-                    let Guarded { mut needs, value: subject } = writer.formula(subject);
-                    if self.analysis.program.judgements[*judgement].tree_sort().is_some() {
-                        needs.push(opposite(equal(subject.clone(), null())));
-                    }
-                    let value = self.relations.call(
-                        *judgement,
-                        subject,
-                        writer.values(inherited, &mut needs),
-                    );
+                Step::Judge { judgement, .. } => {
                     let ty = self.relations.list_type(*judgement);
-                    (Guarded { needs, value }.or_bottom(&ty), ty)
+                    (self.relations.of_premise(writer, rule, step).or_bottom(&ty), ty)
                 }
                 Step::Define(formula, ty) => (writer.formula(formula).or_bottom(ty), ty.clone()),
                 Step::Require(_) => unreachable!("a condition has no attribute"),
@@ -331,8 +357,25 @@ impl<'a> Attributed<'a> {
         let is_optional = fields
             .filter(|one| one.name == *field)
             .any(|one| one.arity == agoracle_syntax::Arity::Optional);
-        let needs = is_optional.then(|| opposite(equal(var(field), null()))).into_iter().collect();
-        Guarded { needs, value: member(var(field), &attributes.synthesized[leaf].0, vec![]) }
+        let mut needs = Vec::from_iter(is_optional.then(|| opposite(equal(var(field), null()))));
+        let Some(one) = self.relations.links.at(rule, step).find(|one| one.link.leaf == leaf)
+        else {
+            return Guarded {
+                needs,
+                value: member(var(field), &attributes.synthesized[leaf].0, vec![]),
+            };
+        };
+        let checked = member(var(field), &one.checked, vec![]);
+        needs.push(is_not_empty(checked.clone()));
+        Guarded { needs, value: call("head", [checked]) }
+    }
+
+    /// The field of the child that a step judges by attributes.
+    fn child_at(&self, rule: RuleId, step: usize) -> Option<&Symbol> {
+        match &self.analysis.productions[rule].steps[step] {
+            Step::Judge { judgement, subject, .. } if self.has(*judgement) => child_field(subject),
+            _ => None,
+        }
     }
 }
 

@@ -2,9 +2,13 @@
 
 mod arms;
 mod attributed;
+mod listing;
+mod mixed;
+mod oriented;
 mod prolog;
 mod relations;
 mod standard;
 
+pub use listing::conditional_grammar;
 pub use prolog::to_prolog;
-pub use standard::{Construction, Form, construct};
+pub use standard::{Conditions, Construction, Form, construct};

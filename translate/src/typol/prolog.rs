@@ -1,8 +1,8 @@
 //! A program as Prolog: a predicate for each judgement, and a clause for each rule.
 
 use crate::prolog::{self, atom, clause, term, when_known};
-use agoracle_syntax::Tree;
 use agoracle_syntax::typol::{Goal, JudgementId, Program, Rule, Sequent, Term, VarId};
+use agoracle_syntax::{Tree, Value};
 use itertools::Itertools;
 
 const MAIN: &str = "\
@@ -15,6 +15,12 @@ main :-
     ->  json_line([outcome-\"value\", value-Answer])
     ;   json_line([outcome-\"error\", code-\"no-proof\"])
     ).";
+
+const TERMS: &str = "\
+term_instance(Term, Kept, Copy) :- term_variables(Kept, Same), copy_term_nat(Same-Term, Same-Copy).
+
+number_variables(Answer) :- term_variables(Answer, Free), foldl(number_variable, Free, 0, _).
+number_variable(variable(Number), Number, Next) :- Next is Number + 1.";
 
 pub fn to_prolog(program: &Program, input: Option<&Tree>) -> String {
     let mut clauses = Vec::new();
@@ -43,7 +49,12 @@ pub fn to_prolog(program: &Program, input: Option<&Tree>) -> String {
     let positions =
         program.goal_inherited.iter().map(term).chain(["node(0)".into()]).chain(results);
     let goal = format!("{}({})", predicate(program, program.goal), positions.format(", "));
-    clauses.extend([clause(&format!("goal({answer})"), &[goal]), MAIN.into()]);
+    let mut goals = vec![goal];
+    if !program.terms.is_empty() {
+        goals.push(format!("number_variables({answer})"));
+        clauses.push(TERMS.into());
+    }
+    clauses.extend([clause(&format!("goal({answer})"), &goals), MAIN.into()]);
     prolog::program(&program.grammar, clauses, input)
 }
 
@@ -80,6 +91,12 @@ impl Clause<'_> {
                 }
                 self.sequent(sequent)
             }
+            Goal::Unify { term, kept: None, result } => {
+                return format!("{} = {}", self.term(result), self.term(term));
+            }
+            Goal::Unify { term, kept: Some(kept), result } => {
+                return format!("term_instance({})", self.terms([term, kept, result]));
+            }
             Goal::Match { node, sort, fields } if fields.is_empty() => {
                 format!(
                     "ag_is({}, {}, true)",
@@ -100,10 +117,12 @@ impl Clause<'_> {
                 prolog::call(grammar, *functor, &args, &self.term(result))
             }
         };
-        // In a safe, noncircular program the order of the premises is all that is needed.
-        if is_safe && rules.iter().all(|rule| !rule.is_circular) {
+        // In a safe, noncircular program the order of the premises is all that is needed,
+        // unless a value comes out of a term.
+        if is_safe && rules.iter().all(|rule| !rule.is_circular) && self.program.terms.is_empty() {
             return text;
         }
+        needs.retain(|&variable| !self.rule.is_open(variable));
         when_known(&needs.into_iter().unique().map(|id| self.variable(id)).collect_vec(), text)
     }
 
@@ -126,6 +145,10 @@ impl Clause<'_> {
             Term::Variable(id) => self.variable(*id),
             Term::Constant(value) => term(value),
             Term::Tuple(parts) => format!("t({})", self.terms(parts)),
+            Term::Built(constructor, args) => {
+                let name = &self.program.terms.constructors[*constructor].name;
+                format!("term({}, [{}])", term(&Value::Text(name.clone())), self.terms(args))
+            }
             Term::List(items, None) => format!("[{}]", self.terms(items)),
             Term::List(items, Some(rest)) => format!("[{}|{}]", self.terms(items), self.term(rest)),
         }

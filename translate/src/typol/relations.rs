@@ -3,26 +3,29 @@
 //! The paper moves nondeterminism into the computation functions. A function has one value, so
 //! here that value is all the answers, in the order in which proof search finds them. Rules with
 //! one subject are merged by joining their lists. A condition is tested as soon as both of its
-//! sides are known, which is the orientation of Construction 2.
+//! sides are known, or else by a function to which the earlier side is passed.
 
 use super::arms::arms_by_kind;
+use super::oriented::Oriented;
+use super::standard::Conditions;
 use agoracle_analysis::typol::Analysis;
 use agoracle_analysis::typol::conditional::{Formula, Production, Step, leaf_types};
 use agoracle_analysis::typol::writer::{Guarded, Writer, once_each};
 use agoracle_syntax::ag::Unparser;
 use agoracle_syntax::ag::ast::*;
 use agoracle_syntax::ag::build::*;
-use agoracle_syntax::typol::JudgementId;
+use agoracle_syntax::typol::{JudgementId, RuleId};
 use agoracle_syntax::{Symbol, Type};
 use itertools::Itertools;
 
 pub struct Relations<'a> {
-    analysis: &'a Analysis<'a>,
+    pub(super) analysis: &'a Analysis<'a>,
+    pub(super) links: Oriented<'a>,
     /// For each judgement, its function and the one that drops repeated answers.
     names: Vec<(Symbol, Symbol)>,
-    subject: Symbol,
+    pub(super) subject: Symbol,
     /// The variables for inherited leaves, and for the results of steps.
-    inherited: Vec<Symbol>,
+    pub(super) inherited: Vec<Symbol>,
     results: Vec<Symbol>,
     pub answer: Symbol,
     items: Symbol,
@@ -42,7 +45,11 @@ pub fn unpacked(answer: Expr, leaf: usize, leaves: usize) -> Expr {
 }
 
 impl<'a> Relations<'a> {
-    pub fn new(analysis: &'a Analysis<'a>, unparser: &mut Unparser) -> Self {
+    pub fn new(
+        analysis: &'a Analysis<'a>,
+        conditions: Conditions,
+        unparser: &mut Unparser,
+    ) -> Self {
         let judgements = &analysis.program.judgements;
         let mut numbered = |stem: &str, count: Option<usize>| {
             (1..=count.unwrap_or(0))
@@ -59,7 +66,8 @@ impl<'a> Relations<'a> {
         let names = names.collect();
         let [subject, answer, items] =
             ["subject", "answer", "items"].map(|name| unparser.fresh(name));
-        Relations { analysis, names, subject, inherited, results, answer, items }
+        let links = Oriented::new(analysis, conditions, unparser);
+        Relations { analysis, links, names, subject, inherited, results, answer, items }
     }
 
     /// The list of answers of a sequent.
@@ -89,7 +97,8 @@ impl<'a> Relations<'a> {
         wanted: impl Fn(JudgementId) -> bool,
     ) -> Vec<Decl> {
         let ids = (0..self.names.len()).filter(|&id| wanted(id));
-        ids.flat_map(|id| [self.relation(unparser, id), self.distinct(id)]).collect()
+        let own = ids.flat_map(|id| [self.relation(unparser, id), self.distinct(id)]);
+        own.chain(self.filters(unparser, &wanted)).collect()
     }
 
     fn relation(&self, unparser: &Unparser, id: JudgementId) -> Decl {
@@ -101,9 +110,9 @@ impl<'a> Relations<'a> {
             self.inherited.iter().zip(leaf_types(&judgement.inherited)).map(param).collect_vec();
         let (name, ty) = (self.names[id].0.clone().into(), self.list_type(id));
         let merged = |applies: &dyn Fn(&Production) -> bool| {
-            let productions = judgement.rules.iter().map(|&rule| &self.analysis.productions[rule]);
-            let lists =
-                productions.filter(|one| applies(one)).map(|one| self.answers(unparser, one));
+            let rules =
+                judgement.rules.iter().filter(|&&one| applies(&self.analysis.productions[one]));
+            let lists = rules.map(|&rule| self.answers(unparser, rule));
             chain(Operator::Append, lists).map_or(list([]), |all| call(&self.names[id].1, [all]))
         };
         if judgement.tree_sort().is_none() {
@@ -141,7 +150,8 @@ impl<'a> Relations<'a> {
     }
 
     /// The answers by one rule.
-    fn answers(&self, unparser: &Unparser, production: &Production) -> Expr {
+    fn answers(&self, unparser: &Unparser, rule: RuleId) -> Expr {
+        let production = &self.analysis.productions[rule];
         let result = |step: usize| {
             let is_named = |step: &&Step| !matches!(step, Step::Require(_));
             &self.results[production.steps[..step].iter().filter(is_named).count()]
@@ -166,7 +176,9 @@ impl<'a> Relations<'a> {
 
         let (mut tested, mut pending, mut binders) = (Vec::new(), 0, Vec::new());
         for (index, step) in production.steps.iter().enumerate() {
-            if let Step::Require(condition) = step {
+            if self.links.replacing(rule, index).is_some() {
+                continue;
+            } else if let Step::Require(condition) = step {
                 tested = once_each(tested.into_iter().chain(writer.condition(condition)));
             } else {
                 binders.push((tested[pending..].to_vec(), index, step));
@@ -180,9 +192,8 @@ impl<'a> Relations<'a> {
             guarded(
                 tests,
                 match step {
-                    Step::Judge { judgement, subject, inherited } => {
-                        let found =
-                            self.call(*judgement, writer.formula(subject).value, values(inherited));
+                    Step::Judge { .. } => {
+                        let found = self.of_premise(&writer, rule, index).value;
                         call("concat", [each(rest, result(index), found, None)])
                     }
                     Step::Define(formula, _) => {

@@ -2,6 +2,7 @@
 
 use super::arms::{arms_by_kind, attribute};
 use super::attributed::Attributed;
+use super::mixed;
 use super::relations::{self, Relations};
 use agoracle_analysis::typol::conditional::{Formula, assemble, leaf_types, split};
 use agoracle_analysis::typol::writer::{Guarded, Writer};
@@ -9,7 +10,8 @@ use agoracle_analysis::typol::{Analysis, Breach};
 use agoracle_syntax::ag::Unparser;
 use agoracle_syntax::ag::ast::*;
 use agoracle_syntax::ag::build::*;
-use agoracle_syntax::typol::Program;
+use agoracle_syntax::ag::ty::Ty;
+use agoracle_syntax::typol::{Program, Terms};
 use agoracle_syntax::{Symbol, Type};
 
 pub struct Construction {
@@ -19,6 +21,20 @@ pub struct Construction {
     pub answers: Symbol,
     /// The attribute of the root that is the first of those, or fails.
     pub result: Symbol,
+    /// Under the mixed strategy each answer ends with equations, which a unifier is to solve.
+    /// These are their constructors, and the types of the goal's synthesized positions.
+    pub to_unify: Option<(Terms, Vec<Ty>)>,
+    /// How many conditions are passed to a premise.
+    pub oriented: usize,
+}
+
+/// Where the condition between two occurrences of a variable is tested.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conditions {
+    /// In the production that has both sides.
+    InPlace,
+    /// At the premise that gives the later side, as in the paper's Construction 2.
+    Oriented,
 }
 
 #[derive(Clone, Debug)]
@@ -32,7 +48,15 @@ pub enum Form {
 }
 
 /// The error tells why the program is outside the class that can be translated.
-pub fn construct(program: &Program) -> Result<Construction, Breach> {
+pub fn construct(program: &Program, conditions: Conditions) -> Result<Construction, Breach> {
+    if !program.terms.is_empty() {
+        let results = program.judgements[program.goal].declared.synthesized.clone();
+        let construction = construct(&mixed::saturated(program)?, conditions)?;
+        return Ok(Construction {
+            to_unify: Some((program.terms.clone(), results)),
+            ..construction
+        });
+    }
     let analysis = Analysis::new(program);
     let classes = analysis.classes();
     let outside = classes.safe.breach().or(classes.decreasing.breach()).cloned();
@@ -41,7 +65,7 @@ pub fn construct(program: &Program) -> Result<Construction, Breach> {
     }
     let mut unparser = Unparser::new(&program.grammar);
     let (answers, result) = (unparser.fresh("answers"), unparser.fresh("result"));
-    let relations = Relations::new(&analysis, &mut unparser);
+    let relations = Relations::new(&analysis, conditions, &mut unparser);
     let attributed = match classes.deterministic.breach() {
         Some(breach) => Err(breach.clone()),
         None => Attributed::new(&analysis, &relations, &mut unparser),
@@ -100,5 +124,7 @@ pub fn construct(program: &Program) -> Result<Construction, Breach> {
         form,
         answers,
         result,
+        to_unify: None,
+        oriented: relations.links.len(),
     })
 }

@@ -1,6 +1,8 @@
 mod exclusion;
 mod grammars;
+mod miniml;
 mod search;
+mod terms;
 
 use super::*;
 use agoracle_analysis::typol::{Property, classify};

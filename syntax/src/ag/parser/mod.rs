@@ -12,7 +12,7 @@ pub use declarations::{DECLARATION_KEYWORDS, declaration};
 pub use expressions::{expr, operand};
 pub use nesting::MOST_NESTED;
 pub use tokens::*;
-pub use types::ty;
+pub use types::{ty, written_type};
 
 use super::ast::{Expr, Module};
 use crate::{Diagnostics, Source};

@@ -11,7 +11,7 @@ pub(super) fn annotation(input: &mut Input) -> Parsed<Ty> {
     preceded(need(":"), written_type).parse_next(input)
 }
 
-pub(super) fn written_type(input: &mut Input) -> Parsed<Ty> {
+pub fn written_type(input: &mut Input) -> Parsed<Ty> {
     let ty = nested(input, |input| {
         if eat(input, "[") {
             terminated(written_type, need("]")).map(Ty::list).parse_next(input)

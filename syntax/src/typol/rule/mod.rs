@@ -1,12 +1,14 @@
 //! Checking one rule. Its input positions are read first, since they give variables their types.
 
 mod positions;
+mod unification;
 
 use super::judgements::{self, Clue};
 use super::{
-    Goal, Judgement, JudgementId, Premise, Role, Rule, Sequent, Term, VarId, Written, ast,
+    Goal, Judgement, JudgementId, Premise, Role, Rule, Sequent, Term, Terms, VarId, Written, ast,
 };
 use crate::ag::ast::{Expr, ExprKind, Ident, Operator};
+use crate::ag::ty::Ty;
 use crate::ag::{self, Local};
 use crate::relational::{Functors, rewrite, sort_named};
 use crate::{Diagnostic, Diagnostics, Sort, Symbol, Type, Value};
@@ -30,11 +32,13 @@ struct Place(usize, Phase);
 
 pub(super) struct RuleChecker<'a> {
     functors: &'a mut Functors,
+    terms: &'a Terms,
     judgements: &'a [Judgement],
     set: Option<&'a Symbol>,
     /// Collects the strings in patterns.
     texts: &'a mut Vec<Symbol>,
     variables: Vec<Local>,
+    types: Vec<Ty>,
     named: HashMap<Symbol, VarId>,
     /// Of a node variable or a list of nodes, with whether it can be `null`.
     sorts: HashMap<VarId, (Sort, bool)>,
@@ -49,16 +53,19 @@ pub(super) struct RuleChecker<'a> {
 impl<'a> RuleChecker<'a> {
     pub fn new(
         functors: &'a mut Functors,
+        terms: &'a Terms,
         judgements: &'a [Judgement],
         set: Option<&'a Symbol>,
         texts: &'a mut Vec<Symbol>,
     ) -> Self {
         RuleChecker {
             functors,
+            terms,
             judgements,
             set,
             texts,
             variables: Vec::new(),
+            types: Vec::new(),
             named: HashMap::new(),
             sorts: HashMap::new(),
             subtrees: Vec::new(),
@@ -76,24 +83,25 @@ impl<'a> RuleChecker<'a> {
             match (premise, sequents.remove(&number)) {
                 (ast::Premise::Sequent(written), Some((judgement, synthesized))) => {
                     let declared = &self.judgements[judgement];
-                    let inherited = self.outputs(&written.inherited, &declared.inherited)?;
+                    let inherited =
+                        self.outputs(&written.inherited, &declared.declared.inherited)?;
                     let subject = self.premise_subject(&written.subject, declared)?;
                     let sequent = Sequent { judgement, inherited, subject, synthesized };
                     self.parts.push((Place(number, Phase::Itself), Goal::Sequent(sequent)));
                 }
                 (ast::Premise::Condition(condition), _) => {
                     let holds = Term::Constant(Value::Bool(true));
-                    self.apply(condition, &Type::Bool, holds, Role::Condition)?;
+                    self.apply(condition, &Ty::Bool, holds, Role::Condition)?;
                 }
                 _ => {}
             }
         }
         self.place = Place(rule.premises.len() + 1, Phase::Before);
-        let types = &self.judgements[conclusion.judgement].synthesized;
+        let types = &self.judgements[conclusion.judgement].declared.synthesized;
         conclusion.synthesized = self.outputs(&rule.conclusion.synthesized, types)?;
         for (place, expr, variable) in std::mem::take(&mut self.deferred) {
             self.place = place;
-            let ty = self.variables[variable].ty.clone();
+            let ty = self.types[variable].clone();
             self.apply(expr, &ty, Term::Variable(variable), Role::Position)?;
         }
         Ok(self.finish(rule, conclusion))
@@ -122,6 +130,7 @@ impl<'a> RuleChecker<'a> {
             unsafe_variables: Vec::new(),
             written: written.collect(),
             variables: self.variables,
+            types: self.types,
             span: rule.name.span.clone(),
         };
         super::schedule::schedule(&mut checked);
@@ -147,6 +156,9 @@ impl<'a> RuleChecker<'a> {
     fn clue(&self, subject: &Expr) -> Result<Clue, Diagnostic> {
         let shape = &self.functors.grammar.shape;
         Ok(match &subject.kind {
+            _ if self.as_constructor(subject).is_some() => {
+                self.evident_type(subject).map_or(Clue::None, Clue::Value)
+            }
             ExprKind::Is(_, name) => Clue::Node(Some(sort_named(shape, name)?)),
             ExprKind::Call(name, _) if self.is_constructor(name) => {
                 Clue::Node(Some(sort_named(shape, name)?))
@@ -160,8 +172,8 @@ impl<'a> RuleChecker<'a> {
             ExprKind::Binary(Operator::Append, first, _) => self.clue(first)?,
             ExprKind::Var(name) => self.named.get(&name.name).map_or(Clue::None, |variable| {
                 let sort = self.sorts.get(variable).map(|(sort, _)| sort.clone());
-                match &self.variables[*variable].ty {
-                    Type::Node => Clue::Node(sort),
+                match &self.types[*variable] {
+                    Ty::Node => Clue::Node(sort),
                     _ if sort.is_some() => Clue::List(sort),
                     ty => Clue::Value(ty.clone()),
                 }
@@ -186,7 +198,7 @@ impl<'a> RuleChecker<'a> {
             return Err(Diagnostic::new(&written.span, message).into());
         }
         let sort = declared.sort.as_ref().map(|sort| (sort.clone(), false));
-        let subject = self.pattern(&written.subject, &declared.subject, sort.as_ref())?;
+        let subject = self.pattern(&written.subject, &declared.declared.subject, sort.as_ref())?;
         if let (Some(sort), Term::Variable(node)) = (declared.tree_sort(), &subject) {
             self.named.insert("self".into(), *node);
             let is_within = |inner: &Sort| inner.kinds.iter().all(|&kind| sort.contains(kind));
@@ -199,7 +211,7 @@ impl<'a> RuleChecker<'a> {
             return Err(Diagnostic::new(&written.subject.span, "a subject is never `null`").into());
         }
         self.place = Place(0, Phase::After);
-        let inherited = self.patterns(&written.inherited, &declared.inherited)?;
+        let inherited = self.patterns(&written.inherited, &declared.declared.inherited)?;
         Ok(Sequent { judgement, inherited, subject, synthesized: Vec::new() })
     }
 
@@ -214,9 +226,12 @@ impl<'a> RuleChecker<'a> {
             let is_ready = |(_, premise): &(usize, &ast::Premise)| match premise {
                 ast::Premise::Sequent(sequent) => self.resolve(sequent).is_ok(),
                 ast::Premise::Condition(_) => true,
-                ast::Premise::Definition(_, value) => free_names(value)
-                    .iter()
-                    .all(|name| self.named.contains_key(name) || self.is_tree(name)),
+                ast::Premise::Definition(_, value) if self.as_constructor(value).is_some() => true,
+                ast::Premise::Definition(_, value) => free_names(value).iter().all(|name| {
+                    self.named.contains_key(name)
+                        || self.is_tree(name)
+                        || self.terms.named(name).is_some()
+                }),
             };
             let is_sequent =
                 |one: &(usize, &ast::Premise)| matches!(one.1, ast::Premise::Sequent(_));
@@ -227,7 +242,7 @@ impl<'a> RuleChecker<'a> {
             match premise {
                 ast::Premise::Sequent(sequent) => {
                     let judgement = self.resolve(sequent)?;
-                    let types = &self.judgements[judgement].synthesized;
+                    let types = &self.judgements[judgement].declared.synthesized;
                     sequents
                         .insert(number, (judgement, self.patterns(&sequent.synthesized, types)?));
                 }
@@ -238,7 +253,10 @@ impl<'a> RuleChecker<'a> {
         Ok(sequents)
     }
 
-    fn definition(&mut self, pattern: &'a Expr, value: &Expr) -> Checked<()> {
+    fn definition(&mut self, pattern: &'a Expr, value: &'a Expr) -> Checked<()> {
+        if self.unification(pattern, value)? {
+            return Ok(());
+        }
         let (args, params, body) = self.closed(value);
         let known = match &pattern.kind {
             ExprKind::Var(name) => {
@@ -251,7 +269,7 @@ impl<'a> RuleChecker<'a> {
             Diagnostic::new(&value.span, format!("the type `{found}` of this is not fully known"))
         })?;
         let (functor, _) = self.functors.add(params, &body, Some(&ty))?;
-        let result = self.pattern(pattern, &ty, None)?;
+        let result = self.pattern(pattern, &ty.into(), None)?;
         let goal = Goal::Apply { functor, args, result, role: Role::Definition };
         self.parts.push((Place(self.place.0, Phase::Itself), goal));
         Ok(())

@@ -2,15 +2,18 @@
 
 use super::{Checked, Phase, Place, RuleChecker, free_names};
 use crate::ag::ast::{Expr, ExprKind, Ident, Operator};
+use crate::ag::ty::Ty;
 use crate::ag::{self, Local, literal};
 use crate::relational::{rewrite, sort_named};
-use crate::typol::{Goal, Judgement, Role, Term, VarId};
+use crate::typol::terms::lowered;
+use crate::typol::{Goal, Judgement, Role, Term, VarId, is_open};
 use crate::{Arity, Diagnostic, Sort, Symbol, Type, Value};
 use itertools::Itertools;
 
 impl<'a> RuleChecker<'a> {
-    fn fresh(&mut self, name: &str, ty: &Type) -> VarId {
-        self.variables.push(Local { name: name.into(), ty: ty.clone() });
+    fn fresh(&mut self, name: &str, ty: &Ty) -> VarId {
+        self.variables.push(Local { name: name.into(), ty: lowered(ty) });
+        self.types.push(ty.clone());
         self.variables.len() - 1
     }
 
@@ -18,7 +21,7 @@ impl<'a> RuleChecker<'a> {
         self.functors.grammar.tree_named(name).is_some()
     }
 
-    fn variable(&mut self, name: &Ident, ty: &Type) -> Checked<VarId> {
+    fn variable(&mut self, name: &Ident, ty: &Ty) -> Checked<VarId> {
         let Some(&known) = self.named.get(&name.name) else {
             if &*name.name == "self" {
                 let message = "`self` is the subject of the conclusion, where that is a node";
@@ -28,7 +31,7 @@ impl<'a> RuleChecker<'a> {
             self.named.extend((&*name.name != "_").then(|| (name.name.clone(), variable)));
             return Ok(variable);
         };
-        let problem = match &self.variables[known].ty {
+        let problem = match &self.types[known] {
             other if other != ty => format!("is a `{ty}` here, and elsewhere a `{other}`"),
             _ if self.place.1 == Phase::Subject && self.sorts.contains_key(&known) => {
                 "stands for two subtrees, and nodes are equal only to themselves".into()
@@ -38,7 +41,7 @@ impl<'a> RuleChecker<'a> {
         Err(Diagnostic::new(&name.span, format!("`{}` {problem}", name.name)).into())
     }
 
-    pub(super) fn patterns(&mut self, exprs: &'a [Expr], types: &[Type]) -> Checked<Vec<Term>> {
+    pub(super) fn patterns(&mut self, exprs: &'a [Expr], types: &[Ty]) -> Checked<Vec<Term>> {
         exprs.iter().zip(types).map(|(expr, ty)| self.pattern(expr, ty, None)).collect()
     }
 
@@ -46,7 +49,7 @@ impl<'a> RuleChecker<'a> {
     pub(super) fn pattern(
         &mut self,
         expr: &'a Expr,
-        ty: &Type,
+        ty: &Ty,
         sort: Option<&(Sort, bool)>,
     ) -> Checked<Term> {
         if let Some(term) =
@@ -56,12 +59,12 @@ impl<'a> RuleChecker<'a> {
         }
         let variable = match (&expr.kind, ty) {
             (ExprKind::Var(name), _) if !self.is_tree(&name.name) => self.variable(name, ty)?,
-            (ExprKind::Is(inner, name), Type::Node) if matches!(inner.kind, ExprKind::Var(_)) => {
+            (ExprKind::Is(inner, name), Ty::Node) if matches!(inner.kind, ExprKind::Var(_)) => {
                 let Term::Variable(node) = self.pattern(inner, ty, None)? else { unreachable!() };
                 self.narrow(node, name, sort)?;
                 node
             }
-            (ExprKind::Call(name, args), Type::Node) if self.is_constructor(name) => {
+            (ExprKind::Call(name, args), Ty::Node) if self.is_constructor(name) => {
                 let node = self.fresh("_", ty);
                 self.subtrees.extend((self.place.1 == Phase::Subject).then_some((expr, node)));
                 self.tree_pattern(node, name, args, sort)?;
@@ -122,7 +125,7 @@ impl<'a> RuleChecker<'a> {
         let fields = declared.iter().zip(args).map(|(field, arg)| {
             let sort = field.sort().map(|sort| (sort.clone(), field.arity == Arity::Optional));
             stacker::maybe_grow(128 << 10, 1 << 20, || {
-                self.pattern(arg, &field.ty(), sort.as_ref())
+                self.pattern(arg, &field.into(), sort.as_ref())
             })
         });
         self.parts[position].1 = Goal::Match { node, sort, fields: fields.try_collect()? };
@@ -133,29 +136,35 @@ impl<'a> RuleChecker<'a> {
     fn constructed(
         &mut self,
         expr: &'a Expr,
-        ty: &Type,
-        part: &mut dyn FnMut(&mut Self, &'a Expr, &Type) -> Checked<Term>,
+        ty: &Ty,
+        part: &mut dyn FnMut(&mut Self, &'a Expr, &Ty) -> Checked<Term>,
     ) -> Checked<Option<Term>> {
         use ExprKind::*;
+        if let Some(term) = self.built(expr, ty, part)? {
+            return Ok(Some(term));
+        }
         let (items, rest, element) = match (&expr.kind, ty) {
             (Negate(inner), _) if !matches!(inner.kind, Int(_)) => return Ok(None),
-            (Bool(_) | Int(_) | Str(_) | Null | Negate(_), _) => {
-                let value =
-                    literal(&ag::check_expr(&self.functors.grammar, &[], expr, Some(ty))?, &[]);
+            (Bool(_) | Int(_) | Str(_) | Null | Negate(_), _) if !is_open(ty) => {
+                let checked =
+                    ag::check_expr(&self.functors.grammar, &[], expr, Some(&lowered(ty)))?;
+                let value = literal(&checked, &[]);
                 if let Some(Value::Text(text)) = &value {
                     self.texts.push(text.clone());
                 }
                 return Ok(value.map(Term::Constant));
             }
-            (Tuple(parts), Type::Tuple(types)) if parts.len() == types.len() => {
+            (Tuple(parts), Ty::Tuple(types)) if parts.len() == types.len() => {
                 let parts = parts.iter().zip(&**types).map(|(expr, ty)| part(self, expr, ty));
                 return Ok(Some(Term::Tuple(parts.try_collect()?)));
             }
-            (Tuple(_) | List(_), _) if !matches!((&expr.kind, ty), (List(_), Type::List(_))) => {
+            (Bool(_) | Int(_) | Str(_) | Null | Negate(_) | Tuple(_) | List(_), _)
+                if !matches!((&expr.kind, ty), (List(_), Ty::List(_))) =>
+            {
                 return Err(Diagnostic::new(&expr.span, format!("this must be a `{ty}`")).into());
             }
-            (List(items), Type::List(element)) => (items.iter().collect(), None, element),
-            (Binary(Operator::Append, first, rest), Type::List(element)) => match listed(first) {
+            (List(items), Ty::List(element)) => (items.iter().collect(), None, element),
+            (Binary(Operator::Append, first, rest), Ty::List(element)) => match listed(first) {
                 Some(items) if !items.is_empty() => (items, Some(rest), element),
                 _ => return Ok(None),
             },
@@ -166,25 +175,25 @@ impl<'a> RuleChecker<'a> {
         Ok(Some(Term::List(items, rest)))
     }
 
-    pub(super) fn outputs(&mut self, exprs: &'a [Expr], types: &[Type]) -> Checked<Vec<Term>> {
+    pub(super) fn outputs(&mut self, exprs: &'a [Expr], types: &[Ty]) -> Checked<Vec<Term>> {
         exprs.iter().zip(types).map(|(expr, ty)| self.output(expr, ty)).collect()
     }
 
     /// An output position.
-    fn output(&mut self, expr: &'a Expr, ty: &Type) -> Checked<Term> {
+    pub(super) fn output(&mut self, expr: &'a Expr, ty: &Ty) -> Checked<Term> {
         if let Some(term) = self.constructed(expr, ty, &mut Self::output)? {
             return Ok(term);
         }
         if let Some((_, node)) = self.subtrees.iter().find(|(pattern, _)| *pattern == expr) {
             let node = *node;
-            if *ty == Type::Node && !free_names(expr).iter().any(|name| &**name == "_") {
+            if *ty == Ty::Node && !free_names(expr).iter().any(|name| &**name == "_") {
                 return Ok(Term::Variable(node));
             }
         }
         // A variable of a narrower type is copied by a functor, or unification could give it a
         // value that is not of its type.
         let fits = |name: &Ident| {
-            self.named.get(&name.name).is_none_or(|&id| self.variables[id].ty == *ty)
+            self.named.get(&name.name).is_none_or(|&id| self.types[id] == *ty) || is_open(ty)
         };
         match &expr.kind {
             ExprKind::Var(name) if !self.is_tree(&name.name) && fits(name) => {
@@ -213,7 +222,7 @@ impl<'a> RuleChecker<'a> {
             ExprKind::Is(inner, name) if judgement.subject == Type::Node => (&**inner, Some(name)),
             _ => (expr, None),
         };
-        match (self.output(inner, &judgement.subject)?, narrower, judgement.tree_sort()) {
+        match (self.output(inner, &judgement.declared.subject)?, narrower, judgement.tree_sort()) {
             (Term::Variable(node), Some(name), _) => {
                 self.narrow(node, name, None).map(|_| Term::Variable(node))
             }
@@ -229,15 +238,10 @@ impl<'a> RuleChecker<'a> {
         }
     }
 
-    pub(super) fn apply(
-        &mut self,
-        expr: &Expr,
-        ty: &Type,
-        result: Term,
-        role: Role,
-    ) -> Checked<()> {
+    pub(super) fn apply(&mut self, expr: &Expr, ty: &Ty, result: Term, role: Role) -> Checked<()> {
+        self.refuse_terms(expr, ty)?;
         let (args, params, body) = self.closed(expr);
-        let (functor, _) = self.functors.add(params, &body, Some(ty))?;
+        let (functor, _) = self.functors.add(params, &body, Some(&lowered(ty)))?;
         self.parts.push((self.place, Goal::Apply { functor, args, result, role }));
         Ok(())
     }
