@@ -2,6 +2,7 @@
 //!
 //! This crate is internal. Programs should use the `agoracle` crate, whose surface is stable.
 
+pub mod assignment;
 pub mod classical;
 pub mod deadlock;
 pub mod dimensions;

@@ -8,3 +8,4 @@ pub mod eduction;
 pub mod runtime;
 pub mod treewalk;
 pub mod unifier;
+pub mod wgrammar;

@@ -12,3 +12,4 @@ pub mod relational;
 pub mod shrink;
 pub mod trees;
 pub mod typol;
+pub mod wgrammar;

@@ -8,6 +8,7 @@ pub mod explain;
 pub mod fast;
 pub mod indexical;
 pub mod typol;
+pub mod wgrammar;
 
 mod engine;
 mod law;

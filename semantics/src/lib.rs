@@ -8,3 +8,4 @@ pub mod indexical;
 pub mod relational;
 pub mod saiga;
 pub mod typol;
+pub mod wgrammar;

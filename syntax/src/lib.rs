@@ -24,6 +24,7 @@ mod tree;
 mod types;
 pub mod typol;
 mod value;
+pub mod wgrammar;
 
 pub use case::{Action, Case, Question, with_trees};
 pub use diagnostic::{Diagnostic, Diagnostics};

@@ -1,6 +1,8 @@
 //! The commands on `.aas`, and the paper's examples and errata.
 
 use super::{Ran, in_repository, run, run_with};
+use agoracle_semantics::wgrammar::Replacement;
+use agoracle_syntax::{Source, wgrammar};
 use rstest::rstest;
 use serde_json::{Value as Json, json};
 
@@ -157,9 +159,66 @@ fn uniform_replacement_derives_each_assignment(
     let grammar =
         run(&["translate", &paper(system), &paper(input), "--to", "wgrammar"]).exits(0).stdout;
     let sentence = grammar.lines().find_map(|line| line.strip_prefix("# The input is: ")).unwrap();
-    let sentence: Vec<String> = sentence.split(", ").map(String::from).collect();
-    assert_eq!(
-        agoracle_semantics::assignment::derivations(&grammar, &sentence, 100_000),
-        Some(count.into())
+    let sentence = wgrammar::sentence(&Source::new("a.txt", sentence)).unwrap();
+    let read = wgrammar::from_source(&Source::new("a.wg", grammar)).unwrap();
+    let derived = Replacement::new(&read, &read.start(), 100_000).unwrap().derive(&sentence);
+    assert_eq!(derived.into_values().sum::<wgrammar::Ways>().finite(), Some(count.into()));
+}
+
+#[rstest]
+fn value_numbers_need_no_set_of_addresses(#[values("fast", "oracle")] engine: &str) {
+    let text = "not (A or B) and (C or not D)";
+    let code = |system, engine| at_root(system, text, engine, "code");
+    assert_eq!(code("shortcircuit-numbers.aas", engine), code("shortcircuit.aas", "fast"));
+    let long = ["A"; 200].join(" and ");
+    assert_eq!(at_root("shortcircuit-numbers.aas", &long, engine, "code")[200], "Br A 203 202");
+    on_text("shortcircuit.aas", &long, "numbers", &[]).exits(1);
+}
+
+#[test]
+fn an_unknown_that_nothing_determines_leaves_the_question_open() {
+    let system = "start K; node K(); attr a: Int on K; attr b: Int on K; relations K { a == b + 1; b == a - 1; }";
+    let files = [("a.aas", system), ("a.term", "K()")];
+    let answer =
+        run_with(&files, &["eval", "a.aas", "a.term", "--count", "--json"]).exits(3).json();
+    assert_eq!(answer, json!({"outcome": "undetermined", "at": "/", "attr": "a"}));
+    run_with(&files, &["check", "a.aas"]).exits(3);
+}
+
+#[rstest]
+fn figure_5_becomes_an_attribute_grammar(
+    #[values("shortcircuit.aas", "shortcircuit-numbers.aas")] system: &str,
+) {
+    let grammar = run(&["translate", &paper(system), "--to", "ag"]).exits(0).stdout;
+    assert!(
+        grammar.contains("Inherited: start, on_true, on_false. Synthesized: next, code."),
+        "{grammar}"
     );
+    let text = "not (A or B) and (C or not D)";
+    let files = [("a.ag", &*grammar), ("a.txt", text)];
+    let code =
+        run_with(&files, &["eval", "a.ag", "a.txt", "--attr", "code", "--at", "/", "--json"]);
+    assert_eq!(code.exits(0).json()["value"], at_root(system, text, "oracle", "code"));
+    let report = run_with(&files, &["check", "a.ag", "--json"]).exits(0).json();
+    assert!(
+        report["classes"].as_array().unwrap().contains(&json!("absolutely-noncircular")),
+        "{report}"
+    );
+}
+
+#[test]
+fn a_system_that_is_no_grammar_is_told_why() {
+    let stderr = run(&["translate", &paper("example12.aas"), "--to", "ag"]).exits(2).stderr;
+    assert!(
+        stderr.contains("example12.aas:7:") && stderr.contains("is not synthesized, since"),
+        "{stderr}"
+    );
+}
+
+#[rstest]
+fn check_decides_lists_and_unknowns(
+    #[values("cells.aas", "shortcircuit-numbers.aas")] system: &str,
+) {
+    let report = run(&["check", &paper(system), "--json"]).exits(0).json();
+    assert_eq!((&report["strongly_defined"], &report["sampled"]), (&json!(true), &Json::Null));
 }

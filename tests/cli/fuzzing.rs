@@ -187,7 +187,7 @@ fn a_report_of_a_later_version_is_refused() {
 
 #[rstest]
 fn every_notation_has_generated_cases(
-    #[values("classical", "iag", "typol", "aas")] notation: &str,
+    #[values("classical", "iag", "typol", "aas", "wg")] notation: &str,
 ) {
     let report = run(&["fuzz", "--notation", notation, "--cases", "5", "--json"]).exits(0).json();
     assert_eq!((&report["notation"], &report["cases"]), (&notation.into(), &5.into()));

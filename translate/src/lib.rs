@@ -7,3 +7,4 @@ pub mod classical;
 pub mod indexical;
 mod prolog;
 pub mod typol;
+pub mod wgrammar;

@@ -9,7 +9,6 @@ use super::plan;
 use crate::demand::Program;
 use agoracle_syntax::ag::ExprKind;
 use agoracle_syntax::assignment::*;
-use agoracle_syntax::classical::{Productions, Site as Production};
 use agoracle_syntax::{
     Arity, Element, Field, KindId, Limits, Outcome, Slot, Tree, TreeBuilder, Type, Value,
 };
@@ -42,14 +41,14 @@ pub fn why_no_automaton(system: &System) -> Option<String> {
     let (grammar, shape) = (&system.grammar, &system.grammar.shape);
     for attribute in system.attributes.iter().filter(|one| one.domain.is_none() && !one.is_passive)
     {
-        if attribute.is_inherited || attribute.ty.mentions(&Type::Node) {
+        if attribute.is_inherited || attribute.is_unknown || attribute.ty.mentions(&Type::Node) {
             return Some(format!(
                 "`{}` has no domain, and the relations depend on it",
                 attribute.name
             ));
         }
     }
-    for kind in kinds_in_inputs(system) {
+    for kind in system.kinds_in_inputs() {
         let own = shape.kind(kind);
         if let Some(list) =
             own.fields.iter().find(|field| field.sort().is_some() && field.arity.is_list())
@@ -92,14 +91,6 @@ pub fn why_no_automaton(system: &System) -> Option<String> {
     None
 }
 
-fn kinds_in_inputs(system: &System) -> Vec<KindId> {
-    let sites = Productions::of_shape(&system.grammar.shape).sites();
-    sites
-        .into_iter()
-        .filter_map(|site| if let Production::Kind(kind) = site { Some(kind) } else { None })
-        .collect()
-}
-
 fn active_relations(system: &System, kind: KindId) -> impl Iterator<Item = &Relation> {
     let is_active = |one: &&Relation| {
         system.fixed_by(one).is_none_or(|attr| !system.attributes[attr].is_passive)
@@ -109,9 +100,14 @@ fn active_relations(system: &System, kind: KindId) -> impl Iterator<Item = &Rela
 
 /// The system must have an automaton: see [`why_no_automaton`].
 pub fn explore(system: &System, limits: Limits) -> Witnesses {
+    explore_weighted(system, &[], limits)
+}
+
+/// The nodes of some kinds do not count towards the size of a tree.
+pub fn explore_weighted(system: &System, weightless: &[KindId], limits: Limits) -> Witnesses {
     let program = Program::new(system.grammar.clone());
     let shape = &system.grammar.shape;
-    let kinds = kinds_in_inputs(system);
+    let kinds = system.kinds_in_inputs();
     let is_column: Vec<bool> = system.attributes.iter().map(|one| !one.is_passive).collect();
     let sees_nodes = kinds.iter().any(|&kind| {
         let mut inputs = active_relations(system, kind)
@@ -141,6 +137,7 @@ pub fn explore(system: &System, limits: Limits) -> Witnesses {
             .collect(),
         is_column,
         sees_nodes,
+        weightless,
         kinds,
         states: Vec::new(),
         known: FxHashSet::default(),
@@ -155,6 +152,7 @@ pub fn explore(system: &System, limits: Limits) -> Witnesses {
 struct State {
     /// Its smallest tree.
     tree: Tree,
+    size: usize,
     table: Table,
     is_circular: bool,
 }
@@ -184,6 +182,7 @@ struct Search<'s> {
     columns: Vec<Vec<AttrId>>,
     classes: Vec<usize>,
     sees_nodes: bool,
+    weightless: &'s [KindId],
     kinds: Vec<KindId>,
     states: Vec<State>,
     known: FxHashSet<Key>,
@@ -200,7 +199,7 @@ impl Search<'_> {
             system.attributes.iter().any(|one| one.is_inherited) || has_local_cycle(system);
         self.enqueue(None)?;
         while let Some(Reverse(candidate)) = self.queue.pop() {
-            self.covered = candidate.size - 1;
+            self.covered = candidate.size.saturating_sub(1);
             self.joiner.charge(COST_OF_A_NODE * candidate.size)?;
             let tree = self.build(&candidate);
             let part = Instance::of_part(system, &tree, false);
@@ -238,7 +237,7 @@ impl Search<'_> {
             );
             if self.known.insert(key) {
                 self.joiner.charge(8 * table.counts.len())?;
-                self.states.push(State { tree, table, is_circular });
+                self.states.push(State { tree, size: candidate.size, table, is_circular });
                 self.enqueue(Some(self.states.len() - 1))?;
             }
         }
@@ -288,17 +287,17 @@ impl Search<'_> {
                     options.iter().positions(|one| one.contains(&newest)).map(variant).collect()
                 }
             };
-            let own_size = 1 + fields
-                .iter()
-                .filter(|one| one.sort().is_none() && one.arity == Arity::AtLeastOne)
-                .count();
+            let own_size = usize::from(!self.weightless.contains(&kind))
+                + fields
+                    .iter()
+                    .filter(|one| one.sort().is_none() && one.arity == Arity::AtLeastOne)
+                    .count();
             for fields in variants
                 .into_iter()
                 .flat_map(|options| options.into_iter().multi_cartesian_product())
             {
                 self.joiner.charge(COST_OF_A_CANDIDATE)?;
-                let size =
-                    own_size + self.children(&fields).map(|state| state.tree.size()).sum::<usize>();
+                let size = own_size + self.children(&fields).map(|state| state.size).sum::<usize>();
                 self.queue.push(Reverse(Candidate { size, kind, fields }));
             }
         }

@@ -10,10 +10,13 @@ use agoracle_syntax::assignment::*;
 use agoracle_syntax::{Limits, NodeId, Outcome, Tree};
 use dashu::integer::UBig;
 
-/// An attribute that the sets would have to hold, although its values come from above and are
-/// not known to be finitely many.
+/// An attribute that the sets would have to hold, although its values do not come from below and
+/// are not known to be finitely many.
 pub fn why_no_two_phases(system: &System) -> Option<&Attribute> {
-    system.attributes.iter().find(|one| one.is_inherited && one.is_chosen && !one.is_passive)
+    system
+        .attributes
+        .iter()
+        .find(|one| one.is_unknown || one.is_inherited && one.is_chosen && !one.is_passive)
 }
 
 pub struct TwoPhase<'s> {
@@ -107,7 +110,7 @@ impl<'s> TwoPhase<'s> {
 }
 
 /// Runs equations in order. Returns the nodes of those that have no value, in ascending order.
-fn compute(
+pub(super) fn compute(
     instance: &Instance,
     joiner: &mut Joiner,
     equations: &[(NodeId, &Constraint)],

@@ -2,7 +2,8 @@
 //! one, and otherwise for as many small trees as the budget allows.
 
 use crate::trees::Space;
-use agoracle_evaluator::assignment::{TwoPhase, Witnesses, explore, why_no_automaton};
+use agoracle_evaluator::assignment::{TwoPhase, Witnesses};
+use agoracle_oracle::assignment::decide;
 use agoracle_semantics::assignment::solve;
 use agoracle_syntax::assignment::{Instance, Solved, System};
 use agoracle_syntax::{Budget, Limits, Outcome};
@@ -19,8 +20,9 @@ pub struct Definedness {
 }
 
 pub fn definedness(system: &System, limits: Limits) -> Definedness {
-    let Some(reason) = why_no_automaton(system) else {
-        return Definedness { witnesses: explore(system, limits), sampled: None };
+    let reason = match decide(system, limits) {
+        Ok(witnesses) => return Definedness { witnesses, sampled: None },
+        Err(reason) => reason,
     };
     let (space, two_phase) = (Space::of_grammars(&[&system.grammar]), TwoPhase::new(system));
     let each = Limits { steps: limits.steps.min(100 * STEPS_PER_TREE), ..limits };
@@ -46,6 +48,7 @@ pub fn definedness(system: &System, limits: Limits) -> Definedness {
                 witnesses.without_assignment = Some(tree);
                 break;
             }
+            Solved::Undetermined(_) => break,
             Solved::Stopped(_) if instance.equations().is_err() => {
                 witnesses.circular = Some(tree);
                 break;

@@ -2,6 +2,7 @@
 
 mod definedness;
 mod generate;
+mod shaped;
 #[cfg(test)]
 mod tests;
 
@@ -12,7 +13,7 @@ use crate::classical::{self, Fixpoints};
 use crate::relational::text::without_each;
 use crate::relational::{self, Subject};
 use crate::trees::{Choices, Space};
-use agoracle_evaluator::assignment::{TwoPhase, explore, why_no_automaton};
+use agoracle_evaluator::assignment::{TwoPhase, by_value_numbers};
 use agoracle_oracle::Check;
 use agoracle_oracle::assignment::*;
 use agoracle_semantics::assignment::solve;
@@ -22,9 +23,9 @@ use agoracle_syntax::assignment::ast::{File, Item};
 use agoracle_syntax::assignment::{self, Instance, Solved, System};
 use agoracle_syntax::classical::Classical;
 use agoracle_syntax::{
-    Diagnostic, Diagnostics, Limits, NodeRef, Outcome, Source, Span, Tree, Value,
+    Budget, Diagnostic, Diagnostics, Limits, NodeRef, Outcome, Source, Span, Tree, Value,
 };
-use agoracle_translate::assignment::{from_grammar, to_wgrammar};
+use agoracle_translate::assignment::{from_grammar, to_grammar, to_wgrammar};
 use arbitrary::Unstructured;
 use std::sync::Arc;
 
@@ -95,7 +96,11 @@ impl Subject for Sourced {
             let (case, _) = classical::case(u, Fixpoints::Never)?;
             return Sourced::of_generated(&case.grammar).ok_or(arbitrary::Error::IncorrectFormat);
         }
-        let text = generate::system(u);
+        let text = match u.below(5) {
+            3 => shaped::with_lists(u),
+            4 => shaped::with_unknowns(u),
+            _ => generate::system(u),
+        };
         let read = Self::read("system", &Source::new("generated.aas", &text));
         Ok(read.unwrap_or_else(|problem| panic!("{problem}\n{text}")))
     }
@@ -160,6 +165,11 @@ impl Subject for Sourced {
                     meets_relations(&instance, &solved, limits),
                 ]);
             }
+            checks.push(numbers_agree(
+                &instance,
+                &expected,
+                &by_value_numbers(&instance, limits, count),
+            ));
             expected
         };
         // Where there are too many assignments to count one by one, existence is still compared.
@@ -172,18 +182,21 @@ impl Subject for Sourced {
                 .as_ref()
                 .map(|classical| one_assignment(classical, &instance, &expected, limits)),
         );
+        if let Ok(oriented) = to_grammar(system) {
+            checks.push(grammar_assigns(&instance, &expected, &oriented, limits));
+        }
         if !self.is_given {
             if let Ok(Ok(grammar)) = to_wgrammar(system, Some(tree), limits) {
                 checks.push(as_many_derivations(&instance, &expected, &grammar));
             }
-            if why_no_automaton(system).is_none() {
+            let brief = Limits { steps: limits.steps / 10, ..limits };
+            if let Ok(witnesses) = decide(system, brief) {
                 let space = Space::of_grammars(&[&system.grammar]);
                 let others: Vec<Tree> = (0..SMALL_TREES)
                     .map_while(|number| space.nth(number))
                     .chain([tree.clone()])
                     .collect();
-                let brief = Limits { steps: limits.steps / 10, ..limits };
-                checks.push(smallest_witness(system, &explore(system, brief), &others, brief));
+                checks.push(smallest_witness(system, &witnesses, &others, brief));
             }
         }
         counters.count(
@@ -192,7 +205,7 @@ impl Subject for Sourced {
                 Solved::Assigned(_, Some(count)) if count.is_one() => "one",
                 Solved::Assigned(..) => "several",
                 Solved::Unmet(_) => "none",
-                Solved::Stopped(_) => "not known",
+                Solved::Undetermined(_) | Solved::Stopped(_) => "not known",
             },
         );
         match expected {
@@ -202,6 +215,8 @@ impl Subject for Sourced {
                 instance.unmet(node),
                 system.grammar.shape.kind(tree.kind(node)).name.to_string(),
             ),
+            // Trying every value of an unknown would take more room than any limit gives.
+            Solved::Undetermined(_) => (checks, Outcome::Limit(Budget::Size), String::new()),
             Solved::Stopped(outcome) => (checks, outcome, String::new()),
         }
     }

@@ -4,13 +4,16 @@
 mod tests;
 
 use crate::{Check, Engine, Law, Reference, Verdict};
-use agoracle_evaluator::assignment::Witnesses;
-use agoracle_semantics::assignment;
-use agoracle_syntax::assignment::{Instance, Solved, System};
+use agoracle_evaluator::assignment::{Witnesses, explore, explore_weighted, why_no_automaton};
+use agoracle_evaluator::demand::{self, Evaluator};
+use agoracle_semantics::{assignment, wgrammar::Replacement};
+use agoracle_syntax::assignment::{Input, Instance, Solved, System};
 use agoracle_syntax::classical::{Classical, Place, Site};
 use agoracle_syntax::data::{Scope, term};
-use agoracle_syntax::{Action, Case, Limits, NodeId, NodeRef, Outcome, Question, Tree};
-use agoracle_translate::assignment::WGrammar;
+use agoracle_syntax::{
+    Action, Case, Limits, NodeId, NodeRef, Outcome, Question, Source, Tree, Value, ag, wgrammar,
+};
+use agoracle_translate::assignment::{Oriented, Reduced, WGrammar};
 use itertools::{Itertools, izip};
 
 /// Theorem 1: the two solvers agree on whether there is an assignment, on how many there are, and
@@ -22,6 +25,10 @@ pub const MEETS_RELATIONS: Law = "meets-relations";
 pub const ONE_ASSIGNMENT: Law = "one-assignment";
 /// Section 4.2.2: uniform replacement gives a tree as many derivations as it has assignments.
 pub const AS_MANY_DERIVATIONS: Law = "as-many-derivations";
+/// Section 5.2: what value numbers decide, backtracking decides in the same way.
+pub const NUMBERS_AGREE: Law = "numbers-agree";
+/// Section 6.1: a system's grammar computes its one assignment, or tells that there is none.
+pub const GRAMMAR_ASSIGNS: Law = "grammar-assigns";
 /// The automaton's witnesses are real, and no smaller tree is one.
 pub const SMALLEST_WITNESS: Law = "smallest-witness";
 
@@ -43,31 +50,133 @@ fn summary(instance: &Instance, solved: &Solved) -> String {
         Solved::Assigned(_, Some(count)) => format!("{count} assignments"),
         Solved::Assigned(_, None) => "an assignment".into(),
         Solved::Unmet(node) => format!("no assignment at {}", scope.path(&NodeRef::Input(*node))),
+        Solved::Undetermined(occurrence) => {
+            let (node, attr) = instance.node_and_attribute(*occurrence);
+            let name = &instance.system.attributes[attr].name;
+            format!("`{name}` undetermined at {}", scope.path(&NodeRef::Input(node)))
+        }
         Solved::Stopped(outcome) => scope.outcome_text(outcome),
     }
 }
 
-pub fn solvers_agree(instance: &Instance, backtracking: &Solved, two_phase: &Solved) -> Check {
-    // Whether a function that never ends is reached depends on the order of the search.
-    let is_open = |solved: &Solved| match solved {
+/// Whether a function that never ends is reached depends on the order of the search.
+fn is_open(instance: &Instance, solved: &Solved) -> bool {
+    match solved {
         Solved::Stopped(Outcome::Cycle(_)) => instance.equations().is_ok(),
         other => matches!(other, Solved::Stopped(Outcome::Limit(_))),
-    };
+    }
+}
+
+pub fn solvers_agree(instance: &Instance, backtracking: &Solved, two_phase: &Solved) -> Check {
     // The two phases choose such an attribute before the attributes below that it depends on.
     let mut attributes = instance.system.attributes.iter();
     let may_choose_otherwise =
         attributes.any(|one| one.domain.is_none() && one.is_chosen && !one.is_passive);
     let holds = match (backtracking, two_phase) {
-        (a, b) if is_open(a) || is_open(b) => None,
+        (a, b) if is_open(instance, a) || is_open(instance, b) => None,
         (Solved::Assigned(_, a), Solved::Assigned(_, b)) if may_choose_otherwise => Some(a == b),
         (a, b) => Some(a == b),
     };
-    verdict(SOLVERS_AGREE, holds, || {
-        match [backtracking, two_phase].map(|one| summary(instance, one)) {
-            [a, b] if a == b => format!("both find {a}, but they choose differently"),
-            [a, b] => format!("backtracking: {a}\ntwo phases:   {b}"),
+    verdict(SOLVERS_AGREE, holds, || difference(instance, backtracking, "two phases:  ", two_phase))
+}
+
+fn difference(instance: &Instance, backtracking: &Solved, label: &str, other: &Solved) -> String {
+    match [backtracking, other].map(|one| summary(instance, one)) {
+        [a, b] if a == b => format!("both find {a}, but they choose differently"),
+        [a, b] => format!("backtracking: {a}\n{label} {b}"),
+    }
+}
+
+pub fn numbers_agree(instance: &Instance, backtracking: &Solved, numbers: &Solved) -> Check {
+    // By trying values, backtracking can decide more, and can see sooner that a subtree fails.
+    let tries = instance.system.attributes.iter().any(|one| one.domain.is_some());
+    let holds = match (backtracking, numbers) {
+        (a, b) if is_open(instance, a) || is_open(instance, b) => None,
+        (_, Solved::Undetermined(_)) if tries => None,
+        (Solved::Unmet(_), Solved::Unmet(_)) if tries => Some(true),
+        (a, b) => Some(a == b),
+    };
+    verdict(NUMBERS_AGREE, holds, || difference(instance, backtracking, "value numbers:", numbers))
+}
+
+/// `oriented` was made from the system, and `solved` has its count.
+pub fn grammar_assigns(
+    instance: &Instance,
+    solved: &Solved,
+    oriented: &Oriented,
+    limits: Limits,
+) -> Check {
+    let program = match ag::from_text("oriented.ag", &oriented.text) {
+        Ok(grammar) => demand::Program::new(grammar.into()),
+        Err(errors) => {
+            return verdict(GRAMMAR_ASSIGNS, Some(false), || {
+                format!("the grammar is refused:\n{errors}")
+            });
         }
-    })
+    };
+    let mut evaluator = Evaluator::new(&program, limits);
+    evaluator.load(instance.tree);
+    let mut ask = |node, attr: &agoracle_syntax::Symbol| {
+        let question = Question { at: NodeRef::Input(node), attr: attr.clone(), args: Vec::new() };
+        (evaluator.ask(&question), question)
+    };
+    let (yes, scope) =
+        (Outcome::Value(Value::Bool(true)), Scope::new(&instance.system.grammar, instance.tree));
+    let holds = oriented.holds.as_ref().map_or(yes.clone(), |holds| ask(Tree::ROOT, holds).0);
+    let differs = |what: String| {
+        Verdict::Fails(format!(
+            "the system has {}, and in the grammar {what}",
+            summary(instance, solved)
+        ))
+    };
+    let verdict = match (solved, &holds) {
+        (_, Outcome::Limit(_)) | (Solved::Assigned(_, None), _) => Verdict::Open,
+        _ if is_open(instance, solved) => Verdict::Open,
+        (Solved::Unmet(_), Outcome::Value(Value::Bool(false)) | Outcome::Error(..)) => {
+            Verdict::Holds
+        }
+        (Solved::Assigned(values, Some(count)), _) if count.is_one() && holds == yes => {
+            let each = values.iter().enumerate().filter_map(|(occurrence, value)| {
+                let (wanted, (node, attr)) =
+                    (Outcome::Value(value.clone()?), instance.node_and_attribute(occurrence));
+                let (found, question) = ask(node, &instance.system.attributes[attr].name);
+                let [found_text, wanted_text] =
+                    [&found, &wanted].map(|one| scope.outcome_text(one));
+                let asked = scope.question_text(&question);
+                (found.agrees_with(&wanted) == Some(false))
+                    .then(|| differs(format!("{asked} is {found_text}, not {wanted_text}")))
+            });
+            Verdict::of_all(each.chain([Verdict::Holds]))
+        }
+        _ => differs(format!("whether there is one is {}", scope.outcome_text(&holds))),
+    };
+    Check { law: GRAMMAR_ASSIGNS, verdict }
+}
+
+/// The witnesses by a tree automaton, or else why there is none.
+pub fn decide(system: &System, limits: Limits) -> Result<Witnesses, String> {
+    let obstacle = why_no_automaton(system);
+    // An equation that reads an optional child may fail, which would make its values a part of the states.
+    let equations = system.relations.iter().flatten().filter(|one| system.fixed_by(one).is_some());
+    let may_fail =
+        equations.flat_map(|one| one.right.inputs()).any(|it| matches!(it, Input::Window(_)));
+    if obstacle.is_none() && !may_fail {
+        return Ok(explore(system, limits));
+    }
+    let reduced =
+        Reduced::of(system).and_then(|it| why_no_automaton(&it.system).map_or(Ok(it), Err));
+    let reduced = match (reduced, obstacle) {
+        (Ok(reduced), _) => reduced,
+        (Err(_), None) => return Ok(explore(system, limits)),
+        (Err(why), Some(_)) => return Err(why),
+    };
+    let mut found = explore_weighted(&reduced.system, &reduced.links, limits);
+    for tree in
+        [&mut found.without_assignment, &mut found.without_unique_assignment].into_iter().flatten()
+    {
+        *tree = reduced.original(&system.grammar.shape, tree);
+    }
+    Ok(found)
 }
 
 pub fn meets_relations(instance: &Instance, solved: &Solved, limits: Limits) -> Check {
@@ -177,11 +286,24 @@ fn is_acyclic(classical: &Classical, tree: &Tree) -> bool {
 
 /// `solved` has its count.
 pub fn as_many_derivations(instance: &Instance, solved: &Solved, grammar: &WGrammar) -> Check {
-    let derivations = assignment::derivations(&grammar.text, &grammar.sentence, MOST_PRODUCTIONS);
+    let read = match wgrammar::from_source(&Source::new("written.wg", &grammar.text)) {
+        Ok(read) => read,
+        Err(errors) => {
+            return verdict(AS_MANY_DERIVATIONS, Some(false), || {
+                format!("the grammar is refused:\n{errors}")
+            });
+        }
+    };
+    let sentence =
+        grammar.sentence.iter().map(|symbol| wgrammar::protonotion(symbol)).collect_vec();
+    let replaced =
+        Replacement::new(&read, &read.start(), MOST_PRODUCTIONS).filter(|it| it.is_whole);
+    let derivations =
+        replaced.and_then(|it| it.derive(&sentence).into_values().sum::<wgrammar::Ways>().finite());
     let holds = derivations.as_ref().and_then(|derivations| match solved {
         Solved::Assigned(_, count) => count.as_ref().map(|count| count == derivations),
         Solved::Unmet(_) => Some(derivations.is_zero()),
-        Solved::Stopped(_) => None,
+        Solved::Undetermined(_) | Solved::Stopped(_) => None,
     });
     verdict(AS_MANY_DERIVATIONS, holds, || {
         format!(

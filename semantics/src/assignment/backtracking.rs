@@ -2,7 +2,8 @@
 //!
 //! Occurrences are tried in preorder, and their values in ascending order. A relation is tested
 //! as soon as all that it reads is known. An attribute that stands alone on one side takes the
-//! value of the other side, since no other could pass the test.
+//! value of the other side, since no other could pass the test. That alone can give a value to
+//! an unknown, whose values are too many to try.
 
 use crate::relational::Interpretation;
 use agoracle_syntax::assignment::*;
@@ -38,9 +39,7 @@ pub fn violation(
     for node in instance.tree.nodes() {
         for (attr, attribute) in instance.system.attributes.iter().enumerate() {
             let is_allowed = match &values[instance.occurrence(node, attr)] {
-                Some(value) => {
-                    attribute.is_on(instance.tree.kind(node)) && is_in_domain(attribute, value)
-                }
+                Some(value) => attribute.is_on(instance.tree.kind(node)) && attribute.admits(value),
                 None => !attribute.is_on(instance.tree.kind(node)),
             };
             if !is_allowed {
@@ -66,8 +65,15 @@ pub fn violation(
     Ok(None)
 }
 
-fn is_in_domain(attribute: &Attribute, value: &Value) -> bool {
-    attribute.domain.as_ref().is_none_or(|domain| domain.binary_search(value).is_ok())
+/// The first occurrence of an unknown that has no value.
+fn undetermined(instance: &Instance, values: &Assignment) -> Option<usize> {
+    (0..values.len()).find(|&occurrence| {
+        let (node, attr) = instance.node_and_attribute(occurrence);
+        let attribute = &instance.system.attributes[attr];
+        attribute.is_unknown
+            && attribute.is_on(instance.tree.kind(node))
+            && values[occurrence].is_none()
+    })
 }
 
 enum Side {
@@ -111,13 +117,16 @@ impl<'a> Backtracking<'a> {
 
     pub fn solve(&mut self, count: bool) -> Solved {
         let (mut first, mut found) = (None, UBig::ZERO);
+        let (instance, mut open) = (self.instance, None);
         let unmet = self.each_assignment(&mut |values| {
+            open = instance.system.unknown().and_then(|_| undetermined(instance, values));
             first.get_or_insert_with(|| values.clone());
             found += 1u8;
-            count
+            count && open.is_none()
         });
         match (unmet, first) {
             (Err(stop), _) => Solved::Stopped(stop),
+            _ if let Some(occurrence) = open => Solved::Undetermined(occurrence),
             (_, Some(first)) => Solved::Assigned(first, count.then_some(found)),
             (Ok(Some(node)), None) => Solved::Unmet(node),
             (Ok(None), None) => self.lowest_unmet().map_or_else(Solved::Stopped, Solved::Unmet),
@@ -259,8 +268,8 @@ impl<'a> Backtracking<'a> {
             (Side::Unknown, Side::Is(value), Operand::Attribute(alone), _)
             | (Side::Is(value), Side::Unknown, _, Operand::Attribute(alone)) => {
                 let attribute = &self.instance.system.attributes[alone.attr];
-                let is_allowed = is_in_domain(attribute, &value);
-                if is_allowed && (attribute.domain.is_some() || constraint.fixes == Some(*alone)) {
+                let is_allowed = attribute.admits(&value);
+                if is_allowed && (attribute.is_free() || constraint.fixes == Some(*alone)) {
                     let occurrence = self.instance.locate(node, *alone);
                     (self.observer)(Event::Fix(occurrence, &value, constraint.relation));
                     self.assign(occurrence, value);

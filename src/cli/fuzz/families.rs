@@ -7,12 +7,12 @@ use crate::cli::notation::{self, Ag, Fuzzed};
 use crate::cli::output::usage;
 use agoracle_fuzz::ag::{Cases, Checking, Deny, Given};
 use agoracle_fuzz::campaign::{Campaign, CaseFile};
-use agoracle_fuzz::{assignment, classical, indexical, typol};
+use agoracle_fuzz::{assignment, classical, indexical, typol, wgrammar};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::{Diagnostics, Limits};
 use std::path::Path;
 
-pub const NOTATIONS: [&str; 5] = ["ag", "classical", "iag", "typol", "aas"];
+pub const NOTATIONS: [&str; 6] = ["ag", "classical", "iag", "typol", "aas", "wg"];
 
 type Found = Result<Box<dyn Campaign>, Diagnostics>;
 
@@ -48,6 +48,7 @@ fn generated(notation: &str, engine: &EngineArgs, limits: LimitArgs) -> Option<F
         "iag" | "ifadl" => Box::new(indexical::Cases),
         "typol" => Box::new(typol::Cases::default()),
         "aas" => Box::new(assignment::Cases::default()),
+        "wg" => Box::new(wgrammar::Cases),
         _ => return None,
     };
     if limits.over(Limits::SEARCH) != Limits::SEARCH {

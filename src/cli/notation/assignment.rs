@@ -3,19 +3,26 @@
 use super::{Fuzzed, Notation, Translated, input, optional_input};
 use crate::cli::args::{CheckArgs, EvalArgs, QuestionArgs, TraceArgs, TranslateArgs, choose};
 use crate::cli::output::{Done, Exit, note, usage};
-use crate::cli::print::{self, assignments::Asked, definedness::NEEDS_A_DOMAIN};
-use agoracle_evaluator::assignment::{TwoPhase, why_no_two_phases};
+use crate::cli::print::{self, assignments::Asked, definedness::why_backtracking};
+use agoracle_evaluator::assignment::{TwoPhase, by_value_numbers};
 use agoracle_fuzz::assignment::{Cases, definedness};
 use agoracle_fuzz::campaign::Campaign;
 use agoracle_fuzz::trees::Space;
 use agoracle_semantics::assignment::solve;
 use agoracle_syntax::assignment::{self, Instance};
 use agoracle_syntax::data::Scope;
-use agoracle_syntax::{Diagnostic, Diagnostics, Limits, NodeRef, Source};
-use agoracle_translate::assignment::{to_prolog, to_wgrammar};
+use agoracle_syntax::{Diagnostic, Diagnostics, Limits, NodeRef, Source, ag};
+use agoracle_translate::assignment::{Oriented, to_grammar, to_prolog, to_wgrammar};
 use std::sync::Arc;
 
 pub struct Assignment;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Engine {
+    Fast,
+    ValueNumbers,
+    Backtracking,
+}
 
 impl Notation for Assignment {
     fn extensions(&self) -> &'static [&'static str] {
@@ -27,17 +34,26 @@ impl Notation for Assignment {
     }
 
     fn eval(&self, args: &EvalArgs, json: bool) -> Done {
-        let engines = [("fast", true), ("oracle", false), ("backtracking", false)];
-        let is_fast = choose("engine", &args.engine, &engines)?;
+        let engines = [
+            ("fast", Engine::Fast),
+            ("numbers", Engine::ValueNumbers),
+            ("oracle", Engine::Backtracking),
+            ("backtracking", Engine::Backtracking),
+        ];
+        let engine = choose("engine", &args.engine, &engines)?;
         let asked = load(&args.question)?;
-        let instance = Instance::new(&asked.system, &asked.tree);
-        if let Some(attribute) = why_no_two_phases(&asked.system).filter(|_| is_fast) {
-            let name = &attribute.name;
-            note!("note: this system is solved by backtracking: `{name}` {NEEDS_A_DOMAIN}");
+        let (instance, limits) = (Instance::new(&asked.system, &asked.tree), asked.limits);
+        let backtracks = why_backtracking(&asked.system);
+        if let Some(why) = backtracks.as_ref().filter(|_| engine == Engine::Fast) {
+            note!("note: this system is solved by backtracking: {why}");
         }
-        let solved = match is_fast.then(|| TwoPhase::new(&asked.system)).flatten() {
-            Some(solver) => solver.solve(&instance, asked.limits, args.count),
-            None => solve(&instance, asked.limits, args.count),
+        let solved = match engine {
+            Engine::Fast if let Some(solver) = TwoPhase::new(&asked.system) => {
+                solver.solve(&instance, limits, args.count)
+            }
+            Engine::Fast if backtracks.is_some() => solve(&instance, limits, args.count),
+            Engine::Fast | Engine::ValueNumbers => by_value_numbers(&instance, limits, args.count),
+            Engine::Backtracking => solve(&instance, limits, args.count),
         };
         Ok(print::assignments::report(&asked, &instance, solved, args.count, json))
     }
@@ -57,8 +73,19 @@ impl Notation for Assignment {
 
     fn translate(&self, args: &TranslateArgs) -> Translated {
         let system = assignment::load(&args.grammar)?;
+        let forms = [("ag", None), ("prolog", Some(true)), ("wgrammar", Some(false))];
+        let Some(is_prolog) = choose("form", &args.to, &forms)? else {
+            args.refuse_input()?;
+            let Oriented { text, .. } = to_grammar(&system).map_err(|mut why| {
+                why.message.insert_str(0, "this system is no attribute grammar: ");
+                why
+            })?;
+            // Some names may meet in a system that a grammar keeps apart.
+            ag::from_text("the translated grammar", &text)?;
+            return Ok(Ok(text));
+        };
         let tree = optional_input(&system.grammar, args)?;
-        if choose("form", &args.to, &[("prolog", true), ("wgrammar", false)])? {
+        if is_prolog {
             return Ok(Ok(to_prolog(&system, tree.as_ref())));
         }
         let made = to_wgrammar(&system, tree.as_ref(), args.limits.over(Limits::default()))?;

@@ -5,7 +5,7 @@ use agoracle_syntax::{Diagnostic, Diagnostics, read};
 use same_file::Handle;
 use std::path::{Component, Path, PathBuf};
 
-const GRAMMARS: [&str; 5] = ["ag", "iag", "ifadl", "typol", "aas"];
+const GRAMMARS: [&str; 6] = ["ag", "iag", "ifadl", "typol", "aas", "wg"];
 
 /// Besides grammars, the files that people write for agoracle or keep from it.
 const INPUTS: [&str; 11] =

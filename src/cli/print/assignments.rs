@@ -47,6 +47,17 @@ pub fn report(asked: &Asked, instance: &Instance, solved: Solved, count: bool, j
             return exit;
         }
         Solved::Unmet(node) => (Some(node), instance.unmet(node)),
+        Solved::Undetermined(occurrence) => {
+            let question = question(instance, occurrence);
+            if json {
+                let (at, attr) = (scope.path(&question.at), question.attr);
+                say!("{}", json!({"outcome": "undetermined", "at": at, "attr": attr}));
+            } else {
+                let asked = scope.question_text(&question);
+                say!("not decided: no equality determines {asked}, and its values were not tried");
+            }
+            return Exit::Unknown;
+        }
         Solved::Stopped(outcome) => (None, outcome),
     };
     let is_zero = count && node.is_some();

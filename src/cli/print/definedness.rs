@@ -7,8 +7,17 @@ use agoracle_syntax::assignment::System;
 use agoracle_syntax::{Outcome, Tree, data};
 use serde_json::json;
 
-pub const NEEDS_A_DOMAIN: &str =
-    "is fixed from above, depends on a choice and restricts it, and has no domain";
+/// Why neither the two phases nor value numbers can solve a system.
+pub fn why_backtracking(system: &System) -> Option<String> {
+    let Some(unknown) = system.unknown() else {
+        let name = &why_no_two_phases(system)?.name;
+        return Some(format!(
+            "`{name}` is fixed from above, depends on a choice and restricts it, and has no domain"
+        ));
+    };
+    let chosen = system.attributes.iter().find(|one| one.domain.is_some())?;
+    Some(format!("`{}` has a domain to choose from, and `{}` has none", chosen.name, unknown.name))
+}
 
 pub fn report(
     system: &System,
@@ -32,7 +41,12 @@ pub fn report(
     let holds = |witness: &Option<Tree>| {
         if witness.is_some() { Some(false) } else { is_complete.then_some(true) }
     };
-    let backtracks = why_no_two_phases(system);
+    let backtracks = why_backtracking(system);
+    let runs_by = match (&backtracks, system.unknown()) {
+        (Some(_), _) => "backtracking",
+        (None, Some(_)) => "value-numbers",
+        (None, None) => "two-phase",
+    };
 
     if json {
         let shown = |tree: &Option<Tree>| {
@@ -49,7 +63,7 @@ pub fn report(
             "states": sampled.is_none().then_some(witnesses.states),
             "sampled": sampled.as_ref().map(|(reason, trees)| json!({"reason": reason, "trees": trees})),
             "covered_up_to": witnesses.stopped.as_ref().map(|(_, covered)| covered),
-            "runs_by": if backtracks.is_some() { "backtracking" } else { "two-phase" },
+            "runs_by": runs_by,
         });
         say!("{report}");
     } else {
@@ -89,8 +103,8 @@ pub fn report(
             }
             (None, None) => say!("automaton states: {}", witnesses.states),
         }
-        if let Some(attribute) = backtracks {
-            say!("solved by backtracking, since `{}` {NEEDS_A_DOMAIN}", attribute.name);
+        if let Some(why) = backtracks {
+            say!("solved by backtracking, since {why}");
         }
     }
     match witnesses.without_unique_assignment.is_some() || witnesses.circular.is_some() {

@@ -107,6 +107,7 @@ fn attribute(
         domain,
         kinds: kinds_of(&grammar.shape, owners)?,
         is_inherited: false,
+        is_unknown: false,
         is_passive: false,
         span: name.span.clone(),
     })

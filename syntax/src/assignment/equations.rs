@@ -2,23 +2,25 @@
 
 use super::{AttrId, Holder, Relation, Side, System};
 use crate::ag::Unparser;
-use crate::classical::{Productions, Site};
+use crate::classical::Site;
 use crate::{Diagnostic, Diagnostics, KindId};
 use itertools::Itertools;
 
 pub(super) fn check(system: &mut System) -> Result<(), Diagnostics> {
     let mut errors = Vec::new();
-    let sites = Productions::of_shape(&system.grammar.shape).sites();
-    let kinds = sites
-        .iter()
-        .filter_map(|site| if let Site::Kind(kind) = site { Some(*kind) } else { None });
-    let kinds = kinds.collect_vec();
+    let kinds = system.kinds_in_inputs();
     for attr in 0..system.attributes.len() {
         let mut equations =
             system.relations.iter().flatten().filter(|one| system.fixed_by(one) == Some(attr));
-        let is_inherited = equations.next().is_some_and(is_from_above);
-        system.attributes[attr].is_inherited = is_inherited;
-        if system.attributes[attr].domain.is_none() {
+        let is_inherited = equations.next().map(is_from_above);
+        let equalities = system.relations.iter().flatten().filter(|one| !one.is_equation);
+        let stands_alone = (equalities.flat_map(|one| [&one.left, &one.right]))
+            .any(|side| matches!(side, Side::Attribute(alone) if alone.attr == attr));
+        let attribute = &mut system.attributes[attr];
+        attribute.is_inherited = is_inherited == Some(true);
+        attribute.is_unknown = attribute.domain.is_none() && is_inherited.is_none() && stands_alone;
+        attribute.is_chosen = attribute.is_free();
+        if !attribute.is_free() {
             errors.extend(kinds.iter().find_map(|&kind| misfit(system, attr, kind)));
         }
     }

@@ -62,6 +62,8 @@ pub enum Solved {
     Assigned(Assignment, Option<UBig>),
     /// There is none. The relations of this node cannot be met together with those below it.
     Unmet(NodeId),
+    /// No relation is broken, but none determines this occurrence, which has no domain to try.
+    Undetermined(usize),
     /// Equations that depend on each other, a function that never ends, or a limit.
     Stopped(Outcome),
 }

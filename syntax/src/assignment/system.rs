@@ -2,7 +2,7 @@
 
 use super::ast;
 use crate::ag::{FunId, Grammar};
-use crate::classical::Which;
+use crate::classical::{Productions, Site, Which};
 use crate::{KindId, Span, Symbol, Type, Value};
 use std::sync::Arc;
 
@@ -25,13 +25,15 @@ pub struct System {
 pub struct Attribute {
     pub name: Symbol,
     pub ty: Type,
-    /// In ascending order. Without a domain, one equation fixes each occurrence.
+    /// In ascending order. Without a domain, one equation fixes each occurrence, unless it is an unknown.
     pub domain: Option<Vec<Value>>,
     /// The kinds that have it, in ascending order.
     pub kinds: Vec<KindId>,
     /// Whether the equations that fix it are those of the parent.
     pub is_inherited: bool,
-    /// Whether it has a domain, or depends on an attribute that has.
+    /// Whether it has neither a domain nor equations. It ranges over its type, and `==` determines it.
+    pub is_unknown: bool,
+    /// Whether it has a domain or is an unknown, or depends on such an attribute.
     pub is_chosen: bool,
     /// Whether it has no say in which assignments there are: its equations cannot fail, and only
     /// the equations of other passive attributes read it.
@@ -96,6 +98,17 @@ impl System {
         (0..self.attributes.len()).filter(move |&attr| self.attributes[attr].is_on(kind))
     }
 
+    pub fn kinds_in_inputs(&self) -> Vec<KindId> {
+        let sites = Productions::of_shape(&self.grammar.shape).sites().into_iter();
+        sites
+            .filter_map(|site| if let Site::Kind(kind) = site { Some(kind) } else { None })
+            .collect()
+    }
+
+    pub fn unknown(&self) -> Option<&Attribute> {
+        self.attributes.iter().find(|attribute| attribute.is_unknown)
+    }
+
     /// The attribute without a domain that the relation fixes, if it is such an equation.
     pub fn fixed_by(&self, relation: &Relation) -> Option<AttrId> {
         relation
@@ -108,6 +121,36 @@ impl System {
 impl Attribute {
     pub fn is_on(&self, kind: KindId) -> bool {
         self.kinds.binary_search(&kind).is_ok()
+    }
+
+    /// Whether any equality may give it a value, and not only its own equation.
+    pub fn is_free(&self) -> bool {
+        self.domain.is_some() || self.is_unknown
+    }
+
+    /// Whether it may take a value that it can be compared with.
+    pub fn admits(&self, value: &Value) -> bool {
+        match &self.domain {
+            Some(domain) => domain.binary_search(value).is_ok(),
+            None => !self.is_unknown || is_whole_where_wanted(value, &self.ty),
+        }
+    }
+}
+
+/// `==` compares an `Int` with a `Rat`, and no other two types.
+fn is_whole_where_wanted(value: &Value, ty: &Type) -> bool {
+    let fits = is_whole_where_wanted;
+    match (value, ty) {
+        (_, Type::Int) => value.as_integer().is_some(),
+        (Value::List(items), Type::List(ty)) => items.iter().all(|item| fits(item, ty)),
+        (Value::Set(items), Type::Set(ty)) => items.iter().all(|item| fits(item, ty)),
+        (Value::Map(all), Type::Map(key, ty)) => {
+            all.iter().all(|(k, v)| fits(k, key) && fits(v, ty))
+        }
+        (Value::Tuple(parts), Type::Tuple(types)) => {
+            parts.iter().zip(&**types).all(|(v, ty)| fits(v, ty))
+        }
+        _ => true,
     }
 }
 

@@ -48,6 +48,14 @@ fn attributes_are_told_apart_by_their_part_in_the_choice() {
 }
 
 #[test]
+fn an_attribute_that_stands_alone_in_an_equality_needs_no_domain() {
+    let system = read("attr b: Int on Leaf; relations Leaf { n + 1 == b; }").unwrap();
+    let b = system.unknown().unwrap();
+    assert!(b.admits(&crate::Value::number(7)) && !b.is_passive);
+    assert!(read("attr b: Int on Leaf; relations Leaf { n == b + 1; }").is_err());
+}
+
+#[test]
 fn formatting_keeps_comments_and_is_stable() {
     let text = "// top\nattr a:Int in -1 .. 2 on A|B; // domain\nroot{ // opens\nfor i in xs:xs[i].a:=1; // each\n\n\
                 // why\na<2\n// last\n}";

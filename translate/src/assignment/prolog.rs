@@ -3,7 +3,7 @@
 use crate::prolog::{self, atom, clause, term, variable, when_known};
 use agoracle_syntax::assignment::{Holder, Input, Reference, Relation, Side, System};
 use agoracle_syntax::classical::Which;
-use agoracle_syntax::{KindId, Tree};
+use agoracle_syntax::{KindId, Tree, Type};
 use itertools::Itertools;
 
 pub fn to_prolog(system: &System, input: Option<&Tree>) -> String {
@@ -52,6 +52,12 @@ impl Production<'_> {
         let own = if own.len() == 1 { own.concat() } else { format!("a({})", own[1..].join(", ")) };
         let context = format!("Node-{own}, [{}], [{}]", numbered("F"), numbered("C"));
         let mut goals = Vec::new();
+        for (attr, one) in self.system.attributes.iter().enumerate() {
+            if one.is_unknown && one.is_on(self.kind) && one.ty == Type::Int {
+                let value = variable(&one.name, attr);
+                goals.push(when_known(std::slice::from_ref(&value), format!("integer({value})")));
+            }
+        }
         for relation in &self.system.relations[self.kind as usize] {
             let mut goal = self.relation(relation);
             if let Some(field) = relation.each {

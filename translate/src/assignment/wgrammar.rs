@@ -3,7 +3,7 @@
 //! A domain is a metaproduction, a production is a hyperrule, and a relation is a notion that
 //! derives the empty string just where it holds. A tree is the sentence of its kinds in preorder.
 
-use agoracle_semantics::assignment::Backtracking;
+use agoracle_semantics::assignment::{Backtracking, Event};
 use agoracle_semantics::relational::Interpretation;
 use agoracle_syntax::ag::build::constant;
 use agoracle_syntax::assignment::*;
@@ -71,6 +71,16 @@ pub fn to_wgrammar(
     }
     if let Some(tree) = input.filter(|_| system.attributes.iter().any(|one| one.domain.is_none())) {
         let instance = Instance::new(system, tree);
+        let mut ignore = |_: Event| {};
+        if let Some(unknown) = system.unknown()
+            && let Solved::Undetermined(_) =
+                Backtracking::new(&instance, limits, &mut ignore).solve(true)
+        {
+            return Err(Diagnostic::new(
+                &unknown.span,
+                "the relations leave an unknown open on this input",
+            ));
+        }
         let searched =
             Backtracking::new(&instance, limits, &mut |_| {}).each_assignment(&mut |values| {
                 for (occurrence, value) in values.iter().enumerate() {

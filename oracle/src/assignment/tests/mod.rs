@@ -1,5 +1,7 @@
 mod automaton;
 mod budgets;
+mod directions;
+mod lists;
 mod translations;
 
 use super::*;

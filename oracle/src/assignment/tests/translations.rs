@@ -1,7 +1,6 @@
 //! From a grammar to a system, and from a system to a W-grammar.
 
 use super::*;
-use agoracle_semantics::assignment::derivations;
 
 fn of_grammar(text: &str) -> Result<String, String> {
     let classical = Classical::of(&ag::from_text("a.ag", text).unwrap().into()).unwrap();
@@ -96,7 +95,10 @@ fn a_bare_attribute_must_be_true_and_a_value_outside_its_domain_is_no_row() {
     );
     let leaf = tree(&system, "Leaf()");
     let grammar = to_wgrammar(&system, Some(&leaf), LIMITS).unwrap().unwrap();
-    assert_eq!(derivations(&grammar.text, &grammar.sentence, 50_000), Some(2u8.into()));
+    let read = wgrammar::from_source(&Source::new("a.wg", &grammar.text)).unwrap();
+    let derived =
+        Replacement::new(&read, &read.start(), 50_000).unwrap().derive(&["leafsymbol".into()]);
+    assert_eq!(derived["start"].to_string(), "2");
     assert_eq!(grammar.text.lines().filter(|line| line.starts_with("where relation")).count(), 2);
     let starved = to_wgrammar(&system, Some(&leaf), Limits { steps: 10, ..LIMITS }).unwrap();
     assert_eq!(starved.err().map(|stop| stop.name()), Some("limit"));
