@@ -1,5 +1,6 @@
 //! The arguments of the commands that serve several notations.
 
+use super::output::sarif::SarifArgs;
 use super::output::usage;
 use agoracle_equivalence::solver::Program;
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits};
@@ -29,6 +30,9 @@ pub struct EvalArgs {
     /// Threads that share the work of each question (.iag, .ifadl)
     #[arg(long, value_name = "N", conflicts_with_all = ["script", "why"], value_parser = clap::value_parser!(u16).range(1..=256))]
     pub jobs: Option<u16>,
+    /// Write a page on which to click through the input and its answers (.ag)
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["script", "why"])]
+    pub html: Option<PathBuf>,
     /// Print the exact number of assignments (.aas)
     #[arg(long, conflicts_with_all = ["attr", "at"])]
     pub count: bool,
@@ -64,8 +68,8 @@ pub struct QuestionArgs {
     /// The attribute, with its arguments if it has any
     #[arg(long, value_name = "NAME(ARGS)")]
     pub attr: Option<String>,
-    /// The node, such as /items/0/block
-    #[arg(long, value_name = "PATH")]
+    /// The node: a path such as /items/0/block, or LINE:COLUMN in source text
+    #[arg(long, value_name = "NODE")]
     pub at: Option<String>,
     #[command(flatten)]
     pub context: ContextOptions,
@@ -138,6 +142,8 @@ pub struct CheckArgs {
     pub dot: Option<Graphs>,
     #[command(flatten)]
     pub variables: VariableArgs,
+    #[command(flatten)]
+    pub sarif: SarifArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
 }

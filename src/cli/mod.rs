@@ -6,6 +6,7 @@ mod conform;
 mod demand_line;
 mod engines;
 mod equiv;
+mod folders;
 mod fuzz;
 mod html;
 mod interrupt;
@@ -69,13 +70,19 @@ fn dispatch(command: &Command, json: bool) -> Done {
     match command {
         Command::Eval(args) => notation::or_project(&args.question.grammar)?.eval(args, json),
         Command::Trace(args) => notation::of(&args.question.grammar)?.trace(args, json),
-        Command::Check(args) => notation::or_project(&args.grammar)?.check(args, json),
+        Command::Check(args) => args.sarif.around("check", Some(&args.grammar), || {
+            notation::or_project(&args.grammar)?.check(args, json)
+        }),
         Command::Translate(args) => Ok(match notation::of(&args.grammar)?.translate(args)? {
             Ok(text) => print::translation(&args.to, &text, json),
             Err(exit) => exit,
         }),
-        Command::Equiv(args) => equiv::equiv(args, json),
-        Command::Fuzz(args) => fuzz::fuzz(args, json),
+        Command::Equiv(args) => {
+            args.sarif.around("equiv", Some(&args.left), || equiv::equiv(args, json))
+        }
+        Command::Fuzz(args) => {
+            args.sarif.around("fuzz", args.grammar.as_deref(), || fuzz::fuzz(args, json))
+        }
         Command::Replay(args) => fuzz::replay(args, json),
         Command::Merge(args) => fuzz::merge(args, json),
         Command::Conform(args) => conform::conform(args, json),

@@ -1,6 +1,7 @@
 //! Where results, messages and files go, and the exit status.
 
 mod guard;
+pub mod sarif;
 
 pub use guard::{destination, guard};
 
@@ -78,6 +79,7 @@ impl Results {
 }
 
 pub fn result_line(line: Arguments) {
+    sarif::hear(line);
     let mut results = Results::lock();
     results.attempt(|writer| writeln!(writer, "{line}"));
     if results.is_terminal {

@@ -102,6 +102,54 @@ class Pages(unittest.TestCase):
         expect(page.locator("#expression")).to_have_text(first)
         expect(page.locator(".cache")).to_have_count(0)
 
+    def test_a_trace_shows_the_text_and_the_equation(self) -> None:
+        files = f"{PICOJAVA}/lookup.ag {PICOJAVA}/nested.pj"
+        page = self.open(f"trace {files} --attr decl --at 2:3", 0)
+        expect(page.locator("#source")).to_contain_text("class")
+        expect(page.locator("#source .chosen")).to_have_text("int")
+        expect(page.locator("#equation")).to_contain_text("Use => lookup(name)")
+
+    def test_a_click_on_the_text_leads_to_values_and_their_reasons(self) -> None:
+        page = self.open(f"eval {PICOJAVA}/lookup.ag {PICOJAVA}/nested.pj", 0)
+        panel = page.locator("#panel")
+        page.locator("#source span").get_by_text("y", exact=True).first.click()
+        expect(panel.locator("h2")).to_contain_text("Use")
+        expect(page.locator("#source .chosen")).to_have_text("y")
+
+        decl = panel.locator("> .entry").filter(has=page.get_by_text("decl", exact=True))
+        decl.locator("b").first.click()
+        expect(decl.locator(".equation")).to_contain_text("Use => lookup(name)")
+        decl.locator(".entry b").first.click()
+        expect(decl.locator(".equation")).to_have_count(2)
+        self.photograph(page, "explore")
+
+        decl.locator("summary button").first.click()
+        expect(panel.locator("h2")).to_contain_text("VarDecl")
+        expect(page.locator("#source .chosen").last).to_contain_text("y;")
+        panel.locator("#above button").first.click()
+        expect(panel.locator("h2")).to_contain_text("Program")
+        page.go_back()
+        expect(panel.locator("h2")).to_contain_text("VarDecl")
+
+    def test_a_tree_without_a_text_is_listed_and_a_cycle_can_be_followed(self) -> None:
+        grammar = "start A; node A(b: B); node B(); attr x: Int { A => b.x, B => parent.x }"
+        (self.folder / "g.ag").write_text(grammar)
+        (self.folder / "t.term").write_text("A(B())")
+        page = self.open("eval g.ag t.term", 1)
+        page.get_by_text("b: B").first.click()
+        expect(page.locator(".entry .failed")).to_contain_text("cycle")
+        for depth in range(3):
+            page.locator(".entry b").nth(depth).click()
+            expect(page.locator(".equation")).to_have_count(depth + 1)
+
+    def test_a_property_that_fails_shows_its_demands(self) -> None:
+        claim = "property bound(u: Node) = u is Use implies u.decl != unknownDecl;"
+        (self.folder / "p.ag").write_text(f'import "{PICOJAVA}/lookup.ag"; {claim}')
+        page = self.open("fuzz p.ag --max-nodes 4", 1)
+        self.photograph(page, "properties")
+        expect(page.locator(".finding .failed").first).to_have_text("fails")
+        expect(page.locator(".demand").filter(has_text="decl").first).to_be_visible()
+
     def test_a_counterexample_shows_where_the_grammars_part(self) -> None:
         page = self.open(f"equiv {PICOJAVA}/env.ag {PICOJAVA}/lookup.ag --attr decl", 1)
         self.photograph(page, "counterexample")
@@ -170,6 +218,7 @@ class Pages(unittest.TestCase):
         (self.folder / "k.term").write_text(f'K("{MARKUP}")')
         for command, status in [
             ("trace k.ag k.term --attr broken --at /", 1),
+            ("eval k.ag k.term", 1),
             ("equiv k.ag k.ag --attr a=broken", 1),
             ("fuzz k.ag --deny error --cases 20", 1),
         ]:

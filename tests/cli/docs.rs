@@ -2,11 +2,15 @@
 //!
 //! The blocks of one page run in order, in one copy of the repository. After a `$` line, each line
 //! must appear in that command's output, in order. `...` stands for any lines, or any part of one.
+//! A block that follows ``Save this as `NAME`:`` is written to that file.
 #![cfg(unix)]
 
 use crate::in_repository;
+use agoracle_equivalence::solver::Program;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+
+const TUTORIAL: &str = "docs/tutorial.md";
 
 struct Shown {
     line: usize,
@@ -15,7 +19,7 @@ struct Shown {
 }
 
 /// The files of the repository, relative to its root, but not what building or running leaves there.
-fn files(folder: &Path) -> Vec<PathBuf> {
+pub fn files(folder: &Path) -> Vec<PathBuf> {
     let entries =
         Path::new(&in_repository("")).join(folder).read_dir().unwrap().map(Result::unwrap);
     let below = |entry: std::fs::DirEntry| {
@@ -39,9 +43,16 @@ fn pages(files: &[PathBuf]) -> impl Iterator<Item = (&PathBuf, String)> {
 
 fn commands(page: &str) -> Vec<Shown> {
     let mut commands: Vec<Shown> = Vec::new();
-    let mut in_block = false;
-    for (index, line) in page.lines().map(str::trim).enumerate() {
-        if line.starts_with("```") {
+    let (mut in_block, mut lines) = (false, page.lines().enumerate());
+    while let Some((index, line)) = lines.next().map(|(index, line)| (index, line.trim())) {
+        if let Some(name) = line.split_once("ave this as `").and_then(|it| it.1.strip_suffix("`:"))
+        {
+            let block =
+                lines.by_ref().map(|it| it.1).skip_while(|it| !it.starts_with("```")).skip(1);
+            let text = Vec::from_iter(block.take_while(|line| *line != "```")).join("\n");
+            let command = format!("cat > {name} <<'END'\n{text}\nEND");
+            commands.push(Shown { line: index + 1, command, output: vec![] });
+        } else if line.starts_with("```") {
             in_block = line == "```console";
         } else if in_block {
             match (line.strip_prefix("$ "), commands.last_mut()) {
@@ -79,7 +90,9 @@ fn missing<'a>(shown: &'a [String], output: &str) -> Option<&'a String> {
 
 fn problem(shown: &Shown, folder: &Path) -> Option<String> {
     let command = shown.command.replace("cargo run --release -- ", "agoracle ");
-    let binaries = Path::new(env!("CARGO_BIN_EXE_agoracle")).parent().unwrap();
+    let installed = std::env::var("AGORACLE_INSTALLED");
+    let binaries =
+        Path::new(installed.as_deref().unwrap_or(env!("CARGO_BIN_EXE_agoracle"))).parent().unwrap();
     let ran = Command::new("sh")
         .args(["-c", &format!("exec 2>&1; PATH=\"$0:$PATH\"; {command}")])
         .arg(binaries)
@@ -99,17 +112,30 @@ fn problem(shown: &Shown, folder: &Path) -> Option<String> {
     Some(format!("{}: `{command}` {what}. It prints:\n{output}", shown.line))
 }
 
+/// A command that needs Java or z3 is left out where that is missing, with those after it.
+fn runnable(page: &str) -> Vec<Shown> {
+    let can_run = |shown: &Shown| {
+        (!shown.command.contains("papers/jastadd") || crate::jvm::has_jastadd())
+            && (!shown.command.contains(" prove ") || Program::for_a_test().is_some())
+    };
+    commands(page).into_iter().take_while(can_run).collect()
+}
+
+/// `.ci/package` runs this on an installed binary, which it names in `AGORACLE_INSTALLED`.
+#[test]
+fn the_tutorial_runs_in_an_empty_folder() {
+    let commands = runnable(&std::fs::read_to_string(in_repository(TUTORIAL)).unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let problems = Vec::from_iter(commands.iter().filter_map(|it| problem(it, folder.path())));
+    assert!(commands.len() > 10 && problems.is_empty(), "{}", problems.join("\n"));
+}
+
 #[test]
 fn the_commands_in_the_manual_print_what_it_shows() {
     let files = files(Path::new(""));
     let (mut problems, mut run) = (Vec::new(), 0);
-    for (page, mut commands) in pages(&files).map(|(page, text)| (page, commands(&text))) {
-        // Such a command needs Java, and so may those after it on its page.
-        let first = commands.iter().position(|shown| shown.command.contains("papers/jastadd"));
-        if let Some(first) = first.filter(|_| !crate::jvm::has_jastadd()) {
-            commands.truncate(first);
-        }
-        if commands.is_empty() {
+    for (page, commands) in pages(&files).map(|(page, text)| (page, runnable(&text))) {
+        if commands.is_empty() || page == Path::new(TUTORIAL) {
             continue;
         }
         let copy = tempfile::tempdir().unwrap();

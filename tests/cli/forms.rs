@@ -49,7 +49,7 @@ const FILES: &[(&str, &str)] = &[
 fn run(command: &str) -> Ran {
     let serve = shlex::try_join([env!("CARGO_BIN_EXE_agoracle"), "serve"]).unwrap();
     let words = command.split(' ').map(|word| if word == "SERVE" { &*serve } else { word });
-    run_with(FILES, &words.collect::<Vec<_>>())
+    run_with(FILES, &words.collect::<Vec<_>>()).without_places()
 }
 
 #[rstest]

@@ -55,7 +55,8 @@ fn why_explains_a_wide_tree_in_steps_that_grow_as_it_does() {
     for count in [3_000, 30_000] {
         let (input, steps) = ("1;".repeat(count), (100 * count).to_string());
         let args = ["eval", "g.ag", "in", "--attr", "total", "--why", "--max-steps", &steps];
-        let why = run_with(&[("g.ag", WIDE), ("in", &input)], &args).exits(0).stdout;
+        let why =
+            run_with(&[("g.ag", WIDE), ("in", &input)], &args).exits(0).without_places().stdout;
         assert!(why.starts_with(&format!("total at / = {count}  [g.ag:2]\n")), "{why}");
         assert!(why.contains("├ own at /items/7 = 1  [g.ag:2]"), "{why}");
         assert!(why.ends_with(&format!("└ … {} more\n", count - 8)), "{why}");

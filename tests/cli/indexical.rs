@@ -104,7 +104,7 @@ fn a_tree_may_be_given_as_a_term() {
 #[case("eval pointwise.ifadl --var x=1", "`x` is defined twice")]
 #[case("eval pointwise.ifadl --var z=x", "`x` is defined nowhere")]
 #[case("eval binary.iag binary.txt --var scale=1", "`scale` is defined twice")]
-#[case("check conflict.iag", "conflict.iag:7:13")]
+#[case("check conflict.iag", "conflict.iag:9:7")]
 #[case("translate binary.iag binary.txt --to ag", "translates to `ifadl`")]
 #[case("equiv sort.ifadl gate.ifadl", "no inputs to search")]
 #[case("equiv binary.iag ratio.iag --attr value", "ratio.iag has no attribute `value`")]

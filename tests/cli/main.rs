@@ -5,6 +5,7 @@ mod assignment;
 mod classical;
 mod conformance;
 mod docs;
+mod editors;
 mod equivalence;
 mod files;
 mod forms;
@@ -87,6 +88,15 @@ impl Ran {
     #[track_caller]
     fn json(&self) -> serde_json::Value {
         serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:?}"))
+    }
+
+    /// With each answer's places in the text taken off its line.
+    fn without_places(self) -> Ran {
+        let line = |line: &str| match line.split_once("  (").zip(line.rsplit_once("`)")) {
+            Some(((before, _), (_, after))) => format!("{before}{after}"),
+            None => line.into(),
+        };
+        Ran { stdout: self.stdout.split_inclusive('\n').map(line).collect(), ..self }
     }
 
     fn json_lines(&self) -> Vec<serde_json::Value> {

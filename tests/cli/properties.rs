@@ -89,7 +89,7 @@ fn a_counterexample_is_replayed_and_drawn() {
 #[case::any_name_will_do("resolves", "let found = finddecl(s, items);", "let found = items[0];", 1)]
 #[case::the_outer_wins(
     "nearest",
-    "Block       => if locallookup(s) != unknownDecl",
+    "Block       =>\n    if locallookup(s) != unknownDecl",
     "Block => if parent.lookup(s) == unknownDecl",
     1
 )]
@@ -172,7 +172,8 @@ fn each_bug_shows_on_its_witness(
     for (version, ending) in ["right.ag", "wrong.ag"].into_iter().zip(endings) {
         let [grammar, input] =
             [version, "witness.txt"].map(|file| format!("papers/bugs/{bug}/{file}"));
-        let ran = crate::run(&["eval", &grammar, &input, "--attr", attr, "--at", at]);
+        let ran =
+            crate::run(&["eval", &grammar, &input, "--attr", attr, "--at", at]).without_places();
         assert!(ran.stdout.lines().next().is_some_and(|line| line.ends_with(ending)), "{ran:?}");
     }
 }

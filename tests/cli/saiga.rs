@@ -50,7 +50,7 @@ fn the_extensions_have_worked_examples(
 ) {
     let mut command = agoracle();
     command.current_dir(in_repository("papers/extensions")).args(["eval", "--engine", engine]);
-    let ran = Ran::of(command.args(args.split(' '))).exits(0);
+    let ran = Ran::of(command.args(args.split(' '))).exits(0).without_places();
     assert_eq!(ran.stdout.trim_end().split_once(" = ").unwrap().1, value);
 }
 
@@ -206,5 +206,6 @@ fn a_tree_may_come_from_standard_input(#[values("term", "json", "source")] form:
     file.write_all(run(&["translate", LOOKUP, NESTED, "--to", form]).stdout.as_bytes()).unwrap();
     file.rewind().unwrap();
     let piped = Ran::of(agoracle().args(["eval", LOOKUP, "-", "--attr", "decl"]).stdin(file));
-    assert_eq!(piped.exits(0), run(&["eval", LOOKUP, NESTED, "--attr", "decl"]));
+    let named = run(&["eval", LOOKUP, NESTED, "--attr", "decl"]);
+    assert_eq!(piped.exits(0).without_places(), named.without_places());
 }

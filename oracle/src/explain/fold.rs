@@ -65,10 +65,7 @@ impl Explanation {
         }
         shown.iter_mut().take(1).for_each(|question| *question = true);
 
-        let mut children = vec![Vec::new(); shown.len()];
-        for (index, demand) in self.demands.iter().enumerate() {
-            demand.parent.into_iter().for_each(|parent| children[parent].push(index));
-        }
+        let children = self.reads();
         let mut queue: VecDeque<usize> = (0..shown.len()).filter(|&index| shown[index]).collect();
         let mut room = most.saturating_sub(queue.len());
         while let Some(parent) = queue.pop_front() {

@@ -12,7 +12,7 @@ pub use each::explain_each;
 pub use fast::explain_fast;
 pub use fold::Row;
 pub use indexical::explain_indexical;
-pub use record::{explain, explain_in};
+pub use record::{Explainer, equation_of, explain, explain_in};
 
 use agoracle_syntax::{Occurrence, Outcome, Span, Value};
 use std::collections::BTreeMap;
@@ -44,6 +44,17 @@ pub enum Answer {
     Unfinished,
     /// The same occurrence is already in progress.
     Cycle,
+}
+
+impl Explanation {
+    /// For each demand, those that it made itself.
+    pub fn reads(&self) -> Vec<Vec<usize>> {
+        let mut reads = vec![Vec::new(); self.demands.len()];
+        for (index, demand) in self.demands.iter().enumerate() {
+            demand.parent.into_iter().for_each(|parent| reads[parent].push(index));
+        }
+        reads
+    }
 }
 
 impl Answer {

@@ -22,10 +22,41 @@ pub fn explain(
 
 /// As [`explain`], for one of many questions about a grammar and a tree.
 pub fn explain_in(setting: Setting, tree: Arc<Tree>, question: &Question) -> Explanation {
-    explain_keeping(MOST_KEPT, Driver::new(setting, tree), question)
+    Explainer::new(setting, tree).explain(question)
 }
 
-pub(super) fn explain_keeping(most: usize, mut driver: Driver, question: &Question) -> Explanation {
+/// The oracle with one cache for many questions, so that each demand is worked out once.
+pub struct Explainer {
+    driver: Driver,
+    /// The steps of all questions so far.
+    pub spent: u64,
+}
+
+impl Explainer {
+    pub fn new(setting: Setting, tree: Arc<Tree>) -> Explainer {
+        Explainer { driver: Driver::new(setting, tree), spent: 0 }
+    }
+
+    pub fn explain(&mut self, question: &Question) -> Explanation {
+        let explanation = explain_keeping(MOST_KEPT, &mut self.driver, question);
+        self.spent += self.driver.spent();
+        explanation
+    }
+}
+
+/// A collection has no arms, and an attribute may have none that applies. It is then the whole
+/// declaration.
+pub fn equation_of(sigma: &Context, key: &Key) -> Option<Span> {
+    let Attribute::Defined(attr) = key.attr else { return None };
+    let declaration = || sigma.grammar().attributes.get(attr as usize).map(|it| it.span.clone());
+    sigma.arm(&key.node, attr).map(|arm| arm.span.clone()).or_else(declaration)
+}
+
+pub(super) fn explain_keeping(
+    most: usize,
+    driver: &mut Driver,
+    question: &Question,
+) -> Explanation {
     let mut recorder = Recorder::new(most, driver.context().grammar());
     let outcome = driver.observe(question, &mut |sigma, event| match event {
         Event::Begin(key) => recorder.begin(sigma, key),
@@ -89,11 +120,7 @@ impl Recorder {
         if self.passes_through(name) || self.recurses(name) {
             return;
         }
-        // A collection has no arms, and an attribute may have none that applies.
-        let declaration =
-            || sigma.grammar().attributes.get(attr as usize).map(|it| it.span.clone());
-        let arm = sigma.arm(&key.node, attr).map(|arm| arm.span.clone());
-        self.push(sigma.occurrence(key), arm.or_else(declaration));
+        self.push(sigma.occurrence(key), equation_of(sigma, key));
     }
 
     pub fn push(&mut self, occurrence: Occurrence, equation: Option<Span>) {

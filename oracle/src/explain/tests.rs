@@ -12,8 +12,8 @@ fn explained(equations: &str, kept: usize, shown: usize) -> (Explanation, Vec<St
         Arc::new(ag::from_text("g.ag", &format!("start K; node K();\n{equations}")).unwrap());
     let tree = parse_term(&grammar.shape, &Source::new("term", "K()")).unwrap();
     let question = Question { at: NodeRef::Input(Tree::ROOT), attr: "a".into(), args: vec![] };
-    let driver = Driver::new(Setting::new(&grammar, Limits::default()), tree.clone().into());
-    let explanation = explain_keeping(kept, driver, &question);
+    let mut driver = Driver::new(Setting::new(&grammar, Limits::default()), tree.clone().into());
+    let explanation = explain_keeping(kept, &mut driver, &question);
     let scope = Scope::new(&grammar, &tree);
     let text = |row: Row| {
         let demand = row.demand.map_or("…".into(), |index| {

@@ -3,13 +3,15 @@
 mod pair;
 
 use super::args::{LimitArgs, SolverArgs};
+use super::output::sarif::{self, SarifArgs};
 use super::output::{Done, Exit, guard, say, usage};
 use super::print::comparison as text;
 use super::{html, progress};
-use agoracle_equivalence::{Findings, MOST_NODES, Report, Verdict, Witness, compare};
+use agoracle_equivalence::{Findings, MOST_NODES, Pair, Report, Verdict, Witness, compare};
 use agoracle_fuzz::campaign::{Plan, Shard};
+use agoracle_oracle::explain::parting;
 use agoracle_syntax::indexical::Subject;
-use agoracle_syntax::{Diagnostics, ErrorCode, Limits, Outcome, Source};
+use agoracle_syntax::{Diagnostics, ErrorCode, Limits, Outcome, Source, Span};
 use clap::builder::RangedU64ValueParser;
 use html::Asked;
 use pair::Alike;
@@ -25,7 +27,7 @@ const DEFAULT_TIME: Duration = Duration::from_secs(10);
   agoracle equiv papers/saiga/picojava/env.ag papers/saiga/picojava/lookup.ag --attr decl")]
 pub struct EquivArgs {
     /// An .ag or .iag file, or a JastAdd project
-    left: PathBuf,
+    pub left: PathBuf,
     /// Another, with the same trees
     #[arg(required_unless_present = "adapter")]
     right: Option<PathBuf>,
@@ -60,6 +62,8 @@ pub struct EquivArgs {
     #[arg(long, value_name = "FILE", conflicts_with = "adapter")]
     html: Option<PathBuf>,
     #[command(flatten)]
+    pub sarif: SarifArgs,
+    #[command(flatten)]
     solver: SolverArgs,
     #[command(flatten)]
     limits: LimitArgs,
@@ -87,8 +91,11 @@ pub fn equiv(args: &EquivArgs, json: bool) -> Done {
     let (findings, witness) = searched.map_err(usage)?;
     let report = Report::of(&findings);
     let exit = print(&report, json);
-    if let Some((path, grammars)) = args.html.as_ref().zip(loaded.grammars) {
-        page(path, &report, &grammars, witness, limits)?;
+    let found = witness.filter(|_| report.verdict == Verdict::Differ).zip(loaded.grammars);
+    let asked = found.and_then(|(witness, grammars)| asked(&*loaded.pair, &grammars, witness));
+    sarif::locate(|| asked.iter().flat_map(|both| equations_that_part(both, limits)).collect());
+    if let Some(path) = &args.html {
+        page(path, &report, asked, limits)?;
     }
     Ok(exit)
 }
@@ -115,12 +122,10 @@ fn print(report: &Report, json: bool) -> Exit {
 fn page(
     path: &Path,
     report: &Report,
-    grammars: &Alike,
-    witness: Option<Witness>,
+    asked: Option<[Asked; 2]>,
     limits: Limits,
 ) -> Result<(), Diagnostics> {
     let differ = report.verdict == Verdict::Differ;
-    let asked = witness.filter(|_| differ).and_then(|witness| asked(grammars, witness));
     let summary = match asked {
         None if differ => text::lines(report),
         _ => [text::verdict(report)].into_iter().chain(text::coverage(report)).collect(),
@@ -129,12 +134,30 @@ fn page(
     html::equiv(path, &html::Equiv { summary, names, differ, asked, limits })
 }
 
-fn asked(grammars: &Alike, Witness { tree, answer, .. }: Witness) -> Option<[Asked; 2]> {
+/// The right side's first, since that is mostly the new one.
+fn equations_that_part(asked: &[Asked; 2], limits: Limits) -> Vec<Span> {
+    let both = asked.each_ref().map(|side| side.explain(limits));
+    let parting = parting(&both[0], &both[1]);
+    let equation = |side: usize| both[side].demands.get(parting[side])?.equation.clone();
+    [1, 0].into_iter().filter_map(equation).collect()
+}
+
+fn asked(
+    pair: &dyn Pair,
+    grammars: &Alike,
+    Witness { tree, answer, .. }: Witness,
+) -> Option<[Asked; 2]> {
     let (tree, answer) = (Arc::new(tree), answer.ok()?);
     Some(match grammars {
         Alike::Ag(both) => {
             let questions = answer.questions?;
-            [0, 1].map(|side| Asked::Ag(both[side].clone(), tree.clone(), questions[side].clone()))
+            [0, 1].map(|side| {
+                Asked::Ag(
+                    both[side].clone(),
+                    pair.input(side, &tree).into_owned().into(),
+                    questions[side].clone(),
+                )
+            })
         }
         Alike::Indexical(both @ [left, right]) => {
             let parsed = right.parse(&Source::new("the input", left.sentence(&tree))).ok();

@@ -11,6 +11,7 @@ pub use replay::{ReplayArgs, replay};
 use super::args::{LimitArgs, PropertyArgs, SolverArgs};
 use super::engines::EngineArgs;
 use super::notation::name_of;
+use super::output::sarif::SarifArgs;
 use super::output::{Done, Exit, destination, guard, note, say, usage, write_whole};
 use super::print::properties::Report as Checked;
 use super::{equiv, html, progress};
@@ -33,7 +34,7 @@ const DEFAULT_TIME: Duration = Duration::from_secs(10);
   agoracle fuzz --cases 10000 --adapter 'agoracle serve'")]
 pub struct FuzzArgs {
     /// An .ag, .iag, .ifadl, .typol or .aas file, or a JastAdd project. Without it, grammars are generated too
-    grammar: Option<PathBuf>,
+    pub grammar: Option<PathBuf>,
     /// The kind of grammar to generate [default: ag]
     #[arg(long, value_name = "NAME", conflicts_with = "grammar", value_parser = families::NOTATIONS)]
     notation: Option<String>,
@@ -85,6 +86,8 @@ pub struct FuzzArgs {
     #[command(flatten)]
     files: FileArgs,
     #[command(flatten)]
+    pub sarif: SarifArgs,
+    #[command(flatten)]
     solver: SolverArgs,
     #[command(flatten)]
     limits: LimitArgs,
@@ -104,7 +107,7 @@ struct FileArgs {
     /// Also write the report as a page
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
-    /// Also print what the cases reached: outcomes, rules and features
+    /// Also print how often each law was checked, and what the cases reached
     #[arg(long)]
     verbose: bool,
 }

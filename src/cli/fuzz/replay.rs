@@ -3,12 +3,13 @@
 use super::{exit, families, project, text};
 use crate::cli::args::LimitArgs;
 use crate::cli::engines::EngineArgs;
+use crate::cli::folders::files_at;
 use crate::cli::output::{Done, note, say, usage};
 use agoracle_equivalence::properties;
 use agoracle_fuzz::campaign::{CaseFile, Judgement, Questions, Sighting};
 use agoracle_fuzz::planted::Fault;
 use agoracle_oracle::{Law, Verdict};
-use agoracle_syntax::read::read;
+use agoracle_syntax::read::{extension, read};
 use itertools::Itertools;
 use serde_json::json;
 use std::path::PathBuf;
@@ -18,7 +19,7 @@ use std::path::PathBuf;
 #[command(after_help = "Example:
   agoracle replay tests/cases/mark-survives-error.case --plant mark-survives-error")]
 pub struct ReplayArgs {
-    /// Case files, as `fuzz` writes them
+    /// Case files, as `fuzz` writes them, or folders of them
     #[arg(required = true, value_name = "CASE")]
     cases: Vec<PathBuf>,
     /// Run the cases of a JastAdd project on this one, and not on the one that they name
@@ -32,7 +33,7 @@ pub struct ReplayArgs {
 
 pub fn replay(args: &ReplayArgs, json: bool) -> Done {
     let (mut has_finding, mut is_open) = (false, false);
-    for path in &args.cases {
+    for path in &files_at(&args.cases, "case file", |path| extension(path) == "case")? {
         let file = CaseFile::parse(&read(path)?)?;
         let family = match (file.notation(), &args.project) {
             (project::NOTATION, named) => {

@@ -1,6 +1,6 @@
 //! A campaign's report, for people.
 
-use crate::cli::output::say;
+use crate::cli::output::{Exit, sarif, say};
 use agoracle_fuzz::ag::CROSSED;
 use agoracle_fuzz::campaign::{Finding, Report};
 pub use agoracle_fuzz::campaign::{counted, grouped};
@@ -21,6 +21,7 @@ pub fn print(report: &Report, verbose: bool) {
     }
     report.open.iter().for_each(|doubt| indented(doubt));
     for one in &report.findings {
+        sarif::mark(&one.law, Exit::Finding);
         finding(one, "FINDING");
         match (&one.case, &one.text) {
             (Some(path), Some(text)) => {
@@ -35,11 +36,14 @@ pub fn print(report: &Report, verbose: bool) {
         }
     }
     for sighting in &report.sightings {
+        sarif::mark(&sighting.law, Exit::Holds);
         finding(sighting, "Smallest");
     }
     coverage(report);
-    laws(report);
-    if verbose {
+    if !verbose {
+        named_laws(report);
+    } else {
+        laws(report);
         counters(report);
     }
 }
@@ -53,6 +57,19 @@ fn coverage(report: &Report) {
     let cases = counted(report.cases, "case");
     say!("\n{cases}, seed {}{shard}: {}", report.seed, printable(&subject));
     report.coverage().iter().for_each(|line| indented(line));
+}
+
+fn named_laws(report: &Report) {
+    let verdicts =
+        ["Laws that failed", "Laws that held where they applied", "Laws that never applied"];
+    let by_verdict = report.laws.iter().into_group_map_by(|(_, count)| match count {
+        _ if count.failed > 0 => verdicts[0],
+        _ if count.checked > 0 => verdicts[1],
+        _ => verdicts[2],
+    });
+    for (verdict, laws) in verdicts.iter().filter_map(|it| Some((it, by_verdict.get(it)?))) {
+        indented(&format!("{verdict}: {}.", laws.iter().map(|(law, _)| law).join(", ")));
+    }
 }
 
 fn laws(report: &Report) {

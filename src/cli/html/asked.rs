@@ -1,12 +1,13 @@
 //! A question with all that it is about, in either notation that has demands to show.
 
 use super::drawing;
+use super::text::source;
 use agoracle_oracle::explain::{Explanation, explain, explain_indexical};
 use agoracle_syntax::ag::Grammar;
-use agoracle_syntax::data::Scope;
+use agoracle_syntax::data::{Places, Scope};
 use agoracle_syntax::indexical::{self, Subject};
 use agoracle_syntax::{Case, Limits, Question, Tree};
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 use std::sync::Arc;
 
 pub enum Asked {
@@ -22,7 +23,7 @@ impl Asked {
             .collect()
     }
 
-    pub(super) fn explain(&self, limits: Limits) -> Explanation {
+    pub fn explain(&self, limits: Limits) -> Explanation {
         match self {
             Asked::Ag(grammar, tree, question) => explain(grammar, tree, question, limits),
             Asked::Indexical(subject, question) => {
@@ -58,6 +59,16 @@ impl Asked {
                 drawing::tree(&grammar.shape, tree)
             }
             Asked::Indexical(Subject::Program(_), _) => drawing::root_alone(),
+        }
+    }
+
+    pub(super) fn source(&self, places: Option<&Places>) -> Json {
+        match self {
+            Asked::Ag(grammar, tree, _) => source(&grammar.shape, tree, places),
+            Asked::Indexical(Subject::Tree(it, tree), _) => source(&it.shape, tree, places),
+            Asked::Indexical(Subject::Program(it), _) => {
+                json!({ "pieces": [[indexical::print::ifadl(&it.expr), null]], "nodes": [] })
+            }
         }
     }
 

@@ -1,10 +1,11 @@
 //! A tree and its text, as the scripts draw them. They know a node by its path.
 
+use super::text::scalars;
 use crate::cli::demand_line::abridged;
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::{self, Scope};
 use agoracle_syntax::indexical::{Context, Subject, print};
-use agoracle_syntax::{NodeId, NodeRef, Shape, Slot, Source, Tree};
+use agoracle_syntax::{NodeId, NodeRef, Shape, Source, Tree};
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
@@ -15,10 +16,7 @@ const MOST_CHARACTERS: usize = 20_000;
 pub(super) fn tree(shape: &Shape, tree: &Tree) -> Json {
     let scope = Scope::of_tree(shape, tree);
     let node = |node: NodeId| {
-        let scalars = tree.slots(node).iter().filter_map(|slot| match slot {
-            Slot::Value(value) => Some(scope.value_text(value)),
-            Slot::Child(_) | Slot::Children(_) => None,
-        });
+        let scalars = scalars(scope, shape, tree, node).map(|(_, text)| text);
         json!({
             "path": scope.path(&NodeRef::Input(node)),
             "parent": tree.parent(node),

@@ -6,15 +6,18 @@
 mod asked;
 mod conformance;
 mod drawing;
+mod explore;
 mod findings;
+mod text;
 mod trace;
 
 pub use asked::Asked;
 pub use conformance::conformance;
+pub use explore::{MOST_ANSWERS, explore};
 pub use findings::{Equiv, equiv, fuzz, properties};
 pub use trace::{MOST_STEPS, TraceStep, trace};
 
-use super::output::{guard, write_whole};
+use super::output::{guard, note, write_whole};
 use agoracle_syntax::Diagnostics;
 use serde_json::Value as Json;
 use std::path::Path;
@@ -29,9 +32,12 @@ fn write_page(path: &Path, script: &str, data: &Json) -> Result<(), Diagnostics>
         elements = include_str!("assets/elements.js"),
         tree = include_str!("assets/tree.js"),
         demands = include_str!("assets/demands.js"),
+        source = include_str!("assets/source.js"),
         script = script,
         data = data,
     );
     guard([path], None)?;
-    write_whole(path, page)
+    write_whole(path, page)?;
+    note!("The page is saved as {}.", path.display());
+    Ok(())
 }

@@ -2,8 +2,8 @@
 
 use super::{Asked, drawing};
 use crate::cli::demand_line::{abridged, brief, path_of};
-use crate::cli::output::note;
-use agoracle_syntax::{Diagnostics, Occurrence, Outcome, Value};
+use agoracle_syntax::data::Places;
+use agoracle_syntax::{Diagnostics, Occurrence, Outcome, Span, Value};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -14,6 +14,8 @@ const MOST_CHARACTERS: usize = 1_000;
 
 pub struct TraceStep {
     pub rule: String,
+    /// The one that is being evaluated.
+    pub equation: Option<Span>,
     /// Before the step.
     pub expression: String,
     /// In bytes of the expression.
@@ -27,6 +29,7 @@ pub struct TraceStep {
 pub fn trace(
     path: &Path,
     asked: &Asked,
+    places: Option<&Places>,
     steps: &[TraceStep],
     taken: usize,
     outcome: &Outcome,
@@ -49,6 +52,7 @@ pub fn trace(
         let redex = step.redex.clone().unwrap_or_default();
         json!({
             "rule": step.rule,
+            "equation": step.equation.as_ref().map(|it| [it.to_string(), abridged(it.text(), 500)]),
             "expression": drawing::marked_text(&step.expression, redex, MOST_CHARACTERS),
             "node": step.node,
             "cached": step.cached.as_ref().map(&mut entry),
@@ -58,11 +62,10 @@ pub fn trace(
         "question": asked.words().0,
         "eduction": matches!(asked, Asked::Indexical(..)),
         "tree": asked.tree(),
+        "source": asked.source(places),
         "steps": steps.iter().map(step).collect::<Json>(),
         "omitted": taken - steps.len(),
         "outcome": abridged(&scope.outcome_text(outcome), MOST_CHARACTERS),
     });
-    super::write_page(path, include_str!("assets/trace.js"), &data)?;
-    note!("The page is saved as {}.", path.display());
-    Ok(())
+    super::write_page(path, include_str!("assets/trace.js"), &data)
 }

@@ -1,12 +1,12 @@
 //! `.ag`, and the classical grammars among those.
 
-use super::{Fuzzed, Notation, Translated, input};
+use super::{Fuzzed, Notation, Translated, input, input_with_places, named_node};
 use crate::cli::args::{
     CheckArgs, EvalArgs, Graphs, QuestionArgs, TraceArgs, TranslateArgs, choose,
 };
 use crate::cli::engines::Chosen;
 use crate::cli::output::{self, Done, Exit, note, say, usage};
-use crate::cli::{print, properties};
+use crate::cli::{html, print, properties};
 use agoracle_equivalence::OnTrial;
 use agoracle_fuzz::ag::{Deny, Given};
 use agoracle_fuzz::campaign::Campaign;
@@ -16,13 +16,15 @@ use agoracle_oracle::{Engine, Failure, Reference};
 use agoracle_semantics::saiga::{Caching, Setting};
 use agoracle_syntax::ag::{self, Grammar};
 use agoracle_syntax::classical::{Classical, Productions};
-use agoracle_syntax::data::{self, Scope};
+use agoracle_syntax::data::{self, Places, Scope};
 use agoracle_syntax::{
     Action, Case, Diagnostic, Diagnostics, Limits, NodeRef, Outcome, Question, Source, Span, Tree,
     assignment, read, with_trees,
 };
 use agoracle_translate::assignment::from_grammar;
 use agoracle_translate::classical::iag;
+use std::cell::LazyCell;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// The usual budget would keep the oracle busy for a minute.
@@ -91,13 +93,16 @@ impl Notation for Ag {
 
     fn eval(&self, args: &EvalArgs, json: bool) -> Done {
         let by = choose("engine", &args.engine, &ENGINES)?;
-        let (grammar, tree) = load(&args.question)?;
+        let (grammar, tree, places) = load(&args.question)?;
+        output::guard(&args.html, None)?;
         let script = match &args.script {
             Some(path) => {
                 let source = read::read(path)?;
                 data::parse_script(&grammar, &tree, &Span::new(&source, 0..source.text.len()))?
             }
-            None => questions(&args.question, &grammar, &tree)?.map(Action::Ask).collect(),
+            None => questions(&args.question, &grammar, &tree, places.as_ref())?
+                .map(Action::Ask)
+                .collect(),
         };
         let case = Case { grammar, tree, script };
         let mut exit = Exit::Holds;
@@ -109,17 +114,25 @@ impl Notation for Ag {
         let steps = if args.why || is_oracle { ORACLE_STEPS } else { Limits::default().steps };
         let limits = args.question.limits.over(Limits { steps, ..Limits::default() });
 
+        // An edit outdates the text. A program is answered with positions if it asks by one.
+        let is_by_position = args.question.at.as_deref().and_then(Places::position).is_some();
+        let shown = places.as_ref().filter(|_| !case.has_edits() && (!json || is_by_position));
         if args.why {
             if let By::Classical(_) = by {
                 note!("note: --why shows demands, so it does not use `{}`", args.engine);
             }
-            return Ok(exit.and(print::why::answers(&case, limits, !is_oracle, json)));
+            return Ok(exit.and(print::why::answers(&case, shown, limits, !is_oracle, json)));
         }
-        let mut asked = with_trees(&case);
+        let (mut asked, mut for_the_page) = (with_trees(&case), Vec::new());
         let report = |outcome: Outcome| {
             exit = exit.and(Exit::of_outcomes([&outcome]));
-            if let Some((question, tree)) = asked.next().filter(|_| !output::is_closed()) {
-                print::answer(Scope::new(&case.grammar, &tree), question, &outcome, json);
+            let is_printed = !output::is_closed() && (json || args.html.is_none());
+            if let Some((question, tree)) = asked.next().filter(|_| is_printed) {
+                let scope = Scope::new(&case.grammar, &tree).with_places(shown);
+                print::answer(scope, question, &outcome, json);
+            }
+            if args.html.is_some() && for_the_page.len() < html::MOST_ANSWERS {
+                for_the_page.push(outcome);
             }
         };
         match by {
@@ -131,6 +144,10 @@ impl Notation for Ag {
                 let mut engine = start(Classical::of(&case.grammar)?.into(), args.seed, limits)?;
                 outcomes(&mut *engine, &case)?.into_iter().for_each(report)
             }
+        }
+        if let Some((path, input)) = args.html.as_ref().zip(args.question.input.as_ref()) {
+            let title = format!("{} by {}", input.display(), args.question.grammar.display());
+            html::explore(path, &title, &case, places.as_ref(), &for_the_page, limits)?;
         }
         Ok(exit)
     }
@@ -169,12 +186,12 @@ impl Notation for Ag {
     }
 
     fn trace(&self, args: &TraceArgs, json: bool) -> Done {
-        let (grammar, tree) = load(&args.question)?;
+        let (grammar, tree, places) = load(&args.question)?;
         output::guard(&args.html, None)?;
         if args.question.attr.is_none() && grammar.declared_attributes().count() != 1 {
             return Err(usage("`trace` follows one question: name its attribute with --attr"));
         }
-        let question = questions(&args.question, &grammar, &tree)?.next();
+        let question = questions(&args.question, &grammar, &tree, places.as_ref())?.next();
         let question = question.ok_or_else(|| usage("no arm applies at any node of this input"))?;
         let limits = args.question.limits.over(Limits { steps: TRACE_STEPS, ..Limits::default() });
         let caching = caching(&grammar, args.cache.as_deref())?;
@@ -190,8 +207,16 @@ impl Notation for Ag {
         }
         let (tree, page) = (Arc::new(tree), args.html.as_deref());
         match json || args.steps || page.is_some() {
-            true => print::steps::trace(setting, tree, &question, page, args.steps, json),
-            false => Ok(print::steps::demands(setting, tree, &question)),
+            true => print::steps::trace(
+                setting,
+                tree,
+                places.as_ref(),
+                &question,
+                page,
+                args.steps,
+                json,
+            ),
+            false => Ok(print::steps::demands(setting, tree, places.as_ref(), &question)),
         }
     }
 
@@ -235,10 +260,10 @@ impl Ag {
     }
 }
 
-fn load(args: &QuestionArgs) -> Result<(Arc<Grammar>, Tree), Diagnostics> {
+fn load(args: &QuestionArgs) -> Result<(Arc<Grammar>, Tree, Option<Places>), Diagnostics> {
     let grammar = ag::load(&args.grammar)?;
-    let tree = input(&grammar, args.input.as_deref())?;
-    Ok((grammar.into(), tree))
+    let (tree, places) = input_with_places(&grammar, args.input.as_deref())?;
+    Ok((grammar.into(), tree, places))
 }
 
 /// Without `--attr`, every attribute that has no parameters. Without `--at`, every node where an
@@ -247,6 +272,7 @@ fn questions(
     args: &QuestionArgs,
     grammar: &Grammar,
     tree: &Tree,
+    in_the_text: Option<&Places>,
 ) -> Result<impl Iterator<Item = Question>, Diagnostics> {
     let calls = match &args.attr {
         Some(call) => vec![data::parse_call(grammar, tree, call)?],
@@ -255,7 +281,13 @@ fn questions(
             plain.map(|(attr, _)| (attr, Vec::new())).collect()
         }
     };
-    let at = args.at.as_ref().map(|path| Scope::new(grammar, tree).parse_path(path)).transpose()?;
+    let defined = LazyCell::new(|| {
+        BTreeSet::from_iter(calls.iter().flat_map(|(attr, _)| grammar.nodes_defining(*attr, tree)))
+    });
+    let node =
+        |at| named_node(at, Scope::new(grammar, tree), in_the_text, |it| defined.contains(&it));
+    let at = args.at.as_deref().map(node).transpose()?;
+    drop(defined);
     if matches!(at, Some(NodeRef::Grafted(_))) {
         return Err(usage(
             "a question cannot be asked at a grafted node; ask an attribute that reads it",

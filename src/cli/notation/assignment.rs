@@ -1,6 +1,6 @@
 //! `.aas`.
 
-use super::{Fuzzed, Notation, Translated, input, optional_input};
+use super::{Fuzzed, Notation, Translated, input_with_places, named_node, optional_input};
 use crate::cli::args::{CheckArgs, EvalArgs, QuestionArgs, TraceArgs, TranslateArgs, choose};
 use crate::cli::output::{Done, Exit, note, usage};
 use crate::cli::print::{self, assignments::Asked, definedness::why_backtracking};
@@ -108,7 +108,7 @@ impl Notation for Assignment {
 
 fn load(args: &QuestionArgs) -> Result<Asked, Diagnostics> {
     let system = assignment::load(&args.grammar)?;
-    let tree = input(&system.grammar, args.input.as_deref())?;
+    let (tree, places) = input_with_places(&system.grammar, args.input.as_deref())?;
     let attr = args.attr.as_ref().map(|name| {
         let known = system.attributes.iter().map(|one| &*one.name);
         system.attribute_named(name).ok_or_else(|| {
@@ -116,12 +116,9 @@ fn load(args: &QuestionArgs) -> Result<Asked, Diagnostics> {
         })
     });
     let attr = attr.transpose()?;
-    let at = match args
-        .at
-        .as_ref()
-        .map(|path| Scope::new(&system.grammar, &tree).parse_path(path))
-        .transpose()?
-    {
+    let has_it = |node| attr.is_none_or(|attr| system.attributes[attr].is_on(tree.kind(node)));
+    let node = |at| named_node(at, Scope::new(&system.grammar, &tree), places.as_ref(), has_it);
+    let at = match args.at.as_deref().map(node).transpose()? {
         Some(NodeRef::Input(node)) => Some(node),
         Some(_) => return Err(usage("only the nodes of the input have attributes")),
         None => None,

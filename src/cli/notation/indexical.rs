@@ -1,6 +1,6 @@
 //! `.iag` and `.ifadl`.
 
-use super::{Fuzzed, Notation, Translated};
+use super::{Fuzzed, Notation, Translated, node_at};
 use crate::cli::args::{
     CheckArgs, EvalArgs, QuestionArgs, TraceArgs, TranslateArgs, VariableArgs, choose,
 };
@@ -11,6 +11,7 @@ use agoracle_fuzz::campaign::Campaign;
 use agoracle_fuzz::indexical::{deadlocks, for_file};
 use agoracle_oracle::indexical::{Eduction, Evaluator, Parallel, Reference, Script};
 use agoracle_semantics::indexical::ParseTree;
+use agoracle_syntax::data::Places;
 use agoracle_syntax::indexical::{self, Context, File, Inputs, Question, Subject};
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Source, data, read};
 use agoracle_translate::indexical::construct;
@@ -41,7 +42,8 @@ impl Notation for Indexical {
         let (asked, options) = (&args.question, &args.question.context);
         let engines = [("eduction", false), ("fast", false), ("oracle", true)];
         let is_oracle = choose("engine", &args.engine, &engines)?;
-        let subject = &load(&asked.grammar, asked.input.as_deref(), &asked.variables)?;
+        refuse(&[("--html", args.html.is_some())], "`eval` here; `trace` has a page")?;
+        let (subject, places) = &load(&asked.grammar, asked.input.as_deref(), &asked.variables)?;
         let limits = asked.limits.over(Limits::default());
         if let Subject::Program(_) = subject {
             let what = "a program, which has no parse tree; try --shape";
@@ -60,7 +62,7 @@ impl Notation for Indexical {
             let script = Script { subject: subject.clone(), actions, limits };
             return Ok(print::contexts::script(&script, is_oracle, json));
         }
-        let question = question(asked, subject)?;
+        let question = question(asked, subject, places.as_ref())?;
         let session = match args.jobs {
             _ if is_oracle => Reference.open(subject, limits),
             Some(threads) => Parallel::Threads(threads.into()).open(subject, limits),
@@ -89,11 +91,11 @@ impl Notation for Indexical {
 
     fn trace(&self, TraceArgs { question: asked, html, .. }: &TraceArgs, json: bool) -> Done {
         refuse(&asked.context.ranges(), "a trace, which follows one question")?;
-        let subject = load(&asked.grammar, asked.input.as_deref(), &asked.variables)?;
-        let question = question(asked, &subject)?;
+        let (subject, places) = load(&asked.grammar, asked.input.as_deref(), &asked.variables)?;
+        let question = question(asked, &subject, places.as_ref())?;
         let limits = asked.limits.over(Limits { steps: TRACE_STEPS, ..Limits::default() });
         guard(html, None)?;
-        print::demands::trace(&subject, &question, limits, html.as_deref(), json)
+        print::demands::trace(&subject, places.as_ref(), &question, limits, html.as_deref(), json)
     }
 
     fn translate(&self, args: &TranslateArgs) -> Translated {
@@ -103,7 +105,7 @@ impl Notation for Indexical {
             return Err(usage(format!("an .iag grammar translates to `ifadl`, not `{}`", args.to)));
         }
         let Subject::Tree(grammar, tree) =
-            &load(&args.grammar, args.input.as_deref(), &args.variables)?
+            &load(&args.grammar, args.input.as_deref(), &args.variables)?.0
         else {
             unreachable!("it is named as a grammar")
         };
@@ -141,16 +143,16 @@ fn load(
     path: &Path,
     input: Option<&Path>,
     variables: &VariableArgs,
-) -> Result<Subject, Diagnostics> {
+) -> Result<(Subject, Option<Places>), Diagnostics> {
     refuse(&[("an input", indexical::is_program(path) && input.is_some())], "an .ifadl program")?;
     let grammar = match File::load(path, &inputs(variables)?)? {
-        File::Program(program) => return Ok(Subject::Program(program)),
+        File::Program(program) => return Ok((Subject::Program(program), None)),
         File::Grammar(grammar) => grammar,
     };
     let missing = Diagnostic::plain(format!("{} needs an input", path.display()))
         .with_help("give source text, or a .term or .json tree, after the grammar");
-    let tree = grammar.read_input(input.ok_or(missing)?)?;
-    Ok(Subject::Tree(grammar, Arc::new(tree)))
+    let (tree, places) = grammar.read_with_places(input.ok_or(missing)?)?;
+    Ok((Subject::Tree(grammar, Arc::new(tree)), places))
 }
 
 /// Fails if something was given that would be ignored.
@@ -159,7 +161,11 @@ fn refuse(options: &[(&str, bool)], what: &str) -> Result<(), Diagnostics> {
     given.map_or(Ok(()), |(name, _)| Err(usage(format!("{name} does not apply to {what}"))))
 }
 
-fn question(args: &QuestionArgs, subject: &Subject) -> Result<Question, Diagnostics> {
+fn question(
+    args: &QuestionArgs,
+    subject: &Subject,
+    places: Option<&Places>,
+) -> Result<Question, Diagnostics> {
     let known = subject.variables();
     if let Some(name) = args.attr.as_deref().filter(|&name| !known.contains(&name.into())) {
         let message = match subject {
@@ -171,9 +177,16 @@ fn question(args: &QuestionArgs, subject: &Subject) -> Result<Question, Diagnost
             .into());
     }
     let (at, time) = (args.at.as_deref(), args.context.time.as_deref());
-    let node = Context::read_node(at.unwrap_or("/")).ok_or_else(|| {
-        usage("--at takes an index such as `[1, 0]`, or the same node as a path: `/0/1`")
-    })?;
+    let node = match (at.and_then(Places::position), subject) {
+        (Some(position), Subject::Tree(grammar, tree)) => {
+            // A token has no attributes but its text and its value.
+            let node = node_at(position, places, |node| !grammar.is_token(tree.kind(node)))?;
+            Context::at_node(tree, node).node
+        }
+        _ => Context::read_node(at.unwrap_or("/")).ok_or_else(|| {
+            usage("--at takes an index such as `[1, 0]`, or the same node as a path: `/0/1`")
+        })?,
+    };
     let time = Context::read_time(time.unwrap_or("0"))
         .ok_or_else(|| usage("--time takes numbers from 0 to 4294967295, such as `3` or `3,1`"))?;
     let ident = args.context.ident.as_deref().unwrap_or_default().into();

@@ -16,7 +16,8 @@ use agoracle_conformance::project::is_project;
 use agoracle_fuzz::ag::Deny;
 use agoracle_fuzz::campaign::Campaign;
 use agoracle_syntax::ag::Grammar;
-use agoracle_syntax::{Diagnostic, Diagnostics, Source, Tree, data, read};
+use agoracle_syntax::data::{Places, Scope};
+use agoracle_syntax::{Diagnostic, Diagnostics, NodeId, NodeRef, Source, Tree, data, read};
 use clap::ArgMatches;
 use clap::parser::ValueSource;
 use itertools::Itertools;
@@ -130,9 +131,38 @@ pub fn refuse_foreign_flags(matches: &ArgMatches) -> Result<(), Diagnostics> {
 }
 
 fn input(grammar: &Grammar, path: Option<&Path>) -> Result<Tree, Diagnostics> {
+    Ok(input_with_places(grammar, path)?.0)
+}
+
+fn input_with_places(
+    grammar: &Grammar,
+    path: Option<&Path>,
+) -> Result<(Tree, Option<Places>), Diagnostics> {
     let missing =
         || usage("this needs an input after the grammar: a .term or .json tree, or source text");
-    data::read_input(grammar, path.ok_or_else(missing)?)
+    data::read_with_places(grammar, path.ok_or_else(missing)?)
+}
+
+/// The node that `--at` names, by its path or its position.
+fn named_node(
+    at: &str,
+    scope: Scope,
+    places: Option<&Places>,
+    is_wanted: impl Fn(NodeId) -> bool,
+) -> Result<NodeRef, Diagnostics> {
+    let Some(position) = Places::position(at) else { return scope.parse_path(at) };
+    node_at(position, places, is_wanted).map(NodeRef::Input)
+}
+
+/// The innermost that is wanted, if any is.
+fn node_at(
+    position: (usize, usize),
+    places: Option<&Places>,
+    is_wanted: impl Fn(NodeId) -> bool,
+) -> Result<NodeId, Diagnostics> {
+    let problem = "--at LINE:COLUMN needs source text; in a tree, give a path";
+    let nodes = places.ok_or_else(|| usage(problem))?.nodes_at(position)?;
+    Ok(nodes.iter().copied().find(|&node| is_wanted(node)).unwrap_or(nodes[0]))
 }
 
 fn optional_input(grammar: &Grammar, args: &TranslateArgs) -> Result<Option<Tree>, Diagnostics> {

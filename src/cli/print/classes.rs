@@ -2,7 +2,7 @@
 
 use super::quote::{one_line, place, quotation, source, tree_text};
 use super::survey::Surveyed;
-use crate::cli::output::{Exit, say};
+use crate::cli::output::{Exit, sarif, say};
 use agoracle_fuzz::classical::Checked;
 use agoracle_oracle::classical::{Classification, Link, Witness};
 use agoracle_syntax::ag::Grammar;
@@ -80,6 +80,7 @@ impl Report<'_> {
         let which = if witness.is_smallest { "a smallest tree" } else { "a tree" };
         let declared =
             if witness.is_declared { ", only through `circular` attributes" } else { "" };
+        sarif::mark("circular", if witness.is_declared { Exit::Holds } else { Exit::Finding });
         say!(
             "circular{declared}: {which} with a cycle is {}",
             tree_text(self.grammar, &witness.tree)

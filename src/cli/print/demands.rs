@@ -5,6 +5,7 @@ use crate::cli::demand_line::{brief, path_in};
 use crate::cli::html::{self, Asked, TraceStep};
 use crate::cli::output::{Done, Exit, is_closed, say};
 use agoracle_oracle::indexical::{Eductor, Event};
+use agoracle_syntax::data::Places;
 use agoracle_syntax::indexical::{Question, Subject, printer};
 use agoracle_syntax::{Limits, Occurrence};
 use serde_json::{Value as Json, json};
@@ -19,6 +20,7 @@ const MOST_OPEN: usize = 8;
 /// With a page, the events are printed only for `json`.
 pub fn trace(
     subject: &Subject,
+    places: Option<&Places>,
     question: &Question,
     limits: Limits,
     page_path: Option<&Path>,
@@ -46,7 +48,7 @@ pub fn trace(
     }
     if let Some(path) = page_path {
         let asked = Asked::Indexical(subject.clone(), question.clone());
-        html::trace(path, &asked, &page, events, &outcome)?;
+        html::trace(path, &asked, places, &page, events, &outcome)?;
     }
     Ok(Exit::of_outcomes([&outcome]))
 }
@@ -66,8 +68,12 @@ fn page_step(open: &[Event], event: &Event) -> TraceStep {
             ("store", tag, Some((stored, value.clone())))
         }
     };
+    let equation = open.iter().chain([event]).rev().find_map(|event| match event {
+        Event::Demand { definition, .. } => Some(definition.clone()),
+        _ => None,
+    });
     let redex = Some(above.len()..expression.len());
-    TraceStep { rule: rule.into(), expression, redex, node: path_in(place), cached }
+    TraceStep { rule: rule.into(), equation, expression, redex, node: path_in(place), cached }
 }
 
 pub(super) fn margin(depth: usize) -> String {

@@ -24,14 +24,16 @@ pub fn answer(scope: Scope, question: &Question, outcome: &Outcome, json: bool) 
     if json {
         return say!("{}", scope.answer_json(question, outcome));
     }
-    let asked = scope.question_text(question);
+    let (asked, places) = (scope.question_text(question), scope.places_text(question, outcome));
     match outcome {
-        Outcome::Value(value) => say!("{asked} = {}", scope.answer_text(&question.attr, value)),
+        Outcome::Value(value) => {
+            say!("{asked} = {}{places}", scope.answer_text(&question.attr, value))
+        }
         Outcome::Cycle(chain) => {
-            say!("{asked}: cycle");
+            say!("{asked}: cycle{places}");
             scope.chain_lines(chain).iter().for_each(|link| say!("    {link}"));
         }
-        _ => say!("{asked}: {}", scope.outcome_text(outcome)),
+        _ => say!("{asked}: {}{places}", scope.outcome_text(outcome)),
     }
 }
 

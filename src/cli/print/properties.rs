@@ -1,7 +1,7 @@
 //! The verdicts on a grammar's properties.
 
 use super::comparison::{coverage, grouped, marked};
-use crate::cli::output::{Exit, say};
+use crate::cli::output::{Exit, sarif, say};
 use agoracle_equivalence::properties::{Checked, Refutation, Verdict};
 use agoracle_fuzz::campaign::counted;
 use agoracle_syntax::Symbol;
@@ -28,11 +28,7 @@ impl Report {
     }
 
     pub fn exit(&self) -> Exit {
-        match self.verdict {
-            Verdict::Holds => Exit::Holds,
-            Verdict::Fails => Exit::Finding,
-            Verdict::Open => Exit::Unknown,
-        }
+        exit(self.verdict)
     }
 
     /// Those that fail come first, and then those that are open.
@@ -42,13 +38,25 @@ impl Report {
     }
 
     pub fn print(&self, json: bool, verbose: bool) -> Exit {
-        match json {
-            true => say!("{}", serde_json::to_string(self).expect("a report has string keys")),
-            false => {
-                say!("{}", self.in_order().map(|one| lines(one, verbose).join("\n")).join("\n\n"))
+        if json {
+            say!("{}", serde_json::to_string(self).expect("a report has string keys"));
+            return self.exit();
+        }
+        for (nth, one) in self.in_order().enumerate() {
+            if one.verdict != Verdict::Holds {
+                sarif::mark(&format!("property/{}", one.name), exit(one.verdict));
             }
+            say!("{}{}", if nth > 0 { "\n" } else { "" }, lines(one, verbose).join("\n"));
         }
         self.exit()
+    }
+}
+
+fn exit(verdict: Verdict) -> Exit {
+    match verdict {
+        Verdict::Holds => Exit::Holds,
+        Verdict::Fails => Exit::Finding,
+        Verdict::Open => Exit::Unknown,
     }
 }
 
@@ -65,7 +73,8 @@ pub fn lines(one: &Checked, verbose: bool) -> Vec<String> {
         (None, None) => format!("holds: {name}, on all that was tried"),
     };
     let found = one.counterexample.iter().flat_map(|found| refutation(one, found));
-    let details = found.chain(covered(one, verbose)).map(|line| {
+    let place = one.reason.iter().map(|_| format!("It is declared at {}.", one.place));
+    let details = found.chain(place).chain(covered(one, verbose)).map(|line| {
         let line = line.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}");
         format!("  {line}").trim_end().to_string()
     });

@@ -4,11 +4,11 @@ use super::demands::margin;
 use super::why::row_text;
 use crate::cli::html::{self, Asked, TraceStep};
 use crate::cli::output::{self, Done, Exit, say};
-use agoracle_oracle::explain::explain_in;
+use agoracle_oracle::explain::{equation_of, explain_in};
 use agoracle_oracle::{Engine, Reference};
 use agoracle_semantics::saiga::{Context, Driver, Event, Expr, Key, Setting};
-use agoracle_syntax::data::Scope;
-use agoracle_syntax::{Action, Case, Outcome, Question, Tree};
+use agoracle_syntax::data::{Places, Scope};
+use agoracle_syntax::{Action, Case, Outcome, Question, Span, Tree};
 use serde_json::json;
 use std::path::Path;
 use std::sync::Arc;
@@ -19,9 +19,14 @@ const WINDOW: usize = 64;
 const MOST_BYTES: usize = 320;
 
 /// In the order in which they are made, each with the value that it came to.
-pub fn demands(setting: Setting, tree: Arc<Tree>, question: &Question) -> Exit {
+pub fn demands(
+    setting: Setting,
+    tree: Arc<Tree>,
+    places: Option<&Places>,
+    question: &Question,
+) -> Exit {
     let grammar = setting.grammar.clone();
-    let scope = Scope::new(&grammar, &tree);
+    let scope = Scope::new(&grammar, &tree).with_places(places);
     let explanation = explain_in(setting, tree.clone(), question);
     for row in explanation.unfolded().into_iter().take_while(|_| !output::is_closed()) {
         let Some(demand) = row.demand.map(|index| &explanation.demands[index]) else { continue };
@@ -56,6 +61,7 @@ pub fn lost_caching(setting: &Setting, tree: &Tree, question: &Question, json: b
 pub fn trace(
     setting: Setting,
     tree: Arc<Tree>,
+    places: Option<&Places>,
     question: &Question,
     page_path: Option<&Path>,
     listed: bool,
@@ -63,14 +69,20 @@ pub fn trace(
 ) -> Done {
     let grammar = &setting.grammar.clone();
     let driver = Driver::new(setting, tree.clone());
-    let scope = Scope::new(grammar, &tree);
+    let scope = Scope::new(grammar, &tree).with_places(places.filter(|_| !json));
     let (mut steps, mut writes, mut page) = (0, 0, Vec::new());
+    let mut equations = Vec::new();
     let outcome = driver.with_window(WINDOW).observe(question, &mut |sigma, event| {
+        match event {
+            Event::Begin(key) if page_path.is_some() => equations.push(equation_of(sigma, key)),
+            Event::End(_) => _ = equations.pop(),
+            _ => {}
+        }
         let Event::Step { rules, before, after, redex, is_partial } = event else { return };
         steps += 1;
         writes += usize::from(rules[0] == "CacheWrite");
         if page_path.is_some() && page.len() < html::MOST_STEPS {
-            page.push(page_step(sigma, scope, rules, before, redex));
+            page.push(page_step(sigma, scope, rules, before, redex, equations.last().cloned().flatten()));
         }
         if output::is_closed() || !listed && !json {
             return;
@@ -99,7 +111,7 @@ pub fn trace(
     super::answer(scope, question, &outcome, json);
     if let Some(path) = page_path {
         let asked = Asked::Ag(grammar.clone(), tree.clone(), question.clone());
-        html::trace(path, &asked, &page, steps, &outcome)?;
+        html::trace(path, &asked, places, &page, steps, &outcome)?;
     }
     Ok(Exit::of_outcomes([&outcome]))
 }
@@ -110,6 +122,7 @@ fn page_step(
     rules: &[&str],
     before: &Expr,
     redex: &Expr,
+    equation: Option<Span>,
 ) -> TraceStep {
     let shown = sigma.show_in(scope.brief(), before, rules, usize::MAX);
     let cached = match redex {
@@ -120,6 +133,7 @@ fn page_step(
     let key = asked.as_ref().or(cached.map(|(key, _)| &**key));
     TraceStep {
         rule: rules[0].into(),
+        equation,
         expression: shown.text,
         redex: Some(shown.redex),
         node: key.map(|key| scope.path(&sigma.reference(&key.node))),

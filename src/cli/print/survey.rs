@@ -1,7 +1,7 @@
 //! The part of `check`'s report that comes from evaluating the grammar on many trees.
 
 use super::quote::{one_line, place, quotation, source, tree_text};
-use crate::cli::output::{Exit, say};
+use crate::cli::output::{Exit, sarif, say};
 use agoracle_fuzz::classical::{Example, Gap, Survey};
 use agoracle_oracle::explain::{Answer, Demand};
 use agoracle_syntax::ag::ast::AttrKeyword;
@@ -71,6 +71,7 @@ impl Surveyed<'_> {
 
     pub fn print_types(&self) {
         for (message, example) in self.no_field().take(MOST_SHOWN) {
+            sarif::mark("missing-field", Exit::Finding);
             say!("missing field: {message}{}", quotation(&self.failed_place(example)));
             say!(
                 "  {} reads it in {}",
@@ -81,6 +82,7 @@ impl Surveyed<'_> {
         for (read, kinds) in self.unreached().take(MOST_SHOWN) {
             let kinds = kinds.iter().map(|&kind| &self.grammar.shape.kind(kind).name);
             let (kinds, field) = (kinds.format("` or `"), &read.field);
+            sarif::mark("doubtful-field", Exit::Unknown);
             say!(
                 "doubtful field: `{kinds}` has no field `{field}`, so this read fails if it is ever made{}",
                 quotation(&read.span)
@@ -101,6 +103,7 @@ impl Surveyed<'_> {
             return;
         };
         let (asked, tree) = (self.asked(example), tree_text(self.grammar, &example.tree));
+        sarif::mark("circular", Exit::Finding);
         say!("circular: {asked} never ends in {tree}");
         let scope = Scope::new(self.grammar, &example.tree).brief();
         let named = links(example).map(|(link, span)| {
@@ -122,6 +125,7 @@ impl Surveyed<'_> {
             return say!("missing equations: none, since no attribute lacks an arm for any kind");
         };
         for (&gap, example) in survey.missing.iter().take(MOST_SHOWN) {
+            sarif::mark("missing-equation", Exit::Finding);
             say!("missing equation: {}", self.gap_text(gap));
             say!(
                 "  {} needs it in {}",

@@ -4,7 +4,7 @@ use super::contexts::answer_json;
 use crate::cli::demand_line::{Line, MOST_CHARACTERS};
 use crate::cli::output::{Exit, say};
 use agoracle_oracle::explain::{Answer, Demand, Explanation, Row, explain_each, explain_indexical};
-use agoracle_syntax::data::Scope;
+use agoracle_syntax::data::{Places, Scope};
 use agoracle_syntax::indexical::{self, Subject};
 use agoracle_syntax::{Case, Limits, Outcome};
 use serde_json::{Value as Json, json};
@@ -14,17 +14,20 @@ const MOST_JSON_ROWS: usize = 1_000;
 
 /// Prints each answer and the demands behind it, for a case without edits. With `may_be_fast`,
 /// the optimized evaluator takes over where the oracle would be slow.
-pub fn answers(case: &Case, limits: Limits, may_be_fast: bool, json: bool) -> Exit {
-    let scope = Scope::new(&case.grammar, &case.tree);
+pub fn answers(
+    case: &Case,
+    places: Option<&Places>,
+    limits: Limits,
+    may_be_fast: bool,
+    json: bool,
+) -> Exit {
+    let scope = Scope::new(&case.grammar, &case.tree).with_places(places);
     let mut exit = Exit::Holds;
     explain_each(case, limits, may_be_fast.then_some(rows(json)), |question, explanation| {
         let line = || scope.answer_json(question, &explanation.outcome);
-        print(
-            scope,
-            (&question.attr, scope.question_text(question)),
-            &explanation,
-            json.then(line),
-        );
+        let words =
+            [scope.question_text(question), scope.places_text(question, &explanation.outcome)];
+        print(scope, (&question.attr, words), &explanation, json.then(line));
         exit = exit.and(Exit::of_outcomes([&explanation.outcome]));
     });
     exit
@@ -39,7 +42,7 @@ pub fn indexical(
 ) -> Outcome {
     let explanation = explain_indexical(subject, question, limits, Some(rows(json)));
     let line = json.then(|| answer_json(question, &explanation.outcome));
-    print(indexical::printer(), ("", question.to_string()), &explanation, line);
+    print(indexical::printer(), ("", [question.to_string(), String::new()]), &explanation, line);
     explanation.outcome
 }
 
@@ -47,8 +50,8 @@ fn rows(json: bool) -> usize {
     if json { MOST_JSON_ROWS } else { MOST_ROWS }
 }
 
-/// `asked` is the attribute, and the question in words. For JSON there is the answer's `line`.
-fn print(scope: Scope, asked: (&str, String), explanation: &Explanation, line: Option<Json>) {
+/// `asked` is the attribute, the question in words, and its places in the text. For JSON there is the answer's `line`.
+fn print(scope: Scope, asked: (&str, [String; 2]), explanation: &Explanation, line: Option<Json>) {
     if let Some(mut line) = line {
         let rows = explanation.fold(MOST_JSON_ROWS, None).into_iter();
         line["why"] = rows.map(|row| row_json(scope, explanation, row)).collect();
@@ -60,7 +63,11 @@ fn print(scope: Scope, asked: (&str, String), explanation: &Explanation, line: O
 }
 
 /// The answer in full, which also stands for the first demand.
-fn headline(scope: Scope, (attr, question): (&str, String), explanation: &Explanation) -> String {
+fn headline(
+    scope: Scope,
+    (attr, [question, in_the_text]): (&str, [String; 2]),
+    explanation: &Explanation,
+) -> String {
     let answer = match &explanation.outcome {
         Outcome::Value(value) => format!(" = {}", scope.answer_text(attr, value)),
         Outcome::Cycle(_) => ": cycle".into(),
@@ -68,7 +75,7 @@ fn headline(scope: Scope, (attr, question): (&str, String), explanation: &Explan
     };
     let place = explanation.demands.first().and_then(|demand| Line::of(scope, demand).place);
     let place = place.map(|place| format!("  [{place}]")).unwrap_or_default();
-    format!("{question}{answer}{place}")
+    format!("{question}{answer}{in_the_text}{place}")
 }
 
 fn print_rows(scope: Scope, explanation: &Explanation) {

@@ -1,11 +1,12 @@
 //! `fmt`: each notation's printer, applied to files.
 
+use crate::cli::folders::files_at;
 use crate::cli::notation;
-use crate::cli::output::{Done, Exit, note, say, usage, write_whole};
+use crate::cli::output::{Done, Exit, say, write_whole};
 use agoracle_syntax::{Diagnostics, read};
 use itertools::Itertools;
 use serde_json::json;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// Lay out grammars in the standard way, keeping their comments
 #[derive(clap::Args)]
@@ -28,15 +29,7 @@ struct Formatted {
 }
 
 pub fn fmt(args: &FmtArgs, json: bool) -> Done {
-    let mut paths = Vec::new();
-    for path in &args.paths {
-        let found = grammars_at(path)
-            .map_err(|error| usage(format!("cannot read {}: {error}", path.display())))?;
-        if found.is_empty() {
-            return Err(usage(format!("there is no grammar in {}", path.display())));
-        }
-        paths.extend(found);
-    }
+    let paths = files_at(&args.paths, "grammar", |path| notation::of(path).is_ok())?;
     // No file is written unless all can be read.
     let (files, errors): (Vec<_>, Vec<Diagnostics>) =
         paths.into_iter().unique().map(formatted).partition_result();
@@ -81,25 +74,4 @@ fn formatted(path: PathBuf) -> Result<Formatted, Diagnostics> {
     let (source, saved) = read::read_with_bytes(&path)?;
     let text = notation.format(&source)?;
     Ok(Formatted { is_changed: text != source.text, path, saved, text })
-}
-
-/// A file, or the grammars below a folder. Links and hidden names there are passed over.
-fn grammars_at(path: &Path) -> std::io::Result<Vec<PathBuf>> {
-    if !path.is_dir() {
-        return Ok(vec![path.into()]);
-    }
-    let mut found = Vec::new();
-    for entry in path.read_dir()? {
-        let entry = entry?;
-        let (path, kind) = (entry.path(), entry.file_type()?);
-        let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
-        if !is_hidden && kind.is_symlink() && (path.is_dir() || notation::of(&path).is_ok()) {
-            note!("note: {} is a link, and was passed over; name it to include it", path.display());
-        }
-        if !is_hidden && (kind.is_dir() || (kind.is_file() && notation::of(&path).is_ok())) {
-            found.extend(grammars_at(&path)?);
-        }
-    }
-    found.sort();
-    Ok(found)
 }

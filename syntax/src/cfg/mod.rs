@@ -21,6 +21,7 @@ use crate::{Diagnostic, Source, Span};
 use generalized::Failure;
 use itertools::Itertools;
 use scanner::Scanner;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 use table::Table;
 
@@ -66,6 +67,25 @@ impl Parser {
             Failure::TooCostly { token, example } => {
                 ambiguity::refusal(&self.cfg, source, tokens.bytes(token), example.as_ref())
             }
+        })
+    }
+
+    /// The bytes that each step's token or production takes. One that is empty lies just after the
+    /// token before it.
+    pub fn extents<'a>(&'a self, steps: &'a [Step]) -> impl Iterator<Item = Range<u32>> + 'a {
+        steps.iter().scan(Vec::<Range<u32>>::new(), |stack, step| {
+            let bytes = match step {
+                Step::Token { bytes, .. } => bytes.clone(),
+                Step::Reduce(production) => {
+                    let first =
+                        stack.len() - self.cfg.productions[*production as usize].right.len();
+                    let end = stack.last().map_or(0, |bytes| bytes.end);
+                    let filled = stack.drain(first..).find(|bytes| !bytes.is_empty());
+                    filled.map_or(end, |bytes| bytes.start)..end
+                }
+            };
+            stack.push(bytes.clone());
+            Some(bytes)
         })
     }
 

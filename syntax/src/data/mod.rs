@@ -8,6 +8,7 @@ mod indexical_script;
 mod json_tree;
 mod outcome;
 mod path;
+mod places;
 mod print_tree;
 mod script;
 mod term;
@@ -20,6 +21,7 @@ mod tests;
 pub use indexical_script::parse_indexical_script;
 pub use json_tree::parse_json_tree;
 pub use path::Scope;
+pub use places::Places;
 pub use print_tree::{json_tree, term};
 pub use script::{parse_call, parse_script, script_text};
 pub use term::{parse_term, parse_term_at};
@@ -59,13 +61,26 @@ impl Format {
 
 /// Reads a file as an input of the grammar.
 pub fn read_input(grammar: &Grammar, path: &Path) -> Result<Tree, Diagnostics> {
+    Ok(read_with_places(grammar, path)?.0)
+}
+
+/// With the places of its nodes, if it is source text.
+pub fn read_with_places(
+    grammar: &Grammar,
+    path: &Path,
+) -> Result<(Tree, Option<Places>), Diagnostics> {
     let source = crate::read::read(path)?;
-    let by_name = parse_input(grammar, &source, Format::of(path));
+    let parse = |format| match format {
+        Format::Source => {
+            let (tree, places) = grammar.concrete.parse_with_places(&grammar.shape, &source)?;
+            Ok((tree, Some(places)))
+        }
+        _ => Ok((parse_input(grammar, &source, format)?, None)),
+    };
+    let by_name = parse(Format::of(path));
     // Standard input has no extension. It is source text if it can be, and else what it looks like.
     match Format::of_start(grammar, &source.text) {
-        Some(format) if by_name.is_err() && crate::read::is_standard_input(path) => {
-            parse_input(grammar, &source, format)
-        }
+        Some(format) if by_name.is_err() && crate::read::is_standard_input(path) => parse(format),
         _ => by_name,
     }
 }

@@ -18,7 +18,23 @@ impl Scope<'_> {
         object.insert("at".into(), self.path(&question.at).into());
         self.add_call(&mut object, &question.attr, &question.args);
         self.add_outcome(&mut object, outcome);
+        for (key, placed) in
+            ["position", "value_position"].into_iter().zip(self.placed(question, outcome))
+        {
+            object.extend(placed.map(|(places, node)| (key.into(), places.json(node))));
+        }
         object.into()
+    }
+
+    /// What follows an answer on its line, such as ``  (4:7 `y` → 1:1 `int y;`)``, or nothing.
+    pub fn places_text(&self, question: &Question, outcome: &Outcome) -> String {
+        match self.placed(question, outcome).map(|placed| placed.map(|(all, node)| all.text(node)))
+        {
+            [Some(asked), Some(answer)] => format!("  ({asked} → {answer})"),
+            [Some(asked), None] => format!("  ({asked})"),
+            [None, Some(answer)] => format!("  (→ {answer})"),
+            [None, None] => String::new(),
+        }
     }
 
     /// `outcome`, with `value`, or `chain`, or `code` and `message`, or `budget`.

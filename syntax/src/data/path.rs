@@ -1,9 +1,11 @@
 //! Node paths: `/`, `/items/0/block`, `@boolean/block`, `/items/0/x(1)/left`.
 
+use super::Places;
 use super::cursor::{Cursor, Parsed};
 use crate::ag::{Grammar, Mode};
 use crate::{
-    Diagnostics, GraftedNode, NodeId, NodeRef, PathStep, Shape, Slot, Source, Symbol, Tree,
+    Diagnostics, GraftedNode, NodeId, NodeRef, Outcome, PathStep, Question, Shape, Slot, Source,
+    Symbol, Tree, Value,
 };
 use std::fmt::Write;
 use std::sync::Arc;
@@ -15,6 +17,7 @@ pub struct Scope<'a> {
     pub(super) input: &'a Tree,
     pub(super) grammar: Option<&'a Grammar>,
     pub(super) is_brief: bool,
+    places: Option<&'a Places>,
 }
 
 /// In brief, a path of more steps than this is the node's number and its last few steps.
@@ -26,17 +29,42 @@ pub(super) const MOST_NESTED: usize = 2_000;
 
 impl<'a> Scope<'a> {
     pub fn new(grammar: &'a Grammar, input: &'a Tree) -> Self {
-        Scope { shape: &grammar.shape, input, grammar: Some(grammar), is_brief: false }
+        Scope {
+            shape: &grammar.shape,
+            input,
+            grammar: Some(grammar),
+            is_brief: false,
+            places: None,
+        }
     }
 
     /// For a notation that has neither named trees nor grafts.
     pub fn of_tree(shape: &'a Shape, input: &'a Tree) -> Self {
-        Scope { shape, input, grammar: None, is_brief: false }
+        Scope { shape, input, grammar: None, is_brief: false, places: None }
     }
 
     /// One whose text for a path or a value is short however large that is, and cannot be read back.
     pub fn brief(self) -> Self {
         Scope { is_brief: true, ..self }
+    }
+
+    /// One whose answers say where their nodes stand in the text.
+    pub fn with_places(self, places: Option<&'a Places>) -> Self {
+        Scope { places, ..self }
+    }
+
+    /// The node that was asked and the node that is the answer, as far as they are in the text.
+    pub(super) fn placed(
+        &self,
+        question: &Question,
+        outcome: &Outcome,
+    ) -> [Option<(&'a Places, NodeId)>; 2] {
+        let answer =
+            if let Outcome::Value(Value::Node(node)) = outcome { Some(node) } else { None };
+        [Some(&question.at), answer].map(|node| match node? {
+            NodeRef::Input(node) => Some((self.places?, *node)),
+            _ => None,
+        })
     }
 
     pub fn path(&self, node: &NodeRef) -> String {

@@ -2,7 +2,7 @@
 
 use super::{Grammar, Label, TokenClass, number};
 use crate::cfg::Step;
-use crate::data::{self, Format};
+use crate::data::{self, Format, Places};
 use crate::{Diagnostics, KindId, NodeId, Slot, Source, Symbol, Tree, TreeBuilder, Value};
 use itertools::Itertools;
 use regex_syntax::hir::{Class, Hir, HirKind};
@@ -13,12 +13,24 @@ use std::sync::Arc;
 impl Grammar {
     /// Reads a `.term` or `.json` tree, or else source text.
     pub fn read_input(&self, path: &Path) -> Result<Tree, Diagnostics> {
+        Ok(self.read_with_places(path)?.0)
+    }
+
+    pub fn read_with_places(&self, path: &Path) -> Result<(Tree, Option<Places>), Diagnostics> {
         let source = crate::read::read(path)?;
-        match Format::of(path) {
-            Format::Term => data::parse_term(&self.shape, &source),
-            Format::Json => data::parse_json_tree(&self.shape, &source),
-            Format::Source => self.parse(&source),
-        }
+        Ok(match Format::of(path) {
+            Format::Term => (data::parse_term(&self.shape, &source)?, None),
+            Format::Json => (data::parse_json_tree(&self.shape, &source)?, None),
+            Format::Source => {
+                let (tree, ranges) = self.parse_with_places(&source)?;
+                let ranges = ranges.iter().map(|it| it.start as usize..it.end as usize).collect();
+                (tree, Some(Places::new(source, ranges)))
+            }
+        })
+    }
+
+    pub fn is_token(&self, kind: KindId) -> bool {
+        kind as usize >= self.concrete.0.cfg().productions.len()
     }
 
     /// The one parse tree of a text.
@@ -33,32 +45,25 @@ impl Grammar {
     ) -> Result<(Tree, Vec<Range<u32>>), Diagnostics> {
         let productions = &self.concrete.0.cfg().productions;
         let mut builder = TreeBuilder::default();
-        let mut stack: Vec<(Option<NodeId>, Range<u32>)> = Vec::new();
-        let mut postorder = Vec::new();
-        for step in self.concrete.0.parse(source)? {
-            let (node, bytes) = match step {
-                Step::Token { terminal, bytes } => {
-                    let node = self.tokens.get(terminal as usize).map(|class| {
-                        let text = &source.text[bytes.start as usize..bytes.end as usize];
-                        let kind = productions.len() as KindId + terminal;
-                        builder.add(kind, [Slot::Value(content(class, text))])
-                    });
-                    (node, bytes)
-                }
+        let (mut stack, mut postorder) = (Vec::<Option<NodeId>>::new(), Vec::new());
+        let steps = self.concrete.0.parse(source)?;
+        for (step, bytes) in steps.iter().zip(self.concrete.0.extents(&steps)) {
+            let node = match *step {
+                Step::Token { terminal, .. } => self.tokens.get(terminal as usize).map(|class| {
+                    let text = &source.text[bytes.start as usize..bytes.end as usize];
+                    let kind = productions.len() as KindId + terminal;
+                    builder.add(kind, [Slot::Value(content(class, text))])
+                }),
                 Step::Reduce(kind) => {
                     let first = stack.len() - productions[kind as usize].right.len();
-                    let end = stack.last().map_or(0, |(_, bytes)| bytes.end);
-                    let filled = stack[first..].iter().find(|(_, bytes)| !bytes.is_empty());
-                    let start = filled.map_or(end, |(_, bytes)| bytes.start);
-                    let children = stack.drain(first..).filter_map(|(child, _)| child);
-                    let slots = children.map(|child| Slot::Child(Some(child)));
-                    (Some(builder.add(kind, slots)), start..end)
+                    let slots = stack.drain(first..).flatten().map(|it| Slot::Child(Some(it)));
+                    Some(builder.add(kind, slots))
                 }
             };
-            postorder.extend(node.map(|_| bytes.clone()));
-            stack.push((node, bytes));
+            postorder.extend(node.map(|_| bytes));
+            stack.push(node);
         }
-        let tree = builder.finish(stack[0].0.expect("a parse ends with the start symbol"));
+        let tree = builder.finish(stack[0].expect("a parse ends with the start symbol"));
         let places = in_preorder(&tree, &postorder);
         Ok((tree, places))
     }

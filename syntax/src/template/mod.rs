@@ -13,6 +13,7 @@ pub use layout::Printed;
 pub use productions::{Build, Compiled};
 pub use scalar::Spelling;
 
+use crate::data::Places;
 use crate::{Diagnostic, Diagnostics, KindId, Shape, Source, Tree, Value};
 use declared::Declared;
 use layout::Spacing;
@@ -42,13 +43,27 @@ impl ConcreteSyntax {
     }
 
     pub fn parse(&self, shape: &Shape, source: &Arc<Source>) -> Result<Tree, Diagnostics> {
+        Ok(parse::tree(shape, self.for_reading(shape, source)?, source)?)
+    }
+
+    pub fn parse_with_places(
+        &self,
+        shape: &Shape,
+        source: &Arc<Source>,
+    ) -> Result<(Tree, Places), Diagnostics> {
+        let (tree, ranges) =
+            parse::tree_with_ranges(shape, self.for_reading(shape, source)?, source)?;
+        Ok((tree, Places::new(source.clone(), ranges)))
+    }
+
+    fn for_reading(&self, shape: &Shape, source: &Source) -> Result<&Compiled, Diagnostics> {
         if !self.exists(shape) {
             let (name, start) = (&source.name, &shape.start.name);
             let message = format!("cannot read {name} as source text: `{start}` has no template");
             let help = "give the tree in a .term or .json file, or add `= template` to the nodes";
             return Err(Diagnostic::plain(message).with_help(help).into());
         }
-        Ok(parse::tree(shape, self.lowered(shape), source)?)
+        Ok(self.lowered(shape))
     }
 
     /// A text that parses back to this tree, if one is found.

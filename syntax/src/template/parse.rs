@@ -3,6 +3,7 @@
 use super::productions::{Build, Compiled};
 use crate::cfg::Step;
 use crate::{Diagnostic, Field, NodeId, Shape, Slot, Source, Span, Tree, TreeBuilder, Value};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// What a token or a production gave.
@@ -20,11 +21,41 @@ pub(super) fn tree(
     compiled: &Compiled,
     source: &Arc<Source>,
 ) -> Result<Tree, Diagnostic> {
+    let (builder, root) = build(shape, compiled, source, &compiled.parser.parse(source)?)?;
+    Ok(builder.finish(root))
+}
+
+/// Also gives each node's bytes.
+pub(super) fn tree_with_ranges(
+    shape: &Shape,
+    compiled: &Compiled,
+    source: &Arc<Source>,
+) -> Result<(Tree, Vec<Range<usize>>), Diagnostic> {
+    let steps = compiled.parser.parse(source)?;
+    let (mut builder, root) = build(shape, compiled, source, &steps)?;
+    let adds_a_node = |(step, _): &(&Step, _)| matches!(step, Step::Reduce(it) if matches!(compiled.builds[*it as usize], Build::Node(..)));
+    let added =
+        Vec::from_iter(steps.iter().zip(compiled.parser.extents(&steps)).filter(adds_a_node));
+    let (mut ranges, mut pending) = (Vec::with_capacity(added.len()), vec![root]);
+    while let Some(node) = pending.pop() {
+        let bytes = &added[node as usize].1;
+        ranges.push(bytes.start as usize..bytes.end as usize);
+        pending.extend(builder.slots_mut(node).iter().flat_map(Slot::children).rev());
+    }
+    Ok((builder.finish(root), ranges))
+}
+
+fn build(
+    shape: &Shape,
+    compiled: &Compiled,
+    source: &Arc<Source>,
+    steps: &[Step],
+) -> Result<(TreeBuilder, NodeId), Diagnostic> {
     let mut builder = TreeBuilder::default();
     let mut stack = Vec::new();
-    for step in compiled.parser.parse(source)? {
-        let built = match step {
-            Step::Token { terminal, bytes } => match compiled.spelling(terminal as usize) {
+    for step in steps {
+        let built = match *step {
+            Step::Token { terminal, ref bytes } => match compiled.spelling(terminal as usize) {
                 None => Built::Nothing,
                 Some(spelling) => {
                     let bytes = bytes.start as usize..bytes.end as usize;
@@ -43,7 +74,7 @@ pub(super) fn tree(
         stack.push(built);
     }
     let Some(Built::Child(root)) = stack.pop() else { unreachable!("the start is a sort") };
-    Ok(builder.finish(root))
+    Ok((builder, root))
 }
 
 fn reduce(

@@ -1,6 +1,7 @@
 const last = data.steps.length;
 const words = data.eduction ? { step: "Event ", cache: "Warehouse", place: "tag" } : { step: "Rule ", cache: "Cache", place: "node" };
 const view = html("div", { class: "columns" });
+const source = drawSource(data.source);
 const position = html("span", { id: "position" });
 const slider = html("input", { type: "range", min: 0, max: last, "aria-label": "Step", input: () => show(slider.valueAsNumber) });
 const button = (label, target) => html("button", { click: () => show(target(slider.valueAsNumber)) }, label);
@@ -28,12 +29,13 @@ function drawCache(entries, written) {
 }
 
 function drawStep(index) {
-  const { rule, expression } = data.steps[index];
+  const { rule, expression, equation } = data.steps[index];
   const next = data.steps[index + 1]?.expression.join("");
   return [
     html("h2", {}, words.step, html("mark", { id: "rule" }, rule)),
     markedText(expression, { id: "expression" }),
     !data.eduction && [html("h3", {}, "becomes"), html("pre", {}, next ?? (data.omitted > 0 ? "…" : data.outcome))],
+    equation && [html("h3", {}, `within the equation at ${equation[0]}`), html("pre", { id: "equation" }, equation[1])],
   ];
 }
 
@@ -52,14 +54,16 @@ function show(wanted) {
   const arrows = entries
     .filter(({ at, target }) => at && target)
     .map(({ at, target, attr }) => ({ from: at, to: target, label: attr, kind: "reference" }));
+  const asked = step?.node ?? step?.cached?.at;
   slider.value = index;
   position.textContent = step ? `Step ${index + 1} of ${last + data.omitted}` : "End";
   for (const one of backwards) one.disabled = index === 0;
   for (const one of forwards) one.disabled = index === last;
   view.replaceChildren(
     html("section", {}, step ? drawStep(index) : drawEnd(), html("h2", {}, words.cache), drawCache(entries, step?.cached)),
-    drawTree(data.tree, arrows, step?.node ?? step?.cached?.at),
+    html("section", {}, html("h2", {}, "Input"), source.element, drawTree(data.tree, arrows, asked)),
   );
+  source.mark(data.tree.nodes.findIndex(({ path }) => path === asked), "chosen", true);
 }
 
 document.addEventListener("keydown", (event) => {
