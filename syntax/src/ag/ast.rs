@@ -281,9 +281,11 @@ pub struct FunDecl {
     pub body: Expr,
 }
 
-/// `property name(p: T, ..) = body;`
+/// `property name(p: T, ..) = body;`, or the same with `lemma`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PropertyDecl {
+    /// Only `prove` reads a lemma, and checks its types.
+    pub is_lemma: bool,
     pub name: Ident,
     pub params: Vec<Param>,
     pub body: Expr,

@@ -27,7 +27,7 @@ pub struct Property {
 /// The `property` declarations, in their order.
 pub fn declared_properties(module: &Module) -> impl Iterator<Item = &PropertyDecl> {
     module.decls.iter().filter_map(|decl| match &decl.kind {
-        DeclKind::Property(property) => Some(property),
+        DeclKind::Property(property) if !property.is_lemma => Some(property),
         _ => None,
     })
 }
@@ -43,6 +43,9 @@ pub fn with_properties(grammar: &Grammar) -> Result<(Grammar, Vec<Property>), Di
             decls.push(decl.clone());
             continue;
         };
+        if property.is_lemma {
+            continue;
+        }
         let mut define = |wanted: String, body: Expr| {
             let name = fresh(&wanted, &mut taken);
             let arm =
@@ -110,7 +113,7 @@ fn premise(claim: &Expr, is_builtin_all: bool) -> Option<Expr> {
 impl Module {
     /// Every word outside the names of properties. A new declaration with another name changes the
     /// meaning of nothing.
-    fn words(&self) -> BTreeSet<Symbol> {
+    pub(super) fn words(&self) -> BTreeSet<Symbol> {
         let mut unnamed = self.clone();
         for decl in &mut unnamed.decls {
             if let DeclKind::Property(property) = &mut decl.kind {

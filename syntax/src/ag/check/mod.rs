@@ -75,7 +75,7 @@ pub fn check(module: Module) -> Result<Grammar, Diagnostics> {
                 definer.is_library = name.span.is_lowered();
                 definer.define(Callee::Function(id), decl, merged.layers(&name.name));
             }
-            DeclKind::Property(property) => definer.property(property),
+            DeclKind::Property(property) if !property.is_lemma => definer.property(property),
             DeclKind::Tree { name, term } => {
                 let tree = errors.keep(constants::tree(&shape, term));
                 trees.extend(tree.map(|tree| NamedTree { name: name.name.clone(), tree }));

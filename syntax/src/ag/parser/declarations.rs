@@ -33,7 +33,7 @@ pub const DECLARATION_KEYWORDS: &[&str] = &[
 
 /// These start a declaration only where one must start, so they are free as names.
 pub const FURTHER_KEYWORDS: &[&str] =
-    &["property", "type", "record", "enum", "refine", "extend", "forward", "rewrite"];
+    &["property", "lemma", "type", "record", "enum", "refine", "extend", "forward", "rewrite"];
 
 /// A mismatch if no declaration starts here.
 pub fn declaration(input: &mut Input) -> Parsed<Decl> {
@@ -101,9 +101,9 @@ fn one_line(input: &mut Input, keyword: &str) -> Parsed<DeclKind> {
                 (name, parameters, annotation, body).parse_next(input)?;
             DeclKind::Fun(FunDecl { name, params, ty, body })
         }
-        "property" => {
+        "property" | "lemma" => {
             let (name, params, (), body) = (name, parameters, need("="), expr).parse_next(input)?;
-            DeclKind::Property(PropertyDecl { name, params, body })
+            DeclKind::Property(PropertyDecl { is_lemma: keyword == "lemma", name, params, body })
         }
         "brackets" => {
             let (sort, (), open, close) = (name, need("="), string, string).parse_next(input)?;

@@ -55,7 +55,7 @@ fn extended(input: &mut Input, left: Box<Expr>) -> Parsed<ExprKind> {
         }
         ("[", _) => (index(input, left)?, need("]").parse_next(input)?).0,
         _ if peek_token(input) == Some(Token::Int) => ExprKind::Project(left, number(input)?),
-        _ => ExprKind::Member(left, name(input)?, arguments(input)?.unwrap_or_default()),
+        _ => ExprKind::Member(left, sided_name(input)?, arguments(input)?.unwrap_or_default()),
     })
 }
 
@@ -110,12 +110,22 @@ fn prefixed(input: &mut Input) -> Parsed<Expr> {
     Ok(Expr { kind, span: since(input, &start) })
 }
 
+/// A lemma's `left::a` is one name.
+fn sided_name(input: &mut Input) -> Parsed<Ident> {
+    let side = name(input)?;
+    if [peek(input, 0), peek(input, 1)] != [":", ":"] {
+        return Ok(side);
+    }
+    let own = preceded((token(":"), token(":")), name).parse_next(input)?;
+    Ok(Ident { name: format!("{}::{}", side.name, own.name).into(), span: side.span.to(&own.span) })
+}
+
 fn atom(input: &mut Input) -> Parsed<ExprKind> {
     match peek_token(input) {
         Some(Token::Int) => number(input).map(ExprKind::Int),
         Some(Token::Str) => string(input).map(ExprKind::Str),
         Some(Token::Word) => {
-            let word = name(input)?;
+            let word = sided_name(input)?;
             Ok(match &*word.name {
                 "true" => ExprKind::Bool(true),
                 "false" => ExprKind::Bool(false),

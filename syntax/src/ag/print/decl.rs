@@ -104,7 +104,8 @@ impl Printer {
                 text(";"),
             ])),
             DeclKind::Property(property) => Row::plain(concat([
-                text(format_args!("property {}", property.name.name)),
+                text(if property.is_lemma { "lemma " } else { "property " }),
+                text(&property.name.name),
                 if property.params.is_empty() { Doc::nil() } else { self.params(&property.params) },
                 text(" ="),
                 self.hanging(&property.body),
