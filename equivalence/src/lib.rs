@@ -15,6 +15,7 @@ mod pair;
 pub mod pairs;
 pub mod process;
 pub mod properties;
+pub mod prove;
 mod report;
 mod search;
 pub mod solver;

@@ -16,6 +16,7 @@ mod print;
 mod progress;
 mod project;
 mod properties;
+mod prove;
 mod tools;
 
 use args::{CheckArgs, EvalArgs, TraceArgs, TranslateArgs};
@@ -47,6 +48,7 @@ enum Command {
     Trace(TraceArgs),
     Check(CheckArgs),
     Equiv(equiv::EquivArgs),
+    Prove(prove::ProveArgs),
     Fuzz(Box<fuzz::FuzzArgs>),
     Replay(fuzz::ReplayArgs),
     Merge(fuzz::MergeArgs),
@@ -83,6 +85,7 @@ fn dispatch(command: &Command, json: bool) -> Done {
         Command::Fuzz(args) => {
             args.sarif.around("fuzz", args.grammar.as_deref(), || fuzz::fuzz(args, json))
         }
+        Command::Prove(args) => prove::prove(args, json),
         Command::Replay(args) => fuzz::replay(args, json),
         Command::Merge(args) => fuzz::merge(args, json),
         Command::Conform(args) => conform::conform(args, json),

@@ -5,7 +5,7 @@ mod contexts;
 mod indexical;
 mod mixed;
 
-pub(crate) use ag::{Alone, Machine, Reach, Side, features};
+pub(crate) use ag::{Alone, Machine, Reach, Side, assumption, features};
 pub use ag::{Grammars, for_the_oracle, renumbered};
 pub use indexical::indexical;
 pub use mixed::mixed;

@@ -46,11 +46,15 @@ pub struct Claim {
     /// With the attributes that it answers.
     pub(super) implementation: Option<(Arc<dyn Implementation>, Vec<AttrId>)>,
     pub(super) limits: Limits,
-    pub(super) most_tuples: u128,
+    pub(crate) most_tuples: u128,
     /// Whether the implementation has answered the property anything.
     pub(super) was_answered: AtomicBool,
     /// For each site of `holds`, whether some question has reached it.
     pub(super) reached: Mutex<Vec<bool>>,
+    /// Which outcomes other than `true` count against it. For a property all do.
+    pub(crate) refuted_by: fn(&Outcome) -> bool,
+    /// Whether it says nothing where its premise has no value, as a lemma does.
+    pub(crate) is_guarded: bool,
 }
 
 impl Claims<'_> {
@@ -70,9 +74,7 @@ impl Claims<'_> {
         let is_chosen = |name: &str| self.names.iter().any(|chosen| chosen == name);
         properties.retain(|property| self.names.is_empty() || is_chosen(&property.name));
 
-        let mut scalars = Scalars::of_grammars_and(&[&grammar], &[]);
-        scalars.widen(Mentions::of(&[&grammar]), |_| true);
-        let space = Arc::new(Space::new(&grammar.shape, scalars));
+        let space = space(&grammar);
         let implementation = self.implementation.map(|implementation| {
             let names = implementation.attributes().into_iter();
             let attrs = names.filter_map(|name| grammar.attribute_named(&name)).collect_vec();
@@ -81,27 +83,18 @@ impl Claims<'_> {
         });
         let assumed = self.assume.map(|name| assumption(&grammar, name)).transpose()?;
         let grammar = Arc::new(grammar);
-        let side = |attr| Side::new(grammar.clone(), &[attr], None);
-        let id = |name: &Symbol| grammar.attribute_named(name).expect("it is declared");
-        let named = |name: &Symbol| side(id(name));
-        let claim = |property: Property| Claim {
-            space: space.clone(),
-            parameters: Parameters::of(agoracle_syntax::ag::parameter_types(
-                &grammar,
-                id(&property.holds),
-            )),
-            holds: named(&property.holds),
-            premise: property.premise.as_ref().map(named),
-            assumption: assumed.map(side),
+        let claim = |property| Claim {
             implementation: implementation.clone(),
-            limits: self.limits,
-            most_tuples: MOST_TUPLES,
-            was_answered: AtomicBool::new(false),
-            reached: Mutex::default(),
-            property,
+            ..Claim::within(space.clone(), &grammar, property, assumed, self.limits)
         };
         Ok(properties.into_iter().map(claim).collect())
     }
+}
+
+fn space(grammar: &Grammar) -> Arc<Space> {
+    let mut scalars = Scalars::of_grammars_and(&[grammar], &[]);
+    scalars.widen(Mentions::of(&[grammar]), |_| true);
+    Arc::new(Space::new(&grammar.shape, scalars))
 }
 
 fn assumption(grammar: &Grammar, name: &str) -> Result<AttrId, Diagnostic> {
@@ -115,6 +108,42 @@ fn assumption(grammar: &Grammar, name: &str) -> Result<AttrId, Diagnostic> {
 }
 
 impl Claim {
+    pub(crate) fn new(
+        grammar: &Arc<Grammar>,
+        property: Property,
+        assumed: Option<AttrId>,
+        limits: Limits,
+    ) -> Claim {
+        Claim::within(space(grammar), grammar, property, assumed, limits)
+    }
+
+    fn within(
+        space: Arc<Space>,
+        grammar: &Arc<Grammar>,
+        property: Property,
+        assumed: Option<AttrId>,
+        limits: Limits,
+    ) -> Claim {
+        let side = |attr| Side::new(grammar.clone(), &[attr], None);
+        let id = |name: &Symbol| grammar.attribute_named(name).expect("it is declared");
+        let types = agoracle_syntax::ag::parameter_types(grammar, id(&property.holds));
+        Claim {
+            space,
+            parameters: Parameters::of(types),
+            holds: side(id(&property.holds)),
+            premise: property.premise.as_ref().map(id).map(side),
+            assumption: assumed.map(side),
+            implementation: None,
+            limits,
+            most_tuples: MOST_TUPLES,
+            was_answered: AtomicBool::new(false),
+            reached: Mutex::default(),
+            refuted_by: |_| true,
+            is_guarded: false,
+            property,
+        }
+    }
+
     pub(super) fn grammar(&self) -> &Arc<Grammar> {
         &self.holds.grammar
     }

@@ -134,6 +134,16 @@ impl<'a> Asker<'a> {
         watch(self);
         Ok(match (outcome, &claim.premise) {
             (Err(obstacle), _) => Sign::Open(obstacle),
+            (Ok(outcome), _) if outcome != TRUE && !(claim.refuted_by)(&outcome) => {
+                Sign::Agree(false)
+            }
+            (Ok(outcome), Some(premise))
+                if outcome != TRUE
+                    && claim.is_guarded
+                    && self.outcome(premise, args.clone())? != Ok(TRUE) =>
+            {
+                Sign::Agree(false)
+            }
             (Ok(outcome), _) if outcome != TRUE => Sign::of_outcomes(&[outcome, TRUE]),
             (_, Some(premise)) => Sign::Agree(self.outcome(premise, args)? == Ok(TRUE)),
             (_, None) => Sign::Agree(true),
@@ -144,7 +154,8 @@ impl<'a> Asker<'a> {
     pub fn worst(&mut self, tree: &Tree, asking: Asking) -> Result<(Sign, Option<Query>), String> {
         let tuples = self.claim.parameters.tuples(self.claim.space(), tree, asking);
         let is_random = matches!(asking, Asking::Drawn(_));
-        let most = if is_random { MOST_ON_A_RANDOM_TREE } else { self.claim.most_tuples };
+        let most = self.claim.most_tuples;
+        let most = if is_random { most.min(MOST_ON_A_RANDOM_TREE) } else { most };
         let (mut worst, mut limits) = ((Sign::Unasked, None), 0);
         if tuples.count() > most && !is_random {
             let why = format!("there are more than {most} tuples of arguments");
@@ -176,7 +187,7 @@ impl Watcher for Asker<'_> {
 
     fn questions(&self, tree: &Tree, asking: Asking) -> Vec<Query> {
         let tuples = self.claim.parameters.tuples(self.claim.space(), tree, asking);
-        tuples.queries(MOST_ON_A_RANDOM_TREE).collect()
+        tuples.queries(self.claim.most_tuples.min(MOST_ON_A_RANDOM_TREE)).collect()
     }
 
     fn open_names(&self) -> Option<Vec<usize>> {

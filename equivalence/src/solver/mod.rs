@@ -22,6 +22,9 @@ use std::time::{Duration, Instant};
 /// What to tell a user who has no solver.
 pub const INSTALL: &str = "install z3 with `apt install z3` or `pip install z3-solver`";
 
+/// The reason when a question was only too hard. Any other is a fault, or an interruption.
+pub const GAVE_UP: &str = "the solver gave up";
+
 const PRELUDE: &str = "(set-option :produce-models true)\n(set-logic ALL)\n";
 /// The solver echoes this when it has replied to all that came before.
 const OVER: &str = "agoracle-over";
@@ -166,7 +169,7 @@ impl Solver {
         match replies.iter().map(Sexp::atom).collect::<Vec<_>>()[..] {
             [Some("sat")] => Verdict::Sat,
             [Some("unsat")] => Verdict::Unsat,
-            [Some("unknown")] => Verdict::Unknown("the solver gave up".into()),
+            [Some("unknown")] => Verdict::Unknown(GAVE_UP.into()),
             _ => Verdict::Unknown(self.abandon("the solver gave no verdict".into())),
         }
     }

@@ -5,7 +5,7 @@ use dashu::integer::{IBig, UBig};
 /// Dropping a deeper one could overflow the stack.
 const DEEPEST: usize = 2_000;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Sexp {
     Atom(String),
     /// What stood between quotes, with its escapes as they were.

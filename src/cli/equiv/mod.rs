@@ -2,6 +2,8 @@
 
 mod pair;
 
+pub use pair::sides_of;
+
 use super::args::{LimitArgs, SolverArgs};
 use super::output::sarif::{self, SarifArgs};
 use super::output::{Done, Exit, guard, say, usage};

@@ -136,7 +136,7 @@ fn against(
 }
 
 /// `A` or `A=B`. An `=` within a string is part of an argument.
-fn sides_of(attr: &str) -> [String; 2] {
+pub fn sides_of(attr: &str) -> [String; 2] {
     let (mut quoted, mut escaped) = (false, false);
     let split = attr.split_once(|next| {
         quoted ^= next == '"' && !escaped;

@@ -10,6 +10,7 @@ pub mod dimensions;
 pub mod project;
 pub mod proof;
 pub mod properties;
+pub mod proved;
 mod quote;
 pub mod steps;
 mod survey;

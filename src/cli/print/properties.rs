@@ -81,7 +81,7 @@ pub fn lines(one: &Checked, verbose: bool) -> Vec<String> {
     [verdict].into_iter().chain(details).collect()
 }
 
-fn refutation(property: &Checked, found: &Refutation) -> Vec<String> {
+pub fn refutation(property: &Checked, found: &Refutation) -> Vec<String> {
     let shown = |source: &str| marked(&found.term, Some(source), found.span.clone());
     let mut lines = match (&found.source, property.inputs) {
         (source, None) => shown(source.as_deref().unwrap_or_default()),

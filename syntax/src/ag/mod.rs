@@ -31,7 +31,7 @@ pub use imports::resolve_imports;
 pub use lemmas::{Joint, SIDES, Statement, load_lemmas, with_lemmas};
 pub use lowering::{has_rewrites, internal_form, makes_names, only_plain_values, sorts_nodes};
 pub use parser::{parse, parse_expr};
-pub use primitive::{Primitive, Spelling};
+pub use primitive::{Primitive, Spelling, built_from};
 pub use property::{Property, declared_properties, with_properties};
 pub use unparse::{Unparser, shared_declarations};
 pub use written::{lowering_helpers, name_in_steps, written_chain, written_name};

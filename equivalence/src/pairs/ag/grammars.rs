@@ -260,7 +260,7 @@ fn arguments(grammars: &[Arc<Grammar>; 2], calls: [Call; 2]) -> Result<Arguments
 }
 
 /// The first grammar that has the attribute decides which trees are set aside.
-pub(super) fn assumption(
+pub(crate) fn assumption(
     grammars: &[Arc<Grammar>],
     name: &str,
 ) -> Result<(usize, AttrId), Diagnostic> {

@@ -13,6 +13,7 @@ mod watcher;
 
 pub(crate) use alone::Alone;
 pub use grammars::Grammars;
+pub(crate) use grammars::assumption;
 pub use machine::for_the_oracle;
 pub(crate) use machine::{Machine, Side, features};
 pub(crate) use reach::Reach;
