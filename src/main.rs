@@ -4,6 +4,10 @@ mod cli;
 
 use std::process::ExitCode;
 
+/// The oracle and the checker allocate at every step.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Nesting is limited everywhere, but the limits are beyond what a default stack holds.
 const STACK_BYTES: usize = 256 << 20;
 
