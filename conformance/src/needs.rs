@@ -28,7 +28,7 @@ fn plainly(case: &Case, declared: &Features, limits: Limits) -> Option<Vec<Outco
     let is_quick = !observed.nests_fixed_points() || declared.contains(&Feature::Sharing);
     let ends =
         observed.outcomes.iter().all(|it| matches!(it, Outcome::Value(_) | Outcome::Error(..)));
-    (fits && is_quick && ends && !observed.irregular).then_some(observed.outcomes)
+    (fits && is_quick && ends && !observed.is_irregular()).then_some(observed.outcomes)
 }
 
 /// The oracle's outcomes, and all that an evaluator needs in order to give them.

@@ -2,11 +2,11 @@
 
 use agoracle_fuzz::ag::{CROSSED, Cases, Judge, Tested, is_optional, read_case, write_case};
 use agoracle_fuzz::campaign::{Campaign, CaseFile, Control, Family, Plan};
-use agoracle_fuzz::planted::{Crossing, Planted};
+use agoracle_fuzz::planted::{Crossing, Doubt, Planted};
 use agoracle_oracle::{Engine, Reference, Verdict, agreement, is_unspecified};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::features::{self, Feature, Features};
-use agoracle_syntax::{Case, Limits, Outcome, Source};
+use agoracle_syntax::{Case, Limits, Outcome, Source, data};
 use arbitrary::Unstructured;
 use rstest::rstest;
 use std::sync::Arc;
@@ -40,8 +40,7 @@ fn a_campaign_reaches_every_rule_and_feature_with_a_sound_mix() {
         |group, name| 100 * report.counter(group, name) / report.counter("questions", "asked");
     assert!(percent("outcomes", "value") >= 70, "{:?}", report.counters);
     assert!(percent("outcomes", "limit") < 2, "{:?}", report.counters);
-    let reach = &report.counters["for the theorems"];
-    assert!(2 * reach["read another node"] >= reach["asked"], "{reach:?}");
+    assert!(percent("questions", "read another node") >= 50, "{:?}", report.counters);
     for group in ["rules", "features"] {
         assert!(
             report.counters[group].values().all(|&count| count > 0),
@@ -49,7 +48,11 @@ fn a_campaign_reaches_every_rule_and_feature_with_a_sound_mix() {
             report.counters[group]
         );
     }
-    assert!(report.laws.values().all(|law| law.checked > 50), "{:?}", report.laws);
+    assert!(
+        report.laws.values().all(|law| 5 * law.checked > 4 * report.cases),
+        "{:?}",
+        report.laws
+    );
     assert!(report.laws["agreement"].checked > 330, "{:?}", report.laws);
     let crossed = &report.counters[CROSSED];
     let reached = crossed.values().filter(|&&count| count > 0).count();
@@ -119,10 +122,47 @@ fn cycles_are_monotone_by_construction() {
     for case in sample(&all_but(&[Feature::DeepTrees]), 500) {
         let observed = Planted::sound(Limits::SEARCH).observe(&case).unwrap();
         let oscillates = observed.outcomes.iter().any(is_unspecified);
-        // Some links climb in an order of their own, which the plain evaluator does not see.
-        let is_chain = &*case.grammar.shape.start.name == "Top";
-        assert_eq!(observed.irregular && !is_chain, oscillates, "{}", write_case(&case));
+        assert_eq!(observed.is_irregular(), oscillates, "{}", write_case(&case));
+        // Only links and lowered forms may climb in an order of their own, or meet any failure.
+        let is_free = &*case.grammar.shape.start.name != "Top";
+        assert!(!is_free || observed.doubt != Doubt::Form, "{}", write_case(&case));
     }
+}
+
+#[rstest]
+#[case::plain("min([c + 1, 2])", "0", Doubt::None)]
+#[case::plain_and_mutual("min([d + 1, 2])", "c", Doubt::None)]
+#[case::own_order("min([c * 2 + 1, 5])", "0", Doubt::Form)]
+#[case::on_a_separate_one("min([c * 2 + 1, d])", "min([d + 1, 4])", Doubt::Form)]
+#[case::own_order_and_mutual("min([d * 2 + 1, 5])", "c", Doubt::Order)]
+#[case::in_the_inner_one("min([d + 1, 5])", "c * 2", Doubt::Order)]
+#[case::fails_in_any_order("max([d, 1 div 0])", "c", Doubt::Form)]
+#[case::fails_in_an_early_round("if 0 < d then 1 else 1 div 0", "c", Doubt::Order)]
+#[case::turns_back("1 - c", "0", Doubt::Order)]
+fn the_plain_evaluator_doubts_a_cycle_that_is_not_plainly_monotone(
+    #[case] c: &str,
+    #[case] d: &str,
+    #[case] doubt: Doubt,
+) {
+    let grammar = format!(
+        "start R; node R(); syn c: Int circular(0) {{ R => {c} }} syn d: Int circular(0) {{ R => {d} }}"
+    );
+    let case = data::parse_case(&grammar, "R()", "ask / c").unwrap();
+    assert_eq!(Planted::sound(Limits::SEARCH).observe(&case).unwrap().doubt, doubt);
+}
+
+#[test]
+fn the_plain_evaluator_tells_how_far_each_question_reached() {
+    let grammar = "start T; node T(v: Int, next: T?);
+        syn total: Int { T => if next == null then v else v + next.total }";
+    let case = data::parse_case(
+        grammar,
+        "T(1, T(2, T(3, null)))",
+        "ask /next/next total\nask / total\nask / total",
+    );
+    let reach = Planted::sound(Limits::SEARCH).observe(&case.unwrap()).unwrap().reach;
+    let reach: Vec<_> = reach.iter().map(|one| (one.depth, one.reads_other_node)).collect();
+    assert_eq!(reach, [(1, false), (2, true), (0, false)]);
 }
 
 #[test]

@@ -20,4 +20,7 @@ mod saiga;
 pub use engine::{Engine, Failure, Run};
 pub use law::{Check, Law, Verdict};
 pub use reference::Reference;
-pub use saiga::{Coverage, Judgement, LAWS, Reach, agreement, is_unspecified, judge};
+pub use saiga::{
+    AGREEMENT, ANY_ORDER, Judgement, LAWS, RuleUses, agreement, any_order, is_unspecified, judge,
+    theorems,
+};

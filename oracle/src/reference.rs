@@ -7,6 +7,9 @@ use agoracle_syntax::core::Role;
 use agoracle_syntax::{Case, Limits, Outcome, Question, with_trees};
 use std::sync::Arc;
 
+/// Every rule is tried at each level of a derivation, so a step costs least where it has few.
+const WINDOW: usize = 2;
+
 /// The oracle. After an edit it starts afresh on the edited tree.
 #[derive(Clone, Debug)]
 pub struct Reference {
@@ -62,13 +65,13 @@ pub(crate) fn answers<T>(
     let mut current = None;
     with_trees(case).map(move |(question, tree)| {
         current.take_if(|(earlier, _)| !Arc::ptr_eq(earlier, &tree));
-        let (_, driver) =
-            current.get_or_insert_with(|| (tree.clone(), Driver::new(setting.clone(), tree)));
+        let start = || (tree.clone(), Driver::new(setting.clone(), tree).with_window(WINDOW));
+        let (_, driver) = current.get_or_insert_with(start);
         ask(driver, question)
     })
 }
 
 /// Whether the occurrence is of a declared attribute, and not of a function.
-pub(crate) fn is_attribute(sigma: &Context, key: &Key) -> bool {
+fn is_attribute(sigma: &Context, key: &Key) -> bool {
     matches!(key.attr, Attribute::Defined(attr) if sigma.attribute(attr).role == Role::Declared)
 }

@@ -2,13 +2,13 @@
 
 use super::generate::{Style, Subject, generate, generate_in};
 use super::grafts::Grafts;
-use super::judge::{AGREEMENT, Judge, Origin};
+use super::judge::{Judge, Origin};
 use super::{file, shrink};
 use crate::campaign::{
     Candidates, CaseFile, Counters, Family, Judgement, Shown, Size, bytes_of_case,
 };
 use crate::planted::{Crossing, Planted};
-use agoracle_oracle::Law;
+use agoracle_oracle::{AGREEMENT, ANY_ORDER, Law};
 use agoracle_syntax::features::{self, Feature, Features};
 use agoracle_syntax::{Case, Diagnostics, Limits};
 use arbitrary::Unstructured;
@@ -210,5 +210,5 @@ impl Family for Cases {
 
 /// A fault that shows in another order of questions is a disagreement like any other.
 pub(super) fn grouped_with(law: Law) -> Law {
-    if law == "any-order" { AGREEMENT } else { law }
+    if law == ANY_ORDER { AGREEMENT } else { law }
 }

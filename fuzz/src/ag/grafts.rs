@@ -1,8 +1,9 @@
 //! An answer only names a grafted node, so the engine is held to the oracle's trees as well.
 
-use super::judge::{AGREEMENT, Judge, Judged, LARGE_TREE};
+use super::judge::{Judge, Judged, LARGE_TREE};
 use super::reveal::{Revealer, Spelling};
-use agoracle_oracle::{Check, Engine, Failure, Reference, Verdict};
+use crate::planted::Planted;
+use agoracle_oracle::{AGREEMENT, Check, Engine, Failure, Reference, Verdict};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::{Case, Limits, Outcome};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -34,7 +35,8 @@ impl Grafts {
         judge.tested.lend(
             Limits { steps: judge.limits.steps.max(Limits::SEARCH.steps), ..judge.limits },
             &mut |engine| {
-                judged.judgement.checks.extend(failure(&spelling, engine, judge.limits));
+                let failure = failure(&spelling, engine, judge.limits, judged.is_screened);
+                judged.judgement.checks.extend(failure);
             },
         );
     }
@@ -47,7 +49,8 @@ impl Grafts {
         judged: &mut Judged,
     ) {
         let spelling = self.due(case, judged);
-        judged.judgement.checks.extend(spelling.and_then(|it| failure(&it, engine, limits)));
+        let failure = spelling.and_then(|it| failure(&it, engine, limits, judged.is_screened));
+        judged.judgement.checks.extend(failure);
     }
 
     fn due(&self, case: &Case, judged: &Judged) -> Option<Spelling> {
@@ -57,13 +60,23 @@ impl Grafts {
     }
 }
 
-fn failure(spelling: &Spelling, engine: &mut dyn Engine, limits: Limits) -> Option<Check> {
+fn failure(
+    spelling: &Spelling,
+    engine: &mut dyn Engine,
+    limits: Limits,
+    is_screened: bool,
+) -> Option<Check> {
     let name = engine.name();
     let detail = match engine.run(&spelling.case) {
         Err(Failure::Broken(how)) => format!("{name} broke on a grafted tree: {how}"),
         given => {
+            let given = given.ok()?.outcomes;
+            let plain = || Planted::sound(Limits::SEARCH).run(&spelling.case);
+            if is_screened && plain().is_ok_and(|plain| plain.outcomes == given) {
+                return None;
+            }
             let right = Reference::new(limits).run(&spelling.case).ok()?.outcomes;
-            let [root, right, given] = spelling.difference(&right, &given.ok()?.outcomes)?;
+            let [root, right, given] = spelling.difference(&right, &given)?;
             format!("the tree at {root}\n  oracle: {right}\n  {name}: {given}")
         }
     };

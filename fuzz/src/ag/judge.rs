@@ -4,26 +4,32 @@ use super::file;
 use crate::campaign::{CaseFile, Counters, Judgement, Questions};
 use crate::planted::{Fault, Observed, Planted};
 use agoracle_oracle::fast::Fast;
-use agoracle_oracle::{Check, Coverage, Engine, Failure, Law, Reference, Run, Verdict, agreement};
+use agoracle_oracle::{AGREEMENT, ANY_ORDER, Check, Engine, Failure, Law, Reference, Run, Verdict};
+use agoracle_oracle::{agreement, any_order, theorems};
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::features::{Feature, Features};
-use agoracle_syntax::{Action, Case, Limits, Outcome};
+use agoracle_syntax::{Action, Budget, Case, Limits, Outcome};
 use itertools::Itertools;
 use std::sync::Arc;
 
 /// An engine runs at most polynomially more equations than the plain evaluator.
 pub const SHARING: Law = "sharing";
-pub(super) const AGREEMENT: Law = "agreement";
 
 const FAST: &str = "fast";
 
 /// Above this many nodes the oracle would take seconds, and the plain evaluator stands in for it.
 pub(super) const LARGE_TREE: usize = 200;
 
-/// The oracle's cost grows faster than the plain evaluator's steps. A generated case of more than
-/// these is not used for the theorems, and is screened.
-const MOST_STEPS_FOR_THEOREMS: u64 = 600;
+/// A generated case on which the plain evaluator takes more steps is screened. The theorems are
+/// then checked on a short start of each question.
 const MOST_STEPS_UNSCREENED: u64 = 2_500;
+const STEPS_WHEN_SCREENED: u64 = 3_000;
+
+/// Without caches the oracle may take exponential time. Of a generated case, the runs with other
+/// caching take only so many steps.
+const STEPS_WITH_OTHER_CACHING: u64 = 5_000;
+
+const UNKNOWN: Outcome = Outcome::Limit(Budget::Steps);
 
 /// Where the engine under test comes from.
 pub trait Tested: Sync {
@@ -71,7 +77,7 @@ impl Tested for Option<Fault> {
 /// How much the oracle does for each case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Checking {
-    /// Three runs, in which its own steps are checked too.
+    /// One run in which its own steps are checked too, and two with other caching.
     Theorems,
     /// One run.
     Oracle,
@@ -100,6 +106,7 @@ pub(super) struct Judged {
     /// For each question, whether a value was compared.
     pub valued: Vec<bool>,
     pub plain: Observed,
+    pub is_screened: bool,
 }
 
 impl Judge {
@@ -152,47 +159,47 @@ impl Judge {
     ) -> Judged {
         let limits = self.limits;
         let plain = Planted::sound(roomy(case, limits)).observe(case).unwrap_or_default();
-        let checking = match (origin, self.checking) {
-            (Origin::Generated, _) if plain.steps > MOST_STEPS_UNSCREENED => Checking::Screened,
-            (Origin::Generated, Checking::Theorems) if plain.steps > MOST_STEPS_FOR_THEOREMS => {
-                Checking::Oracle
-            }
-            (_, checking) => checking,
-        };
-        let (mut checks, mut expected, run) = if case.tree.size() > LARGE_TREE {
-            let unknown = Outcome::Limit(agoracle_syntax::Budget::Steps);
-            (vec![], vec![unknown; plain.outcomes.len()], engine.run(case))
-        } else if checking != Checking::Theorems {
-            let run = engine.run(case);
-            let against = |expected: &[Outcome]| agreement(case, expected, &engine.name(), &run);
-            let screening = (checking == Checking::Screened && !plain.irregular)
-                .then(|| against(&plain.outcomes))
-                .filter(|verdict| !matches!(verdict, Verdict::Fails(_)));
-            let (verdict, expected) = match screening {
-                Some(verdict) => {
-                    counters.add("questions", "screened", plain.outcomes.len() as u64);
-                    (verdict, plain.outcomes.clone())
-                }
-                None => {
-                    let oracle = Reference::new(limits).run(case);
-                    let expected = oracle.expect("the oracle's rules are sound").outcomes;
-                    (against(&expected), expected)
-                }
-            };
-            (vec![Check { law: AGREEMENT, verdict }], expected, run)
-        } else {
-            let mut judgement = agoracle_oracle::judge(case, &mut [engine], limits);
-            count_coverage(&judgement.coverage, counters);
-            (judgement.checks, judgement.expected, judgement.runs.remove(0))
-        };
-        if !plain.irregular && expected.iter().any(is_limit) {
-            let verdict =
-                beyond_the_oracle(case, &mut expected, &plain, &engine.name(), &run, counters);
-            checks.push(Check { law: AGREEMENT, verdict });
-        }
-        checks.push(Check { law: SHARING, verdict: sharing(case, &plain, &engine.name(), &run) });
+        let (name, run) = (engine.name(), engine.run(case));
+        let against = |expected: &[Outcome]| agreement(case, expected, &name, &run);
+        let oracle = || Reference::new(limits).run(case).expect("the oracle's rules are sound");
 
-        plain.fired.iter().for_each(|&(group, name)| counters.count(group, name));
+        let is_large = case.tree.size() > LARGE_TREE;
+        let is_screened = self.screens(origin, &plain) && !is_large;
+        let (mut checks, mut expected) = if self.checking == Checking::Theorems && !is_large {
+            let steps = if is_screened { STEPS_WHEN_SCREENED } else { u64::MAX };
+            let budget = if origin == Origin::Given { u64::MAX } else { STEPS_WITH_OTHER_CACHING };
+            let judged =
+                theorems(case, Limits { steps: steps.min(limits.steps), ..limits }, budget);
+            judged.rules.iter().for_each(|(&rule, &uses)| counters.add("rules", rule, uses));
+            (judged.checks, judged.expected)
+        } else if is_large || is_screened {
+            (vec![], vec![UNKNOWN; plain.outcomes.len()])
+        } else {
+            (vec![], oracle().outcomes)
+        };
+        if is_screened {
+            let unseen = expected.iter().filter(|one| is_limit(one)).count() as u64;
+            let pairs = expected.iter_mut().zip(&plain.outcomes);
+            pairs.filter(|(one, _)| is_limit(one)).for_each(|(one, plain)| *one = plain.clone());
+            match against(&expected) {
+                Verdict::Fails(_) => expected = oracle().outcomes,
+                _ => counters.add("questions", "screened", unseen),
+            }
+        }
+        let mut agrees = against(&expected);
+        if !plain.is_irregular() && expected.iter().any(is_limit) {
+            let beyond = beyond_the_oracle(case, &mut expected, &plain, &name, &run, counters);
+            agrees = Verdict::of_all([agrees, beyond]);
+        }
+        let is_reversed = agrees == Verdict::Holds;
+        checks.push(Check { law: AGREEMENT, verdict: agrees });
+        if self.checking == Checking::Theorems {
+            let verdict = is_reversed.then(|| any_order(case, &expected, engine));
+            checks.push(Check { law: ANY_ORDER, verdict: verdict.unwrap_or(Verdict::Open) });
+        }
+        checks.push(Check { law: SHARING, verdict: sharing(case, &plain, &name, &run) });
+
+        count_reach(&plain, counters);
         count_outcomes(&expected, counters);
         if let Err(Failure::Unsupported(_)) = run {
             counters.count("engine", "unsupported cases");
@@ -207,7 +214,13 @@ impl Judge {
             );
         let (questions, valued) = self.count_questions(&expected, &run);
         let judgement = Judgement { checks, sightings: vec![], limited, questions };
-        Judged { judgement, expected, valued, plain }
+        Judged { judgement, expected, valued, plain, is_screened }
+    }
+
+    /// Whether the oracle is spared a case on which the engine agrees with the plain evaluator.
+    fn screens(&self, origin: Origin, plain: &Observed) -> bool {
+        let is_dear = origin == Origin::Generated && plain.steps > MOST_STEPS_UNSCREENED;
+        (is_dear || self.checking == Checking::Screened) && !plain.is_irregular()
     }
 
     fn count_questions(
@@ -263,7 +276,7 @@ fn beyond_the_oracle(
     run: &Result<Run, Failure>,
     counters: &mut Counters,
 ) -> Verdict {
-    let mut stand_ins = vec![Outcome::Limit(agoracle_syntax::Budget::Steps); expected.len()];
+    let mut stand_ins = vec![UNKNOWN; expected.len()];
     for ((expected, plain), stand_in) in
         expected.iter_mut().zip(&plain.outcomes).zip(&mut stand_ins)
     {
@@ -288,7 +301,8 @@ fn sharing(case: &Case, plain: &Observed, engine: &str, run: &Result<Run, Failur
     };
     // How often an engine goes round a cycle before it is sure is its own affair.
     let is_unbounded = |outcome: &Outcome| matches!(outcome, Outcome::Limit(_) | Outcome::Cycle(_));
-    if plain.irregular || plain.outcomes.is_empty() || plain.outcomes.iter().any(is_unbounded) {
+    if plain.is_irregular() || plain.outcomes.is_empty() || plain.outcomes.iter().any(is_unbounded)
+    {
         return Verdict::Open;
     }
     let edits =
@@ -319,11 +333,10 @@ fn count_outcomes(outcomes: &[Outcome], counters: &mut Counters) {
     }
 }
 
-fn count_coverage(coverage: &Coverage, counters: &mut Counters) {
-    coverage.rules.iter().for_each(|(&rule, &uses)| counters.add("rules", rule, uses));
-    for reach in &coverage.questions {
-        counters.count("for the theorems", "asked");
-        counters.add("for the theorems", "read another node", reach.reads_other_node.into());
+fn count_reach(plain: &Observed, counters: &mut Counters) {
+    plain.fired.iter().for_each(|&(group, name)| counters.count(group, name));
+    for reach in &plain.reach {
+        counters.add("questions", "read another node", reach.reads_other_node.into());
         let depth = match reach.depth {
             0..=1 => "0-1",
             2..=3 => "2-3",

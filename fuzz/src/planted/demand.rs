@@ -1,19 +1,22 @@
 //! Demands: the cache, the test for cycles, and the record of what each equation read.
 
-use super::Fault;
 use super::crossing::{Crossing, Part, Passage, Read};
 use super::edits::Fact;
 use super::fixed_point::Iteration;
 use super::forest::{Forest, Node, Val};
 use super::layer::Layer;
+use super::{Doubt, Fault, Reach};
 use agoracle_syntax::ag::{AttrId, Definition, FunId, Grammar, Mode};
 use agoracle_syntax::{Budget, ErrorCode, Limits, Outcome, Question, Tree, Value};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 /// The demands that fit on the stack of a host such as the JVM.
 const HOST_STACK: usize = 5_000;
+
+/// A value that rests on more is forgotten at any edit. Passing them on would take quadratic time.
+const MOST_FACTS: usize = 64;
 
 const MOST_DEMANDS_NOTED: usize = 200;
 
@@ -62,7 +65,11 @@ pub struct Reads {
 impl Reads {
     /// Takes in what a demanded equation read.
     pub fn absorb(&mut self, inner: &Reads) {
-        self.facts.extend(inner.facts.iter().cloned());
+        if self.facts.len() + inner.facts.len() > MOST_FACTS {
+            self.facts = [Fact::Everything].into();
+        } else if !self.facts.contains(&Fact::Everything) {
+            self.facts.extend(inner.facts.iter().cloned());
+        }
         self.outermost = self.outermost.into_iter().chain(inner.outermost).min();
         self.approximations += usize::from(inner.outermost.is_some());
         self.wanes |= inner.wanes;
@@ -99,8 +106,11 @@ pub struct Evaluator<'a> {
     pub demands: Option<Vec<Question>>,
     pub equations: u64,
     pub circular_occurrences: u64,
-    pub irregular: bool,
-    pub fired: FxHashSet<(&'static str, &'static str)>,
+    pub doubt: Doubt,
+    pub fired: Vec<(&'static str, &'static str)>,
+    /// The node of this question, and how far that has gone.
+    asked: Node,
+    pub reach: Reach,
 }
 
 impl<'a> Evaluator<'a> {
@@ -126,8 +136,10 @@ impl<'a> Evaluator<'a> {
             demands: None,
             equations: 0,
             circular_occurrences: 0,
-            irregular: false,
-            fired: FxHashSet::default(),
+            doubt: Doubt::None,
+            fired: vec![],
+            asked: Node::default(),
+            reach: Reach::default(),
         }
     }
 
@@ -137,7 +149,20 @@ impl<'a> Evaluator<'a> {
 
     /// Notes that a feature was used, if it was.
     pub fn fire(&mut self, is_used: bool, feature: &'static str) {
-        self.fired.extend(is_used.then_some(("features", feature)));
+        if is_used {
+            self.note_fired("features", feature);
+        }
+    }
+
+    /// Comparing addresses is much the quickest, and at worst notes a name twice.
+    pub fn note_fired(&mut self, group: &'static str, name: &'static str) {
+        if !self.fired.iter().any(|one| std::ptr::eq(one.1, name)) {
+            self.fired.push((group, name));
+        }
+    }
+
+    pub fn note_visit(&mut self, node: Node) {
+        self.reach.reads_other_node |= node != self.asked;
     }
 
     pub fn spend(&mut self, steps: u64) -> Done<()> {
@@ -160,6 +185,7 @@ impl<'a> Evaluator<'a> {
         let args =
             question.args.iter().map(|arg| arg.map_nodes(&mut |n| self.forest.import(n))).collect();
         (self.steps, self.items, self.reads) = (0, 0, Reads::default());
+        (self.asked, self.reach) = (node, Reach::default());
         let result = self.demand(attr, node, args);
         if !self.has(Fault::FixedPointSurvivesError) {
             self.iteration = Iteration::default();
@@ -173,6 +199,7 @@ impl<'a> Evaluator<'a> {
             args = args.iter().map(|arg| layer.shared(arg)).collect();
         }
         let key = self.key(attr, node, &args);
+        self.note_visit(node);
         if let Some(entry) = self.cache.get(&key) {
             self.reads.absorb(&entry.reads);
             return Ok(entry.value.clone());
@@ -301,6 +328,7 @@ impl<'a> Evaluator<'a> {
     fn framed(&mut self, work: impl FnOnce(&mut Self) -> Done) -> (Done, Reads) {
         let outer = std::mem::take(&mut self.reads);
         self.depth += 1;
+        self.reach.depth = self.reach.depth.max(self.depth);
         self.deepest = self.deepest.max(self.depth + self.items);
         let uses_host_stack =
             self.has(Fault::HostStack) || self.has(Fault::ParametersNeverMatch) && self.recurs();

@@ -7,7 +7,7 @@ use super::edits::Fact;
 use super::forest::{Graft, Node, Val};
 use agoracle_semantics::saiga::primitive;
 use agoracle_syntax::ag::*;
-use agoracle_syntax::{Budget, ErrorCode, Type, Value};
+use agoracle_syntax::{Budget, ErrorCode, Outcome, Type, Value};
 
 impl Evaluator<'_> {
     pub fn equation(&mut self, attr: AttrId, node: Node, args: &[Val]) -> Done {
@@ -145,7 +145,7 @@ impl Evaluator<'_> {
     /// For a place in which a rising approximation could turn the result either way.
     fn exactly(&mut self, e: &Expr, this: Node, locals: &mut Vec<Val>) -> Done {
         let (value, is_approximate) = self.watched(e, this, locals)?;
-        self.irregular |= is_approximate;
+        self.iteration.cycle.is_doubtful |= is_approximate;
         Ok(value)
     }
 
@@ -165,9 +165,11 @@ impl Evaluator<'_> {
             }
             ExprKind::If(condition, then, otherwise) => {
                 let (truth, is_approximate) = self.watched(condition, this, locals)?;
+                self.reads.wanes |= is_approximate && self.iteration.open.last() == Some(&true);
                 if is_approximate && !is_least(otherwise) {
                     self.reads.wanes = true;
-                    self.irregular |= !matches!(then.kind, ExprKind::Constant(Value::Bool(true)));
+                    self.iteration.cycle.is_doubtful |=
+                        !matches!(then.kind, ExprKind::Constant(Value::Bool(true)));
                 }
                 let (taken, other) =
                     if truth == Value::Bool(true) { (then, otherwise) } else { (otherwise, then) };
@@ -177,16 +179,23 @@ impl Evaluator<'_> {
                 self.eval(taken, this, locals)
             }
             ExprKind::Apply(primitive, args) => {
-                let operand = |(at, arg): (usize, &Expr)| match is_monotone(primitive, at, &arg.ty)
-                {
-                    true => self.eval(arg, this, locals),
-                    false => self.exactly(arg, this, locals),
-                };
-                let operands = args.iter().enumerate().map(operand).collect::<Done<Vec<Val>>>()?;
-                self.apply(primitive, operands)
+                let (mut operands, before) =
+                    (Vec::with_capacity(args.len()), self.reads.approximations);
+                for (at, arg) in args.iter().enumerate() {
+                    operands.push(match is_monotone(primitive, at, &arg.ty) {
+                        true => self.eval(arg, this, locals)?,
+                        false => self.exactly(arg, this, locals)?,
+                    });
+                }
+                let result = self.apply(primitive, operands);
+                let has_failed = matches!(result, Err(Stop::With(Outcome::Error(..))));
+                self.iteration.cycle.is_doubtful |=
+                    has_failed && self.reads.approximations > before;
+                result
             }
             ExprKind::Intrinsic(node, intrinsic) => {
                 let node = as_node(&self.exactly(node, this, locals)?)?;
+                self.note_visit(node);
                 let Some(value) = self.forest.intrinsic(node, intrinsic) else {
                     return error(ErrorCode::NoField);
                 };
@@ -248,7 +257,12 @@ impl Evaluator<'_> {
     }
 
     pub fn apply(&mut self, primitive: &Primitive, operands: Vec<Val>) -> Done {
-        self.fired.insert(("operators", primitive.name()));
+        self.note_fired("operators", primitive.name());
+        if let Some(small) = on_small_integers(primitive, &operands)
+            && self.limits.bits >= i32::BITS as usize
+        {
+            return Ok(Value::number(small));
+        }
         self.spend(
             operands.iter().map(|operand| size(operand, self.limits.size)).sum::<usize>() as u64
         )?;
@@ -281,6 +295,21 @@ impl Evaluator<'_> {
             None => plain(primitive, &operands),
         };
         result.map_err(Stop::With)
+    }
+}
+
+/// Most of what generated grammars compute, without the cost of fractions.
+fn on_small_integers(primitive: &Primitive, operands: &[Val]) -> Option<i32> {
+    let [a, b] = operands else { return None };
+    let small = |value: &Val| i32::try_from(value.as_integer()?).ok();
+    let (a, b) = (small(a)?, small(b)?);
+    match primitive {
+        Primitive::Add => a.checked_add(b),
+        Primitive::Subtract => a.checked_sub(b),
+        Primitive::Multiply => a.checked_mul(b),
+        Primitive::Div if b > 0 => Some(a.div_euclid(b)),
+        Primitive::Mod if b > 0 => Some(a.rem_euclid(b)),
+        _ => None,
     }
 }
 

@@ -5,12 +5,35 @@ use super::Fault;
 use super::demand::{Done, Entry, Evaluator, Key, Reads, Stop, error};
 use super::edits::Fact;
 use super::forest::{Node, Val};
+use agoracle_oracle::is_unspecified;
 use agoracle_syntax::ag::{Mode, Primitive};
 use agoracle_syntax::{ErrorCode, Outcome, Value};
 use rustc_hash::FxHashMap;
 
+/// How far it is in doubt that every sound engine gives the same outcomes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Doubt {
+    #[default]
+    None,
+    /// A cycle is not plainly monotone, but has one circular occurrence, whose value never turns
+    /// back. So it is monotone in the order of its rounds, and all engines iterate it alike. Or a
+    /// monotone one fails, other than by `fail` on the way up, in what every order demands.
+    Form,
+    /// A value turns back, or a cycle of several circular occurrences is not plainly monotone.
+    Order,
+}
+
+/// What has been seen of the innermost fixed point, and of those on its cycle.
+#[derive(Clone, Copy, Default)]
+pub struct Cycle {
+    /// It is not plainly monotone, or failed in a way that could depend on the order of iteration.
+    pub is_doubtful: bool,
+    is_nested: bool,
+}
+
 #[derive(Default)]
 pub struct Iteration {
+    pub cycle: Cycle,
     /// For each circular occurrence in progress, whether it starts from `true`.
     pub open: Vec<bool>,
     /// Circular occurrences are numbered in the order in which they start.
@@ -47,7 +70,8 @@ impl Evaluator<'_> {
     pub fn approximation(&mut self, key: &Key, mode: &Mode) -> Option<Val> {
         let entry = self.iteration.round.get(key)?;
         if let Mode::Circular(bottom) = mode {
-            self.irregular |= self.iteration.open.last() != Some(&(*bottom == Value::Bool(true)));
+            let falls = *bottom == Value::Bool(true);
+            self.iteration.cycle.is_doubtful |= self.iteration.open.last() != Some(&falls);
         }
         self.reads.absorb(&entry.reads);
         Some(entry.value.clone())
@@ -62,15 +86,30 @@ impl Evaluator<'_> {
         let bottom = bottom.map_nodes(&mut |node| self.forest.import(node));
         self.circular_occurrences += u64::from(!self.iteration.first_values.contains_key(key));
         self.iteration.open.push(bottom == Value::Bool(true));
+        let (outer, number) =
+            (std::mem::take(&mut self.iteration.cycle), self.iteration.started + 1);
         let (result, reads) = self.iterate(key, &bottom, equation);
         self.iteration.open.pop();
-        self.irregular |= match &result {
-            Ok(_) | Err(Stop::With(Outcome::Limit(_))) => false,
-            Err(Stop::With(Outcome::Error(ErrorCode::Fail, _))) => {
-                reads.wanes || bottom == Value::Bool(true)
-            }
-            Err(_) => true,
+        let mut own = std::mem::replace(&mut self.iteration.cycle, outer);
+        let failure = match &result {
+            Err(Stop::With(it @ (Outcome::Error(..) | Outcome::Cycle(_)))) => Some(it),
+            _ => None,
         };
+        // What an early round demands, every order comes to, unless later rounds demand less.
+        own.is_doubtful |= failure.is_some() && reads.wanes;
+        if reads.outermost.is_some_and(|outermost| outermost < number) {
+            let is_doubtful = outer.is_doubtful || own.is_doubtful;
+            self.iteration.cycle = Cycle { is_doubtful, is_nested: true };
+        }
+        let rises = bottom != Value::Bool(true);
+        self.doubt = self.doubt.max(match failure {
+            Some(failure) if is_unspecified(failure) => Doubt::Order,
+            _ if own.is_doubtful && own.is_nested => Doubt::Order,
+            _ if own.is_doubtful => Doubt::Form,
+            Some(Outcome::Error(ErrorCode::Fail, _)) if rises => Doubt::None,
+            Some(_) => Doubt::Form,
+            None => Doubt::None,
+        });
         (result, reads)
     }
 
@@ -154,7 +193,7 @@ impl Evaluator<'_> {
             let now = |value: &Val| self.layer.as_ref().map_or(value.clone(), |it| it.now(value));
             let (rises, falls) = (is_below(&now(old), &now(&new)), is_below(&now(&new), &now(old)));
             let turns = self.iteration.reached.get(key).is_some_and(|&(_, rose)| rose != rises);
-            self.irregular |= rises == (*bottom == Value::Bool(true));
+            self.iteration.cycle.is_doubtful |= rises == (*bottom == Value::Bool(true));
             if turns || !rises && !falls {
                 return error(ErrorCode::NotMonotone);
             }

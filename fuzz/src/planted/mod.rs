@@ -15,6 +15,7 @@ mod layer;
 
 pub use crossing::{Crossing, Part, Read};
 pub use fault::Fault;
+pub use fixed_point::Doubt;
 pub use forest::Val;
 pub use layer::{Followed, Layer, Plain};
 
@@ -38,9 +39,10 @@ pub struct Observed {
     pub equations: u64,
     /// How many occurrences of circular attributes were demanded.
     pub circular_occurrences: u64,
-    /// Some fixed point was not plainly monotone, or failed in a way that could depend on the
-    /// order of iteration. Sound evaluators may then differ.
-    pub irregular: bool,
+    /// Of its most doubtful fixed point.
+    pub doubt: Doubt,
+    /// One for each question.
+    pub reach: Vec<Reach>,
     /// The `features` and `operators` that were evaluated, each under that word.
     pub fired: Vec<(&'static str, &'static str)>,
     pub crossed: Vec<Crossing>,
@@ -50,7 +52,20 @@ pub struct Observed {
     pub deepest: usize,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Reach {
+    /// The most attributes and functions in progress at once.
+    pub depth: usize,
+    /// Whether it read a field or an attribute of a node other than the one asked.
+    pub reads_other_node: bool,
+}
+
 impl Observed {
+    /// Whether sound evaluators may differ on it.
+    pub fn is_irregular(&self) -> bool {
+        self.doubt == Doubt::Order
+    }
+
     pub fn crosses(&self, cell: Crossing) -> bool {
         self.crossed.iter().any(|one| one.has(cell))
     }
@@ -70,6 +85,8 @@ pub struct Trace {
     pub demands: Vec<Question>,
     /// The most mechanisms on one chain of demands.
     pub crosses: usize,
+    pub reach: Reach,
+    pub steps: u64,
 }
 
 impl Planted {
@@ -106,7 +123,7 @@ impl Planted {
         let mut evaluator = Evaluator::new(&case.grammar, &case.tree, self.fault, self.limits);
         evaluator.tracks_facts = case.has_edits();
         evaluator.notes_reads = case.has_edits();
-        let (mut outcomes, mut steps) = (vec![], 0);
+        let (mut outcomes, mut reach, mut steps) = (vec![], vec![], 0);
         for action in &case.script {
             match action {
                 Action::Edit(edit) => evaluator.edit(edit),
@@ -117,18 +134,20 @@ impl Planted {
                     let has_failed = matches!(outcome, Outcome::Error(..) | Outcome::Cycle(_));
                     evaluator.passage.end_question(has_failed);
                     steps += evaluator.steps;
+                    reach.push(evaluator.reach);
                     outcomes.push(outcome);
                 }
             }
         }
-        let Evaluator { equations, circular_occurrences, irregular, deepest, .. } = evaluator;
-        let fired = evaluator.fired.into_iter().collect();
+        let Evaluator { equations, circular_occurrences, doubt, deepest, .. } = evaluator;
+        let fired = evaluator.fired.into_iter().unique().collect();
         let crossed = evaluator.passage.crossed.into_iter().sorted().collect();
         Ok(Observed {
             outcomes,
             equations,
             circular_occurrences,
-            irregular,
+            doubt,
+            reach,
             fired,
             crossed,
             steps,
@@ -136,16 +155,16 @@ impl Planted {
         })
     }
 
-    pub fn trace(grammar: &Grammar, tree: &Tree, question: &Question) -> Trace {
-        let mut evaluator =
-            Evaluator::new(grammar, tree, None, Limits { steps: 50_000, ..Limits::SEARCH });
+    pub fn trace(grammar: &Grammar, tree: &Tree, question: &Question, steps: u64) -> Trace {
+        let mut evaluator = Evaluator::new(grammar, tree, None, Limits { steps, ..Limits::SEARCH });
         (evaluator.notes_reads, evaluator.demands) = (true, Some(vec![]));
         let outcome = evaluator.outcome(question).expect("only a fault overflows");
         let reads = evaluator.passage.reads.iter().map(|one| one.0).sorted().dedup().collect();
         evaluator.passage.end_question(false);
         let crosses = evaluator.passage.crossed.iter().map(|one| one.parts().count()).max();
-        let demands = evaluator.demands.unwrap_or_default();
-        Trace { outcome, reads, demands, crosses: crosses.unwrap_or(0) }
+        let Evaluator { demands, reach, steps, .. } = evaluator;
+        let (demands, crosses) = (demands.unwrap_or_default(), crosses.unwrap_or(0));
+        Trace { outcome, reads, demands, crosses, reach, steps }
     }
 }
 

@@ -48,13 +48,17 @@ pub(super) fn cache_irrelevance(case: &Case, one: &Record, other: &Record) -> Ve
 }
 
 /// Theorem 4.5: caching never takes more steps, if those of CacheWrite are not counted. The
-/// theorem has no fixed points, where a cached value may send a round down a longer branch.
+/// theorem has no fixed points, where a cached value may send a round down a longer branch. It
+/// cannot if every circular attribute is cached, and each round reads only its own assumption.
 pub(super) fn step_reduction(case: &Case, cached: &Record, uncached: &Record) -> Verdict {
     let questions =
         izip!(case.questions(), &cached.work, &uncached.work, &cached.outcomes, &uncached.outcomes);
-    Verdict::of_all(questions.map(|(question, with, without, outcome, _)| {
+    let is_limit = |outcome: &Outcome| matches!(outcome, Outcome::Limit(_));
+    Verdict::of_all(questions.map(|(question, with, without, outcome, other)| {
         let counted = with.steps - with.cache_writes;
-        if without.iterates || matches!(outcome, Outcome::Limit(_)) {
+        let may_stray =
+            if cached.caching == Caching::Declared { without.nests } else { without.iterates };
+        if may_stray || is_limit(outcome) || is_limit(other) {
             Verdict::Open
         } else if counted <= without.steps {
             Verdict::Holds
@@ -94,7 +98,7 @@ pub fn agreement(
 }
 
 /// It still does so when the questions between each two edits are asked last to first.
-pub(super) fn any_order(case: &Case, expected: &[Outcome], engine: &mut dyn Engine) -> Verdict {
+pub fn any_order(case: &Case, expected: &[Outcome], engine: &mut dyn Engine) -> Verdict {
     let (mut reversed, mut expected) = (case.clone(), expected.to_vec());
     let mut rest = &mut expected[..];
     for questions in reversed.script.split_mut(|action| matches!(action, Action::Edit(_))) {

@@ -6,13 +6,16 @@ mod record;
 #[cfg(test)]
 mod tests;
 
-pub use laws::{agreement, is_unspecified};
-pub use record::{Coverage, Reach};
+pub use laws::{agreement, any_order, is_unspecified};
+pub use record::RuleUses;
 
 use crate::{Check, Engine, Failure, Law, Run, Verdict};
 use agoracle_semantics::saiga::{Caching, Setting};
 use agoracle_syntax::{Case, Limits, Outcome};
 use record::Record;
+
+pub const AGREEMENT: Law = "agreement";
+pub const ANY_ORDER: Law = "any-order";
 
 /// In the order in which [`judge`] checks them.
 pub const LAWS: [Law; 7] = [
@@ -21,41 +24,54 @@ pub const LAWS: [Law; 7] = [
     "preservation",
     "cache-irrelevance",
     "step-reduction",
-    "agreement",
-    "any-order",
+    AGREEMENT,
+    ANY_ORDER,
 ];
 
 pub struct Judgement {
     /// The oracle's outcome for each question.
     pub expected: Vec<Outcome>,
-    /// One for each of [`LAWS`].
+    /// One for each of [`LAWS`] that was tried.
     pub checks: Vec<Check>,
-    pub coverage: Coverage,
+    /// With caching as the grammar declares it.
+    pub rules: RuleUses,
     /// What each engine made of the script as it is written.
     pub runs: Vec<Result<Run, Failure>>,
 }
 
 /// Checks the theorems on the oracle's own steps, and holds each engine to its outcomes.
 pub fn judge(case: &Case, engines: &mut [&mut dyn Engine], limits: Limits) -> Judgement {
-    judge_in(&Setting::new(&case.grammar, limits), case, engines)
+    let mut judgement = theorems(case, limits, u64::MAX);
+    let expected = &judgement.expected;
+    judgement.runs = engines.iter_mut().map(|engine| engine.run(case)).collect();
+    let runs = engines.iter().zip(&judgement.runs);
+    let agreement =
+        Verdict::of_all(runs.map(|(engine, run)| agreement(case, expected, &engine.name(), run)));
+    let any_order = match agreement {
+        Verdict::Holds => {
+            Verdict::of_all(engines.iter_mut().map(|engine| any_order(case, expected, *engine)))
+        }
+        _ => Verdict::Open,
+    };
+    let checks = [(AGREEMENT, agreement), (ANY_ORDER, any_order)];
+    judgement.checks.extend(checks.map(|(law, verdict)| Check { law, verdict }));
+    judgement
 }
 
-fn judge_in(setting: &Setting, case: &Case, engines: &mut [&mut dyn Engine]) -> Judgement {
-    let (declared, coverage) = Record::typed(case, setting);
-    let records = [
-        declared,
-        Record::plain(case, &setting.with_caching(Caching::Off)),
-        Record::plain(case, &setting.with_caching(some_caching(setting, case))),
-    ];
-    let [declared, uncached, some] = &records;
-    let expected = &declared.outcomes;
+/// Checks the theorems alone. Two of them take further runs with other caching, each of which has
+/// about `budget` steps for the whole script.
+pub fn theorems(case: &Case, limits: Limits, budget: u64) -> Judgement {
+    theorems_in(&Setting::new(&case.grammar, limits), case, budget)
+}
 
-    let runs: Vec<_> = engines.iter_mut().map(|engine| engine.run(case)).collect();
-    let agreements = engines
-        .iter()
-        .zip(&runs)
-        .map(|(engine, run)| agreement(case, expected, &engine.name(), run));
-    let agreement = Verdict::of_all(agreements);
+fn theorems_in(setting: &Setting, case: &Case, budget: u64) -> Judgement {
+    let (declared, rules) = Record::typed(case, setting);
+    let limits = Limits { steps: setting.limits.steps.min(budget), ..setting.limits };
+    let [uncached, some] = [Caching::Off, some_caching(setting, case)].map(|caching| {
+        declared.again(case, &Setting { caching, limits, ..setting.clone() }, budget)
+    });
+    let records = [declared, uncached, some];
+    let [declared, uncached, some] = &records;
     let verdicts = [
         laws::determinism(&records),
         laws::progress(&records),
@@ -66,16 +82,9 @@ fn judge_in(setting: &Setting, case: &Case, engines: &mut [&mut dyn Engine]) -> 
         Verdict::of_all(
             [declared, some].map(|cached| laws::step_reduction(case, cached, uncached)),
         ),
-        agreement.clone(),
-        match agreement {
-            Verdict::Holds => Verdict::of_all(
-                engines.iter_mut().map(|engine| laws::any_order(case, expected, *engine)),
-            ),
-            _ => Verdict::Open,
-        },
     ];
     let checks = LAWS.into_iter().zip(verdicts).map(|(law, verdict)| Check { law, verdict });
-    Judgement { expected: expected.clone(), checks: checks.collect(), coverage, runs }
+    Judgement { expected: declared.outcomes.clone(), checks: checks.collect(), rules, runs: vec![] }
 }
 
 /// Everything, or any subset of the core's attributes. The case decides, so that it replays.

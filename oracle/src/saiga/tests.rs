@@ -50,18 +50,33 @@ impl Engine for Tampered {
 #[test]
 fn every_law_holds_of_the_published_rules() {
     let judgement = judge(&usual_case(), &mut [&mut Tampered(Ok)], Limits::SEARCH);
-    let unused = judgement.coverage.rules.iter().filter(|(_, uses)| **uses == 0);
+    let unused = judgement.rules.iter().filter(|(_, uses)| **uses == 0);
     assert!(unused.clone().count() == 5 && unused.clone().all(|(rule, _)| rule.starts_with("Fix")));
     assert_eq!(laws_with(judgement, |verdict| *verdict == Verdict::Holds), LAWS);
 }
 
-#[test]
-fn coverage_tells_how_far_each_question_reached() {
-    let coverage =
-        judge(&case("ask /left total\nask / above(0)"), &mut [], Limits::SEARCH).coverage;
-    let reach = coverage.questions.iter().map(|one| (one.depth, one.reads_other_node));
-    assert_eq!(reach.collect::<Vec<_>>(), [(1, false), (3, true)]);
-    assert_eq!(coverage.equations, 4);
+#[rstest]
+#[case::alone("a", Verdict::Holds)]
+#[case::on_another("b", Verdict::Holds)]
+#[case::mutual("c", Verdict::Open)]
+fn step_reduction_covers_fixed_points_that_do_not_nest(
+    #[case] attr: &str,
+    #[case] verdict: Verdict,
+) {
+    let grammar = "start R; node R();
+        syn a: Int circular(0) { R => min([a + 1, 2]) }  syn b: Int circular(0) { R => min([b + 1, a]) }
+        syn c: Int circular(0) { R => min([d + 1, 2]) }  syn d: Int circular(0) { R => c }";
+    let case = data::parse_case(grammar, "R()", &format!("ask / {attr}")).unwrap();
+    assert_eq!(theorems(&case, Limits::SEARCH, u64::MAX).checks[4].verdict, verdict);
+}
+
+#[rstest]
+#[case::none_in_reach("ask / total", Verdict::Open)]
+#[case::a_later_one("ask / total\nask /left total", Verdict::Holds)]
+#[case::after_a_limit("ask / total\nask / total\nask /left total", Verdict::Holds)]
+fn a_small_budget_compares_only_cheap_questions(#[case] script: &str, #[case] verdict: Verdict) {
+    let checks = theorems(&case(script), Limits::SEARCH, 60).checks;
+    assert_eq!([&checks[3].verdict, &checks[4].verdict], [&verdict; 2]);
 }
 
 fn right_before_left(sigma: &Context, e: &Expr) -> Option<Step> {
@@ -75,6 +90,13 @@ fn never_applies(_: &Context, _: &Expr) -> Option<Step> {
 
 fn true_gives_a_number(sigma: &Context, e: &Expr) -> Option<Step> {
     rules::cond_true(sigma, e).map(|_| Step::to(sigma, &Expr::Value(Value::number(1))))
+}
+
+/// Steps the condition soundly, and spoils a branch on the way.
+fn spoils_a_branch(sigma: &Context, e: &Expr) -> Option<Step> {
+    let Expr::If(e1, e2, _) = e else { return None };
+    let spoilt = Expr::Value(Value::Null).into();
+    Some(rules::step(sigma, e1)?.within(|e1| Expr::If(e1, e2.clone(), spoilt)))
 }
 
 fn writes_another_value(sigma: &Context, e: &Expr) -> Option<Step> {
@@ -97,6 +119,7 @@ fn writes_slowly(sigma: &Context, e: &Expr) -> Option<Step> {
 #[case("progress", ("CondFalse", never_applies as _))]
 // An expression without a type then gets stuck, too.
 #[case("progress preservation", ("CondTrue", true_gives_a_number as _))]
+#[case("preservation", ("CondLeft", spoils_a_branch as _))]
 #[case("cache-irrelevance", ("CacheWrite", writes_another_value as _))]
 #[case("step-reduction", ("CacheWrite", writes_slowly as _))]
 fn a_broken_rule_fails_its_law(#[case] laws: &str, #[case] broken: Rule) {
@@ -104,7 +127,7 @@ fn a_broken_rule_fails_its_law(#[case] laws: &str, #[case] broken: Rule) {
     let rules = RULES.iter().map(|rule| if rule.0 == broken.0 { broken } else { *rule });
     let rules = rules.collect::<Vec<_>>().leak();
     let setting = Setting { rules, ..Setting::new(&case.grammar, Limits::SEARCH) };
-    assert_eq!(failed(judge_in(&setting, &case, &mut [])).join(" "), laws);
+    assert_eq!(failed(theorems_in(&setting, &case, u64::MAX)).join(" "), laws);
 }
 
 #[rstest]

@@ -18,6 +18,8 @@ enum Step {
     Inner,
     /// The last question, with a near miss for an argument or at another node.
     Near,
+    /// Its attribute or one that it demanded, if possible at a node where it did not.
+    Aside,
     /// Any question.
     Other,
     /// An edit of something that was read, after which the answer is another.
@@ -30,6 +32,8 @@ enum Step {
     Former,
     /// Takes back the last edit that was aimed.
     Undo,
+    /// Replaces a subtree in which something was read by one that looks the same.
+    Twin,
     /// Any edit.
     Stray,
     /// Moves a subtree in which something lies deep that was read.
@@ -71,7 +75,18 @@ const EDITS: &[(usize, &[Step])] = &[
     (3, &[Ask, Carry, Ask, Change, Ask]),
     (2, &[Ask, Carry, Carry, Inner, Ask, New, Ask]),
     (2, &[Ask, Burst, Ask]),
+    (3, &[Ask, Twin, Ask, Change, Ask]),
 ];
+
+/// For a question that takes more steps than this, without edits and with them.
+const DEAR: (u64, [&[Step]; 2]) = (5_000, [&[Ask, Inner], &[Ask, Change, Ask]]);
+
+/// A script is about a question that takes the plain evaluator at most so many steps, if one of a
+/// few does. Dearer ones seldom show more, unless they are meant to be large.
+const USUAL_STEPS: u64 = 1_000;
+const MOST_STEPS: u64 = 50_000;
+/// About so many go to trying edits for each one that is made.
+const STEPS_FOR_AN_EDIT: u64 = 1_500;
 
 /// What a script is to be about, where that is not left to chance.
 #[derive(Clone, Copy, Default)]
@@ -102,6 +117,10 @@ struct Marksman<'m, 'a, 'data> {
 pub fn script(author: &mut Author, aim: Aim, may_edit: bool) -> Option<Vec<Action>> {
     let (question, trace) = subject(author, aim)?;
     let steps = match may_edit {
+        _ if matches!(trace.outcome, Outcome::Limit(_)) => {
+            return Some(vec![Action::Ask(question)]);
+        }
+        _ if trace.steps > DEAR.0 => DEAR.1[usize::from(may_edit)],
         true => EDITS[author.dice.weighted(&EDITS.iter().map(|one| one.0).collect_vec())].1,
         false => author.dice.pick(QUESTIONS),
     };
@@ -109,30 +128,49 @@ pub fn script(author: &mut Author, aim: Aim, may_edit: bool) -> Option<Vec<Actio
     let mut marksman =
         Marksman { author, aim, script, question, trace, earlier, hit: None, others, undo: None };
     steps.iter().for_each(|&step| _ = marksman.take(step));
+    // Without two questions in a row, there is no other order to ask them in.
+    for step in [Aside, Near, Other] {
+        let differ = |two: &[Action]| matches!(two, [Action::Ask(a), Action::Ask(b)] if a != b);
+        if !marksman.script.windows(2).any(differ) || step == Aside && marksman.is_dear() {
+            marksman.take(step);
+        }
+    }
     Some(marksman.script)
 }
 
 /// Of a few questions, the one that goes furthest.
 fn subject(author: &mut Author, aim: Aim) -> Option<(Question, Trace)> {
-    let mut candidate = |nth| {
+    let mut candidate = |nth, steps| {
         let question = match aim.attribute {
             Some(attr) => {
-                let last = author.tree.nodes().end - 1;
+                let last = NodeRef::Input(author.tree.nodes().end - 1);
                 let at = match author.dice.below(3) {
                     0 if nth == 0 => NodeRef::Input(Tree::ROOT),
-                    1 if aim.is_large => NodeRef::Input(last),
+                    1 if aim.is_large => last,
                     _ if aim.is_large && nth == 0 => NodeRef::Input(Tree::ROOT),
+                    _ if nth == 2 => last,
                     _ => author.place(attr)?,
                 };
                 author.ask(attr, at)
             }
             None => author.question()?,
         };
-        Some((Planted::trace(author.grammar, &author.tree, &question), question))
+        let trace = Planted::trace(author.grammar, &author.tree, &question, steps);
+        Some((question, trace))
     };
-    let candidates = (0..2).filter_map(&mut candidate);
-    let best = candidates.max_by_key(|(trace, _)| (trace.crosses, trace.reads.len().min(12)));
-    best.map(|(trace, question)| (question, trace))
+    let steps = if aim.is_large { MOST_STEPS } else { USUAL_STEPS };
+    let mut candidates = vec![];
+    for nth in 0..2 {
+        let ends = |one: &(Question, Trace)| !matches!(one.1.outcome, Outcome::Limit(_));
+        candidates.extend(candidate(nth, steps).filter(ends));
+        if candidates.iter().any(|one| one.1.steps > USUAL_STEPS / 2) {
+            break;
+        }
+    }
+    let best = candidates.into_iter().max_by_key(|(_, trace)| {
+        (trace.crosses, trace.reach.reads_other_node, trace.reads.len().min(12))
+    });
+    best.or_else(|| candidate(2, MOST_STEPS))
 }
 
 impl Marksman<'_, '_, '_> {
@@ -150,6 +188,7 @@ impl Marksman<'_, '_, '_> {
                 self.ask(inner)
             }
             Near => return self.ask_near(),
+            Aside => return self.ask_aside(),
             Other => {
                 let other = self.author.question()?;
                 self.ask(other)
@@ -172,6 +211,7 @@ impl Marksman<'_, '_, '_> {
                 self.make(set);
                 self.undo = undo;
             }
+            Twin => return self.twin().or_else(|| self.take(Keep)),
             Undo => return self.undo.take().and_then(|edit| self.make(edit)),
             Stray => return (0..4).find_map(|_| self.author.edit()).and_then(|e| self.make(e.0)),
             Carry => {
@@ -183,7 +223,7 @@ impl Marksman<'_, '_, '_> {
         Some(())
     }
 
-    /// Unless that would only run into a limit, or fail where nothing may.
+    /// Unless that would take much longer than the main question, or fail where nothing may.
     fn ask(&mut self, question: Question) {
         let grammar = self.author.grammar;
         let attr = grammar.attribute_named(&question.attr).unwrap_or_default();
@@ -192,7 +232,9 @@ impl Marksman<'_, '_, '_> {
         if grammar.attribute(attr).is_hidden() || !is_plain() {
             return;
         }
-        match Planted::trace(self.author.grammar, &self.author.tree, &question).outcome {
+        let steps =
+            if self.aim.is_large { MOST_STEPS } else { USUAL_STEPS.max(2 * self.trace.steps) };
+        match Planted::trace(grammar, &self.author.tree, &question, steps).outcome {
             Outcome::Value(_) => {}
             Outcome::Error(..) | Outcome::Cycle(_) if self.author.may_fail => {}
             _ => return,
@@ -225,20 +267,51 @@ impl Marksman<'_, '_, '_> {
         Some(())
     }
 
+    /// Whether the oracle may not get through the main question without its caches.
+    fn is_dear(&self) -> bool {
+        self.trace.steps > 150
+    }
+
+    /// Beside a dear question it is about an early attribute, which reads less.
+    fn ask_aside(&mut self) -> Option<()> {
+        let (grammar, demands) = (self.author.grammar, &self.trace.demands);
+        let draws = if self.is_dear() { 5 } else { 0 };
+        let drawn = (0..draws).filter_map(|_| self.author.dice.try_pick(demands));
+        let like =
+            drawn.chain([&self.question]).min_by_key(|it| grammar.attribute_named(&it.attr))?;
+        let attr = grammar.attribute_named(&like.attr)?;
+        let places = (0..4).filter_map(|_| self.author.place(attr));
+        let aside = places.map(|at| Question { at, ..like.clone() });
+        let aside = aside.min_by_key(|it| (*it == self.question, demands.contains(it)))?;
+        self.ask(aside);
+        Some(())
+    }
+
+    /// The next edit is then likely to be within the twin.
+    fn twin(&mut self) -> Option<()> {
+        let tree = &self.author.tree;
+        let is_small = |read: &&Read| read.0 != Tree::ROOT && tree.descendants(read.0).len() < 8;
+        let read = *self.author.dice.any(self.trace.reads.iter().filter(is_small))?;
+        self.make(Edit::Replace { node: read.0, with: tree.subtree(read.0) })?;
+        self.hit = Some(read);
+        Some(())
+    }
+
     /// Tries a few edits of what was read, for one that is of the wanted kind and effect.
     fn edit_among(&mut self, reads: &[Read], changes: bool) -> Option<()> {
         let wanted = self.aim.crossing.edits();
-        let mut tries = if self.author.tree.nodes().len() > 200 { 2 } else { 5 };
+        let cost = self.trace.steps + self.author.tree.nodes().len() as u64 * 10;
+        let mut tries = (STEPS_FOR_AN_EDIT / cost).clamp(2, 5);
         let mut best = None;
         for attempt in 0..24 {
             let dice = &mut *self.author.dice;
-            // A threshold shows at the far end.
-            let skipped = if self.aim.is_large && dice.percent(60) {
-                reads.len() - reads.len().min(4)
-            } else {
-                0
-            };
-            let read = *dice.try_pick(&reads[skipped..])?;
+            // A threshold shows at the far end, and a long list is the root's.
+            let few = reads.len().min(4);
+            let read = *match self.aim.is_large.then(|| dice.weighted(&[2, 5, 3])) {
+                Some(1) => dice.try_pick(&reads[reads.len() - few..]),
+                Some(2) => dice.try_pick(&reads[..few]),
+                _ => dice.try_pick(reads),
+            }?;
             let Some(edit) = self.edit_of(read) else { continue };
             if attempt < 16 && !Crossing::of_edit(&edit).has(wanted) {
                 continue;
@@ -248,20 +321,20 @@ impl Marksman<'_, '_, '_> {
             };
             let question =
                 Renumbering::of(&origins(&edit, &self.author.tree)).question(&self.question);
-            let after =
-                question.map(|it| Planted::trace(self.author.grammar, &edited, &it).outcome);
+            let after = question.map(|it| self.traced(&edited, &it));
+            let is_kept = |it: &Trace| it.outcome.agrees_with(&self.trace.outcome) == Some(true);
+            let suits = after.as_ref().map_or(attempt == 0, |after| is_kept(after) != changes);
             if after.is_some() || best.is_none() {
-                best = Some((read, edit));
+                best = Some((read, edit, after));
             }
             tries -= 1;
-            let is_kept = |after: Outcome| after.agrees_with(&self.trace.outcome) == Some(true);
-            if tries == 0 || after.map_or(attempt == 0, |after| is_kept(after) != changes) {
+            if tries == 0 || suits {
                 break;
             }
         }
-        let (read, edit) = best?;
+        let (read, edit, after) = best?;
         self.hit = Some(read);
-        self.make(edit)
+        self.make_traced(edit, after)
     }
 
     fn set_among(&mut self, reads: &[Read]) -> Option<Edit> {
@@ -383,6 +456,11 @@ impl Marksman<'_, '_, '_> {
 
     /// Adds an edit to the script, if it applies.
     fn make(&mut self, edit: Edit) -> Option<()> {
+        self.make_traced(edit, None)
+    }
+
+    /// With what the question takes after it, if that is known.
+    fn make_traced(&mut self, edit: Edit, after: Option<Trace>) -> Option<()> {
         let (grammar, tree) = (self.author.grammar, &*self.author.tree);
         let edited = edit.apply(&grammar.shape, tree).ok()?;
         let numbers = Renumbering::of(&origins(&edit, tree));
@@ -394,7 +472,7 @@ impl Marksman<'_, '_, '_> {
         self.author.tree = Cow::Owned(edited);
         self.script.push(Action::Edit(edit));
         (self.question, self.trace) = match numbers.question(&self.question) {
-            Some(it) => (it.clone(), Planted::trace(grammar, &self.author.tree, &it)),
+            Some(it) => (it.clone(), after.unwrap_or_else(|| self.traced(&self.author.tree, &it))),
             None => subject(self.author, self.aim).unwrap_or_else(|| self.at_the_root()),
         };
         Some(())
@@ -404,7 +482,11 @@ impl Marksman<'_, '_, '_> {
     fn at_the_root(&mut self) -> (Question, Trace) {
         let attr = self.author.grammar.attribute_named(&self.question.attr).unwrap_or_default();
         let question = self.author.ask(attr, NodeRef::Input(Tree::ROOT));
-        (question.clone(), Planted::trace(self.author.grammar, &self.author.tree, &question))
+        (question.clone(), self.traced(&self.author.tree, &question))
+    }
+
+    fn traced(&self, tree: &Tree, question: &Question) -> Trace {
+        Planted::trace(self.author.grammar, tree, question, MOST_STEPS)
     }
 }
 

@@ -23,11 +23,16 @@ pub fn tree(
     space: &Space,
     features: &Features,
     grammar: &Grammar,
+    is_chain: bool,
 ) -> Tree {
     let is_circular = grammar.attributes.iter().any(|one| matches!(one.mode, Mode::Circular(_)));
-    // Nested fixed points cost the oracle exponential time, so most such trees are small.
-    let (small, large) =
-        if is_circular { (dice.between(2, 6), 7) } else { (dice.between(3, 10), 10) };
+    // Nested fixed points cost the oracle exponential time, and each link of a chain multiplies
+    // the work, so most such trees are small.
+    let (small, large) = match (is_chain, is_circular) {
+        (true, _) => (dice.between(3, 6), 3),
+        (_, true) => (dice.between(2, 6), 7),
+        _ => (dice.between(3, 10), 10),
+    };
     let size = if dice.percent(large) { dice.between(10, 24) } else { small };
     let height = match features.contains(&Feature::DeepTrees) {
         true => Some([300, 6_000, 20_000, 100_000][dice.weighted(&[12, 18, 2, 1])]),
@@ -56,7 +61,7 @@ impl Growth {
         // An evaluator that is not made for large trees may take minutes over the widest.
         let is_robust = allowed.contains(&Feature::DeepTrees);
         let deepest = if is_robust { 1_000 } else { 128 };
-        match dice.weighted(&[30, 34, 20, 16, usize::from(is_robust)]) {
+        match dice.weighted(&[50, 34, 20, 16, usize::from(is_robust)]) {
             0 => Growth::None,
             1 => Growth::Wide { most: 1_000 },
             2 => Growth::Deep { most: deepest },

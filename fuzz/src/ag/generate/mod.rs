@@ -57,6 +57,7 @@ pub struct Subject {
     features: Features,
     aim: Aim,
     growth: Growth,
+    is_chain: bool,
 }
 
 impl Subject {
@@ -85,7 +86,13 @@ impl Subject {
         features.insert(Feature::Errors);
         features.extend(allowed.get(&Feature::Edits).filter(|_| dice.percent(40)));
         let aim = Aim { attribute: grammar.attribute_named(&top), ..Aim::default() };
-        Some(Subject { grammar: Arc::new(grammar), features, aim, growth: Growth::None })
+        Some(Subject {
+            grammar: Arc::new(grammar),
+            features,
+            aim,
+            growth: Growth::None,
+            is_chain: false,
+        })
     }
 
     /// `None` also if links that are allowed one by one need more when they are together.
@@ -119,7 +126,7 @@ impl Subject {
         features
             .extend(edits.into_iter().chain([Feature::Errors]).filter(|it| allowed.contains(it)));
         aim.attribute = grammar.attribute_named(&top);
-        Some(Subject { grammar: Arc::new(grammar), features, aim, growth })
+        Some(Subject { grammar: Arc::new(grammar), features, aim, growth, is_chain: true })
     }
 
     /// It uses a random part of the allowed features, so that rare mixes occur.
@@ -160,6 +167,7 @@ impl Subject {
                 features: outline.features,
                 aim: Aim::default(),
                 growth: Growth::None,
+                is_chain: false,
             },
             Err(errors) => panic!("a generated grammar is ill typed: {errors}"),
         }
@@ -170,7 +178,7 @@ impl Subject {
     pub fn case(&self, dice: &mut Unstructured) -> Case {
         let space = input::space(&self.grammar.shape, &self.features);
         let mut attempt = |most| {
-            let tree = input::tree(dice, &space, &self.features, &self.grammar);
+            let tree = input::tree(dice, &space, &self.features, &self.grammar, self.is_chain);
             let tree = self.growth.applied(dice, &space, tree, most);
             let script = script(dice, &space, &self.features, &self.grammar, &tree, self.aim);
             Case { grammar: self.grammar.clone(), tree, script }

@@ -9,8 +9,7 @@ mod walk;
 
 use super::judge::LARGE_TREE;
 use crate::campaign::{Candidates, Size};
-use crate::planted::Planted;
-use agoracle_oracle::is_unspecified;
+use crate::planted::{Doubt, Planted};
 use agoracle_syntax::ag::Mode;
 use agoracle_syntax::ag::ast::DeclKind;
 use agoracle_syntax::{Action, Case, Edit, Limits, Slot, Tree, Value};
@@ -52,26 +51,11 @@ fn made<'a>(
     attempts.enumerate().skip(position).filter_map(|(at, make)| Some((at, make()?)))
 }
 
-/// How far it is in doubt that every sound engine gives the same outcomes.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Doubt {
-    None,
-    /// A cycle is not plainly monotone. It has one circular occurrence, so all iterate it alike.
-    Form,
-    Order,
-}
-
 fn doubt(case: &Case) -> Doubt {
     let is_circular =
         case.grammar.attributes.iter().any(|one| matches!(one.mode, Mode::Circular(_)));
     let observed = is_circular.then(|| Planted::sound(Limits::SEARCH).observe(case).ok()).flatten();
-    match observed.filter(|observed| observed.irregular) {
-        None => Doubt::None,
-        Some(it) if it.nests_fixed_points() || it.outcomes.iter().any(is_unspecified) => {
-            Doubt::Order
-        }
-        Some(_) => Doubt::Form,
-    }
+    observed.map_or(Doubt::None, |observed| observed.doubt)
 }
 
 pub fn size(case: &Case) -> Size {

@@ -45,6 +45,15 @@ impl Link {
         self.words.contains(&word)
     }
 
+    /// A generator of Java can declare only so much: a method has at most 255 parameters.
+    fn largest_threshold(&self) -> usize {
+        match self.text.contains("<*") {
+            true if self.is("declares") => 64,
+            true => 256,
+            false => 1_000,
+        }
+    }
+
     /// Those that need no other features.
     pub fn within(allowed: &Features) -> Vec<&'static Link> {
         let can_collect = !brackets(allowed).is_empty();
@@ -131,13 +140,26 @@ pub fn write(
     allowed: &Features,
     is_large: bool,
 ) -> (String, String) {
-    let (mut text, mut below, mut may_fail) = (expand(dice, "?shape\n"), "v", false);
+    let (mut text, mut below) = (expand(dice, "?shape\n"), "v");
+    let (mut may_fail, mut may_err, mut may_cycle) = (false, false, false);
+    if dice.percent(65) {
+        text += &expand(dice, "?base\n");
+        below = "u";
+    }
     for (link, name) in chain.iter().zip(["a", "b", "c", "d"]) {
-        // A failure that only an early round meets has no specified outcome.
-        let read = if may_fail && link.is("wanes") { "v" } else { below };
-        let size = if is_large { beside_a_threshold(dice, 1_000) } else { dice.between(2, 5) };
+        may_cycle |= link.is("cycles");
+        may_err |= link.is("errors") && !link.is("cycles");
+        // A failure that only an early round meets has no specified outcome. Nor has a fixed point
+        // in which the order of iteration decides whether an error or a cycle comes first.
+        let is_open =
+            may_fail && link.is("wanes") || may_cycle && may_err && link.is("fixed-points");
+        let read = if is_open { "v" } else { below };
+        let size = match is_large {
+            true => beside_a_threshold(dice, link.largest_threshold()),
+            false => dice.between(2, 5),
+        };
         let [open, close] = dice.any(brackets(allowed)).unwrap_or_default();
-        let own = expand(dice, link.text).replace('$', name).replace('@', read);
+        let own = repeated(&expand(dice, link.text), size).replace('$', name).replace('@', read);
         let own = own.replace('#', &size.to_string()).replace("%[", open).replace("%]", close);
         if link.text.contains("$put") {
             let near = NearMisses::generate(dice, allowed, link.is("rising"));
@@ -146,19 +168,22 @@ pub fn write(
         } else {
             text += &(own + "\n");
         }
-        (below, may_fail) = (name, may_fail || link.crosses.has(Crossing::ERRORS));
+        (below, may_fail) = (name, may_err || may_cycle);
     }
+    let mut top = below.to_string();
+    if chain.last().is_some_and(|link| link.text.contains("$z")) {
+        top.push('z');
     // One failing node would hide all the others.
-    if !is_large && dice.percent(if may_fail { 15 } else { 45 }) {
+    } else if !is_large && dice.percent(if may_fail || chain.len() > 3 { 15 } else { 45 }) {
         text += &expand(dice, "?show\n").replace('@', below);
-        below = "z";
+        top = "z".into();
     }
     for function in ["mix", "fold"] {
         if text.contains(&format!("{function}(")) {
             text += &expand(dice, &format!("?{function}\n"));
         }
     }
-    (text, below.into())
+    (text, top)
 }
 
 /// Chooses among the alternatives, and writes the pieces in.
@@ -180,6 +205,18 @@ fn expand(dice: &mut Unstructured, mut rest: &str) -> String {
         }
     }
     text
+}
+
+/// Writes what stands between `<*` and `*>` so many times, with a number for each `&`.
+fn repeated(text: &str, times: usize) -> String {
+    let mut parts = text.split("<*");
+    let mut whole = parts.next().unwrap_or_default().to_string();
+    for part in parts {
+        let (each, after) = part.split_once("*>").expect("a repetition ends");
+        whole.extend((1..=times).map(|nth| each.replace('&', &nth.to_string())));
+        whole += after;
+    }
+    whole
 }
 
 /// What stands between the `||` up to the closing `>>`, and what follows that.
