@@ -120,13 +120,15 @@ fn lazy_search_equals_plain_search_on_mutants() {
 }
 
 /// Each generated grammar meets itself and a mutant, under an assumption if it has a fit one.
-fn check_generated_pairs(seeds: Range<u64>, most_trees: u128) -> Vec<usize> {
+fn check_generated_pairs(are_chains: bool, count: usize, most_trees: u128) -> Vec<usize> {
     let features = Feature::ALL.iter().copied().filter(|&one| one != Feature::DeepTrees).collect();
     let mut compared = Vec::new();
-    for seed in seeds {
+    let grammars = (0..).map(|seed| {
         let bytes = bytes_of_case(0, seed, 2_048);
-        let grammar =
-            agoracle_fuzz::ag::generate(&mut Unstructured::new(&bytes), &features).grammar;
+        (seed, agoracle_fuzz::ag::generate(&mut Unstructured::new(&bytes), &features).grammar)
+    });
+    let is_chain = |grammar: &Grammar| grammar.shape.kinds.iter().any(|it| &*it.name == "Note");
+    for (seed, grammar) in grammars.filter(|one| is_chain(&one.1) == are_chains).take(count) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let attr = rng.u32(..grammar.attributes.len() as u32);
         let assumed = grammar.attributes.iter().find(|a| a.ty == Type::Bool && a.params.is_empty());
@@ -147,8 +149,15 @@ fn check_generated_pairs(seeds: Range<u64>, most_trees: u128) -> Vec<usize> {
 
 #[test]
 fn lazy_search_equals_plain_search_on_generated_grammars() {
-    let compared = check_generated_pairs(0..80, 600);
+    let compared = check_generated_pairs(false, 40, 600);
     assert!(compared.iter().filter(|&&sizes| sizes >= 3).count() >= 20, "{compared:?}");
+}
+
+/// Their nodes have so many fields that only trees of two nodes are few enough.
+#[test]
+fn lazy_search_equals_plain_search_on_generated_chains() {
+    let compared = check_generated_pairs(true, 40, 600);
+    assert!(compared.iter().filter(|&&sizes| sizes >= 2).count() >= 20, "{compared:?}");
 }
 
 #[test]
