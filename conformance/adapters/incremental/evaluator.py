@@ -43,6 +43,8 @@ class Evaluator:
         # The values of this round, each with the fixed point that it rests on.
         self.round: dict[Memo, tuple[Any, int]] = {}
         self.reached: dict[Memo, Any] = {}
+        # For each occurrence on an unfinished cycle, the number under which it first ran.
+        self.first: dict[Memo, int] = {}
 
     def answer(self, node: Node, name: str, args: Args) -> Any:
         self.reset()
@@ -131,11 +133,15 @@ class Evaluator:
         self.started += 1
         self.open += 1
         number, start, whole = self.started, len(self.round), Frame()
+        first = self.first.setdefault(memo, number)
         while True:
             assumed = self.reached.get(memo, self.bottoms[memo.attribute["name"]])
             self.round[memo] = (assumed, number)
             changes = self.changes
             value, frame = self.run(memo)
+            if first < number:
+                # It goes on from an earlier round's value, so it is on the cycle whatever it reads.
+                frame.rests_on = min(frame.rests_on, first)
             whole.reads.update(frame.reads)
             whole.rests_on = frame.rests_on
             if value != assumed:
@@ -149,6 +155,8 @@ class Evaluator:
                 memo.store(value, whole.reads, True)
                 for member, (final, _) in members[:-1]:
                     member.store(final, {memo: memo.version}, True)
+                while memo in self.first:
+                    self.reached.pop(self.first.popitem()[0], None)
                 break
         self.open -= 1
 
