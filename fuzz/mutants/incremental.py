@@ -7,13 +7,12 @@ import argparse
 import ast
 import contextlib
 import copy
-import hashlib
 import json
 import resource
 import signal
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -44,6 +43,7 @@ CALLS = {
 }
 # What a loop goes through instead.
 LOOPS = ["list({})[:1]", "list({})[1:]", "list({})[:-1]", "list({})[::-1]", "list({})[:16]"]
+HELD_OUT_LOOPS = ["list({})[:8]", "list({})[:64]", "list({})[-32:]", "list({})[::2]"]
 
 
 @dataclass(frozen=True)
@@ -53,13 +53,7 @@ class Mutant:
     changes: tuple[tuple[str, int, int, str], ...]
     # The statement without which it cannot show, by module and line. None for a slip.
     site: tuple[str, int] | None
-
-    @property
-    def part(self) -> str:
-        """One mechanical mutant in three is held out, by its name alone."""
-        if self.site is None:
-            return "slips"
-        return "held out" if hashlib.sha256(self.name.encode()).digest()[0] % 3 == 0 else "training"
+    part: str
 
     def code(self) -> dict[str, CodeType]:
         texts: dict[str, str] = {}
@@ -69,9 +63,11 @@ class Mutant:
         return {module: compile(text, module, "exec") for module, text in texts.items()}
 
 
-def variants(node: ast.AST) -> Iterator[tuple[ast.expr | ast.stmt, str]]:
-    """Parts of a node, each with a text to put in its place."""
+# Parts of a node, each with a text to put in its place.
+Variants = Iterator[tuple[ast.expr | ast.stmt, str]]
 
+
+def variants(node: ast.AST) -> Variants:
     def changed(**fields: Any) -> str:
         twin = copy.copy(node)
         vars(twin).update(fields)
@@ -115,6 +111,28 @@ def variants(node: ast.AST) -> Iterator[tuple[ast.expr | ast.stmt, str]]:
             yield node, "defined" if name == "this" else "this"
 
 
+def held_out_variants(node: ast.AST) -> Variants:
+    """Other kinds of change, whose survivors must steer neither the suite nor the generator."""
+    match node:
+        case ast.For(iter=items) | ast.comprehension(iter=items):
+            yield from [(items, loop.format(ast.unparse(items))) for loop in HELD_OUT_LOOPS]
+        case ast.Call(function, [*early, one, other], []):
+            yield node, ast.unparse(ast.Call(function, [*early, other, one], []))
+        case ast.Compare(left, [ast.Is()], [ast.Constant(None)]):
+            yield node, f"not {ast.unparse(left)}"
+        case ast.Compare(left, [ast.IsNot()], [ast.Constant(None)]):
+            yield node, f"bool({ast.unparse(left)})"
+        case ast.Compare(left, [ast.Eq() | ast.NotEq()] as operator, [right]):
+            starts = [ast.parse(f"str({ast.unparse(it)})[:24]", mode="eval") for it in (left, right)]
+            yield node, ast.unparse(ast.Compare(starts[0].body, operator, [starts[1].body]))
+        case ast.AugAssign(target, _, value):
+            yield node, f"{ast.unparse(target)} = {ast.unparse(value)}"
+        case ast.IfExp(test, body, orelse):
+            yield node, ast.unparse(ast.IfExp(test, orelse, body))
+        case ast.While(test) if not isinstance(test, ast.Constant):
+            yield test, f"(turns := locals().get('turns', 0) + 1) < 48 and ({ast.unparse(test)})"
+
+
 def statements(node: ast.AST) -> Iterator[tuple[ast.stmt, ast.AST]]:
     """Each part of a function's body, with the statement that it belongs to."""
     pending: list[tuple[Any, ast.AST]] = [(one, one) for one in getattr(node, "body", [])[::-1]]
@@ -128,7 +146,7 @@ def statements(node: ast.AST) -> Iterator[tuple[ast.stmt, ast.AST]]:
             pending += [(statement, one) for one in reversed(inner)]
 
 
-def mechanical() -> Iterator[Mutant]:
+def mechanical(part: str, vary: Callable[[ast.AST], Variants]) -> Iterator[Mutant]:
     names: Counter[str] = Counter()
     for module in MODULES[:-1]:
         source = SOURCES[module]
@@ -136,8 +154,8 @@ def mechanical() -> Iterator[Mutant]:
         for function in ast.walk(ast.parse(source)):
             if not isinstance(function, ast.FunctionDef) or function.name == "__init__":
                 continue
-            for statement, part in statements(function):
-                for old, new in variants(part):
+            for statement, node in statements(function):
+                for old, new in vary(node):
                     start = starts[old.lineno - 1] + old.col_offset
                     end = starts[(old.end_lineno or 0) - 1] + (old.end_col_offset or 0)
                     line = source[starts[old.lineno - 1] : starts[old.lineno]].strip()
@@ -145,7 +163,8 @@ def mechanical() -> Iterator[Mutant]:
                     names[name] += 1
                     name += f" ({names[name]})" if names[name] > 1 else ""
                     text = new if isinstance(old, ast.stmt) else f"({new})"
-                    yield Mutant(name, ((module, start, end, text),), (module, statement.lineno))
+                    site = module, statement.lineno
+                    yield Mutant(name, ((module, start, end, text),), site, part)
 
 
 def slips() -> Iterator[Mutant]:
@@ -159,11 +178,11 @@ def slips() -> Iterator[Mutant]:
                 sys.exit(f"slips.txt: {head}: `{old}` occurs {len(places)} times")
             start = SOURCES[places[0]].index(old)
             changes.append((places[0], start, start + len(old), new))
-        yield Mutant(head, tuple(changes), None)
+        yield Mutant(head, tuple(changes), None, "slips")
 
 
 def mutants() -> list[Mutant]:
-    return [*mechanical(), *slips()]
+    return [*mechanical("training", variants), *mechanical("held out", held_out_variants), *slips()]
 
 
 @cache

@@ -7,11 +7,12 @@ import argparse
 import os
 import pickle
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import build
+import scoring
 import trials
 from weave import Mutant
 
@@ -21,9 +22,7 @@ Verdicts = dict[str, tuple[str, str]]
 
 
 def arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--work", type=Path, default=Path("target/mutants"), metavar="FOLDER")
-    parser.add_argument("--mutants", default="", metavar="REGEX", help="try only these")
+    parser = scoring.options(__doc__, "target/mutants")
     parser.add_argument("--tests", default="", metavar="REGEX", help="run only these")
     parser.add_argument("--budget", type=float, default=5, help="seconds of tests for a mutant")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
@@ -46,18 +45,12 @@ def read_log(log: Path) -> tuple[Verdicts, dict[str, set[str]]]:
 
 
 def print_table(mutants: list[Mutant], verdicts: Verdicts) -> None:
-    rows: dict[str, Counter[str]] = defaultdict(Counter)
-    for mutant in mutants:
-        verdict = verdicts.get(mutant.name, (mutant.state, ""))[0]
+    def row(mutant: Mutant) -> tuple[str, str]:
         crate, _, module, *_ = re.split(r"[/.]", mutant.name)
-        for name in (f"{crate}::{module}", "total"):
-            rows[name][verdict] += 1
-    columns = ["unviable", "apart", "woven", *CAUGHT, *NOT_CAUGHT]
-    print(f"{'':22}", *(f"{name.replace('woven', 'untried'):>9}" for name in columns), "   caught")
-    for name, row in sorted(rows.items()):
-        caught, tried = (sum(row[one] for one in of) for of in (CAUGHT, CAUGHT + NOT_CAUGHT))
-        share = f"{caught / tried:9.1%}" if tried else ""
-        print(f"{name:22}", *(f"{row[column]:9}" for column in columns), share)
+        verdict = verdicts.get(mutant.name, (mutant.state, ""))[0]
+        return f"{crate}::{module}", verdict.replace("woven", "untried")
+
+    scoring.print_table(map(row, mutants), ["unviable", "apart", "untried"], CAUGHT, NOT_CAUGHT)
 
 
 def main() -> None:

@@ -17,13 +17,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import incremental
+import scoring
 from incremental import HERE, Mutant
 
 GENERATED = HERE.parents[1] / "conformance/suite/cases/shrunk.cases"
@@ -45,10 +45,8 @@ class Case:
 
 
 def arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = scoring.options(__doc__, "target/score")
     parser.add_argument("--agoracle", default="target/release/agoracle", metavar="PROGRAM")
-    parser.add_argument("--work", type=Path, default=Path("target/score"), metavar="FOLDER")
-    parser.add_argument("--mutants", default="", metavar="REGEX", help="of part and name")
     parser.add_argument("--cases", type=int, default=5000, help="of the campaign")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--alone", action="store_true", help="leave the suite out")
@@ -208,27 +206,22 @@ def main() -> None:
         it for it in incremental.mutants() if re.search(given.mutants, f"{it.part} {it.name}")
     ]
     chosen = [one for one in chosen if not (given.extend and one.part == "held out")]
-    rows: Counter[tuple[str, str]] = Counter((it.part, "same") for it in chosen if it.name in same)
+    rows = [(one.part, "equivalent") for one in chosen if one.name in same]
     cases = [] if given.alone else suite(given)
     gc.freeze()
     chosen = [one for one in chosen if one.name not in same]
     missed = [one for one in chosen if not killer(one, cases)]
     if given.extend:
         return extend(given, missed)
-    rows.update((one.part, "suite") for one in chosen if one not in missed)
+    rows += [(one.part, "suite") for one in chosen if one not in missed]
     cases = campaign(given, given.seed) if given.cases else []
     gc.freeze()
     for mutant in missed:
         case = killer(mutant, cases)
-        rows[mutant.part, "fuzzer" if case else "missed"] += 1
+        rows.append((mutant.part, "fuzzer" if case else "missed"))
         verdict = f"case {case.name}" if case else "missed"
         print(f"{mutant.part:8}  {verdict:9}  {mutant.name}", flush=True)
-    print(f"\n{'':8}  equivalent  others  by the suite  with {given.cases} cases")
-    for part in sorted({part for part, _ in rows}):
-        first, second, third = (rows[part, one] for one in ("suite", "fuzzer", "missed"))
-        count = first + second + third
-        shares = [f"{killed:5} {killed / max(count, 1):6.1%}" for killed in (first, first + second)]
-        print(f"{part:8}  {rows[part, 'same']:10}  {count:6}", *shares, sep="  ")
+    scoring.print_table(rows, ["equivalent"], ["suite", "fuzzer"], ["missed"])
 
 
 if __name__ == "__main__":
