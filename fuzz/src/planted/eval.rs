@@ -259,6 +259,7 @@ impl Evaluator<'_> {
     pub fn apply(&mut self, primitive: &Primitive, operands: Vec<Val>) -> Done {
         self.note_fired("operators", primitive.name());
         if let Some(small) = on_small_integers(primitive, &operands)
+            && self.layer.is_none()
             && self.limits.bits >= i32::BITS as usize
         {
             return Ok(Value::number(small));

@@ -1,5 +1,6 @@
 //! The plain evaluator over other primitives, such as those that follow unknown numbers.
 
+use super::Doubt;
 use super::Planted;
 use super::demand::{Evaluator, Stop};
 use super::forest::{Node, Val};
@@ -64,7 +65,7 @@ impl Planted {
             Err(Stop::With(outcome)) => outcome,
             Err(Stop::Overflow) => unreachable!("only a fault overflows"),
         };
-        Followed { outcome, built, is_regular: !evaluator.irregular }
+        Followed { outcome, built, is_regular: evaluator.doubt == Doubt::None }
     }
 }
 
