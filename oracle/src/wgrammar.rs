@@ -19,8 +19,11 @@ pub fn replacement_agrees(
     limits: Limits,
 ) -> Check {
     let check = |verdict| Check { law: REPLACEMENT_AGREES, verdict };
-    let Ok(counts) = forest.counts(limits) else { return check(Verdict::Open) };
-    let expected = replacement.derive(sentence);
+    let (Ok(counts), Some(expected)) =
+        (forest.counts(limits), replacement.derive(sentence, limits.steps))
+    else {
+        return check(Verdict::Open);
+    };
     let found: BTreeMap<&str, _> = forest
         .roots
         .iter()
@@ -32,7 +35,7 @@ pub fn replacement_agrees(
         let replaced = expected.get(notion).unwrap_or(&none);
         let (searched, longest) =
             found.get(notion).map_or((&none, usize::MAX), |(ways, longest)| (ways, *longest));
-        let is_within_reach = longest <= replacement.longest;
+        let is_within_reach = longest <= replacement.longest && replacement.asked.contains(notion);
         if forest.is_complete && searched < replaced
             || replacement.is_whole && replaced < searched
             || is_within_reach && *replaced == none

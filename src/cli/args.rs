@@ -33,7 +33,7 @@ pub struct EvalArgs {
     /// Write a page on which to click through the input and its answers (.ag)
     #[arg(long, value_name = "FILE", conflicts_with_all = ["script", "why"])]
     pub html: Option<PathBuf>,
-    /// Print the exact number of assignments (.aas)
+    /// Print the exact number of assignments (.aas), or of derivations (.wg)
     #[arg(long, conflicts_with_all = ["attr", "at"])]
     pub count: bool,
 }
@@ -61,7 +61,7 @@ pub struct TraceArgs {
 
 #[derive(Args)]
 pub struct QuestionArgs {
-    /// An .ag, .iag, .ifadl, .typol or .aas file, or a JastAdd project
+    /// An .ag, .iag, .ifadl, .typol, .aas or .wg file, or a JastAdd project
     pub grammar: PathBuf,
     /// A .term or .json tree, or source text; `-` is standard input
     pub input: Option<PathBuf>,
@@ -71,6 +71,9 @@ pub struct QuestionArgs {
     /// The node: a path such as /items/0/block, or LINE:COLUMN in source text
     #[arg(long, value_name = "NODE")]
     pub at: Option<String>,
+    /// What to derive, in place of `start`; it may have metanotions (.wg)
+    #[arg(long, allow_hyphen_values = true)]
+    pub notion: Option<String>,
     #[command(flatten)]
     pub context: ContextOptions,
     #[command(flatten)]
@@ -130,7 +133,7 @@ pub struct VariableArgs {
   agoracle check papers/treewalk/binary.ag
   agoracle check papers/saiga/picojava/properties.ag papers/saiga/picojava/nested.pj")]
 pub struct CheckArgs {
-    /// An .ag, .iag, .ifadl, .typol or .aas file, or a JastAdd project
+    /// An .ag, .iag, .ifadl, .typol, .aas or .wg file, or a JastAdd project
     pub grammar: PathBuf,
     /// Check the grammar's properties on these inputs, in place of the report (.ag)
     #[arg(conflicts_with = "dot")]
@@ -193,6 +196,9 @@ pub struct TranslateArgs {
     pub variables: VariableArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
+    /// What the program is to derive, in place of `start` (.wg)
+    #[arg(long, allow_hyphen_values = true)]
+    pub notion: Option<String>,
 }
 
 #[derive(Args, Clone, Copy)]

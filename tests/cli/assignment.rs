@@ -1,5 +1,7 @@
 //! The commands on `.aas`, and the paper's examples and errata.
 
+mod views;
+
 use super::{Ran, in_repository, run, run_with};
 use agoracle_semantics::wgrammar::Replacement;
 use agoracle_syntax::{Source, wgrammar};
@@ -22,9 +24,12 @@ fn at_root(system: &str, text: &str, engine: &str, attr: &str) -> Json {
 }
 
 #[rstest]
-fn short_circuit_code_is_the_papers(#[values("fast", "oracle")] engine: &str) {
+fn short_circuit_code_is_the_papers(
+    #[values("shortcircuit.aas", "shortcircuit-finite.aas")] system: &str,
+    #[values("fast", "oracle")] engine: &str,
+) {
     let wanted = [":= 1 Z", "Br A 4 3", "Br B 4 6", "Br C 7 5", "Br D 7 6", ":= 0 Z"];
-    assert_eq!(at_root("shortcircuit.aas", "(A or B) and (C or D)", engine, "code"), json!(wanted));
+    assert_eq!(at_root(system, "(A or B) and (C or D)", engine, "code"), json!(wanted));
 }
 
 /// Runs the code under every valuation of twelve variables.
@@ -35,7 +40,7 @@ fn short_circuit_code_computes_the_expression(#[values("fast", "oracle")] engine
         let first = !(v[0] || v[1] && !v[2]) && (v[3] || !(v[4] && v[5]));
         first || (v[6] || v[7]) && v[8] && (v[9] || v[10] && v[11])
     };
-    let code = at_root("shortcircuit.aas", text, engine, "code");
+    let code = at_root("shortcircuit-finite.aas", text, engine, "code");
     for bits in 0..1 << 12 {
         let values: [bool; 12] = std::array::from_fn(|at| bits >> at & 1 == 1);
         let (mut address, mut z) = (1, false);
@@ -60,7 +65,7 @@ fn short_circuit_code_computes_the_expression(#[values("fast", "oracle")] engine
 fn erratum_swapping_twice_loses_the_negation(#[values("fast", "oracle")] engine: &str) {
     let code = |system, text| at_root(system, text, engine, "code");
     assert_eq!(code("errata/swap-twice.aas", "not A"), code("errata/swap-twice.aas", "A"));
-    assert_eq!(code("shortcircuit.aas", "not A")[1], "Br A 3 4");
+    assert_eq!(code("shortcircuit-finite.aas", "not A")[1], "Br A 3 4");
 }
 
 #[rstest]
@@ -96,9 +101,10 @@ fn erratum_example_12_is_not_strongly_defined() {
 
 #[test]
 fn a_search_that_is_cut_short_proves_nothing() {
-    let report = run(&["check", &paper("shortcircuit.aas"), "--json", "--max-steps", "1000"])
-        .exits(3)
-        .json();
+    let report =
+        run(&["check", &paper("shortcircuit-finite.aas"), "--json", "--max-steps", "1000"])
+            .exits(3)
+            .json();
     assert_eq!((&report["classes"], &report["weakly_defined"]), (&json!([]), &Json::Null));
     run_with(&[("a.aas", "start A; node A(a: A);")], &["check", "a.aas"]).exits(2);
     let system = "start N; node N(n: Int); attr a: Int in 0..1 on N; relations N { a == n mod 2; }";
@@ -161,7 +167,10 @@ fn uniform_replacement_derives_each_assignment(
     let sentence = grammar.lines().find_map(|line| line.strip_prefix("# The input is: ")).unwrap();
     let sentence = wgrammar::sentence(&Source::new("a.txt", sentence)).unwrap();
     let read = wgrammar::from_source(&Source::new("a.wg", grammar)).unwrap();
-    let derived = Replacement::new(&read, &read.start(), 100_000).unwrap().derive(&sentence);
+    let derived = Replacement::new(&read, &read.start(), 100_000)
+        .unwrap()
+        .derive(&sentence, u64::MAX)
+        .unwrap();
     assert_eq!(derived.into_values().sum::<wgrammar::Ways>().finite(), Some(count.into()));
 }
 
@@ -169,10 +178,10 @@ fn uniform_replacement_derives_each_assignment(
 fn value_numbers_need_no_set_of_addresses(#[values("fast", "oracle")] engine: &str) {
     let text = "not (A or B) and (C or not D)";
     let code = |system, engine| at_root(system, text, engine, "code");
-    assert_eq!(code("shortcircuit-numbers.aas", engine), code("shortcircuit.aas", "fast"));
+    assert_eq!(code("shortcircuit.aas", engine), code("shortcircuit-finite.aas", "fast"));
     let long = ["A"; 200].join(" and ");
-    assert_eq!(at_root("shortcircuit-numbers.aas", &long, engine, "code")[200], "Br A 203 202");
-    on_text("shortcircuit.aas", &long, "numbers", &[]).exits(1);
+    assert_eq!(at_root("shortcircuit.aas", &long, engine, "code")[200], "Br A 203 202");
+    on_text("shortcircuit-finite.aas", &long, "numbers", &[]).exits(1);
 }
 
 #[test]
@@ -187,7 +196,7 @@ fn an_unknown_that_nothing_determines_leaves_the_question_open() {
 
 #[rstest]
 fn figure_5_becomes_an_attribute_grammar(
-    #[values("shortcircuit.aas", "shortcircuit-numbers.aas")] system: &str,
+    #[values("shortcircuit-finite.aas", "shortcircuit.aas")] system: &str,
 ) {
     let grammar = run(&["translate", &paper(system), "--to", "ag"]).exits(0).stdout;
     assert!(
@@ -216,9 +225,7 @@ fn a_system_that_is_no_grammar_is_told_why() {
 }
 
 #[rstest]
-fn check_decides_lists_and_unknowns(
-    #[values("cells.aas", "shortcircuit-numbers.aas")] system: &str,
-) {
+fn check_decides_lists_and_unknowns(#[values("cells.aas", "shortcircuit.aas")] system: &str) {
     let report = run(&["check", &paper(system), "--json"]).exits(0).json();
     assert_eq!((&report["strongly_defined"], &report["sampled"]), (&json!(true), &Json::Null));
 }

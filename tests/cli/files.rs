@@ -83,7 +83,7 @@ fn a_dash_is_standard_input_for_one_file() {
 
 #[rstest]
 fn a_legacy_code_page_is_named(
-    #[values("g.ag", "g.iag", "g.ifadl", "g.typol", "g.aas")] name: &str,
+    #[values("g.ag", "g.iag", "g.ifadl", "g.typol", "g.aas", "g.wg")] name: &str,
 ) {
     let stderr = run_saved(&[(name, b"\nGr\xF6\xDFe".into())], &["check", name]).exits(2).stderr;
     assert!(stderr.contains(&format!("{name}:2:3")) && stderr.contains("code page"), "{stderr}");
@@ -94,6 +94,7 @@ fn a_legacy_code_page_is_named(
 #[case("g.ifadl", "“a”")]
 #[case("g.typol", "node K() = “k”;")]
 #[case("g.aas", "node K() = “k”;")]
+#[case("g.wg", "“a”: .")]
 #[case("in.term", "Größe(“a”, null)")]
 #[case("in.json", "{“kind”: “Größe”}")]
 #[case("in.txt", "“a”")]

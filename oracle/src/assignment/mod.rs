@@ -298,8 +298,12 @@ pub fn as_many_derivations(instance: &Instance, solved: &Solved, grammar: &WGram
         grammar.sentence.iter().map(|symbol| wgrammar::protonotion(symbol)).collect_vec();
     let replaced =
         Replacement::new(&read, &read.start(), MOST_PRODUCTIONS).filter(|it| it.is_whole);
-    let derivations =
-        replaced.and_then(|it| it.derive(&sentence).into_values().sum::<wgrammar::Ways>().finite());
+    let derivations = replaced.and_then(|it| {
+        it.derive(&sentence, Limits::default().steps)?
+            .into_values()
+            .sum::<wgrammar::Ways>()
+            .finite()
+    });
     let holds = derivations.as_ref().and_then(|derivations| match solved {
         Solved::Assigned(_, count) => count.as_ref().map(|count| count == derivations),
         Solved::Unmet(_) => Some(derivations.is_zero()),

@@ -6,6 +6,7 @@ mod assignment;
 mod indexical;
 mod jastadd;
 mod typol;
+mod wgrammar;
 
 pub use ag::Ag;
 
@@ -24,8 +25,8 @@ use itertools::Itertools;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-const GRAMMARS: [&dyn Notation; 4] =
-    [&ag::Ag, &indexical::Indexical, &typol::Typol, &assignment::Assignment];
+const GRAMMARS: [&dyn Notation; 5] =
+    [&ag::Ag, &indexical::Indexical, &typol::Typol, &assignment::Assignment, &wgrammar::WGrammar];
 
 /// Each command loads its files once.
 pub trait Notation {
@@ -94,7 +95,7 @@ pub fn of(path: &Path) -> Result<&'static dyn Notation, Diagnostics> {
             true => ("a grammar's file", "a JastAdd project is for check, eval, fuzz and equiv"),
             false => (
                 "named as a grammar",
-                "a grammar's name ends in .ag, .iag, .ifadl, .typol or .aas; a JastAdd project is a folder, a .jar or an agoracle.toml",
+                "a grammar's name ends in .ag, .iag, .ifadl, .typol, .aas or .wg; a JastAdd project is a folder, a .jar or an agoracle.toml",
             ),
         };
         Diagnostic::plain(format!("{} is not {what}", path.display())).with_help(help).into()
@@ -106,7 +107,7 @@ pub fn or_project(path: &Path) -> Result<&'static dyn Notation, Diagnostics> {
     if is_project(path) { Ok(&jastadd::JastAdd) } else { of(path) }
 }
 
-/// `ag`, `iag`, `typol` or `aas`.
+/// `ag`, `iag`, `typol`, `aas` or `wg`.
 pub fn name_of(path: &Path) -> Result<&'static str, Diagnostics> {
     Ok(of(path)?.extensions()[0])
 }

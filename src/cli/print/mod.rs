@@ -6,6 +6,7 @@ pub mod comparison;
 pub mod contexts;
 pub mod definedness;
 pub mod demands;
+pub mod derivations;
 pub mod dimensions;
 pub mod project;
 pub mod proof;

@@ -109,10 +109,17 @@ impl Grammar {
     }
 }
 
-/// Whether two notions differ where they start or end.
+/// Whether two notions differ where they start or end, or one has marks that the other lacks.
 fn clash(a: &[Piece], b: &[Piece]) -> bool {
+    let lacks = |whole: &[Piece], other: &[Piece]| {
+        let is_missing = |marks: &str| {
+            other.iter().any(|it| matches!(it, Piece::Marks(own) if !marks.contains(own)))
+        };
+        Piece::ground(whole).is_some_and(is_missing)
+    };
     let differ = |x: Option<&Piece>, y: Option<&Piece>, agree: fn(&str, &str) -> bool| matches!((x, y), (Some(Piece::Marks(x)), Some(Piece::Marks(y))) if !agree(x, y) && !agree(y, x));
-    Piece::ground(a).zip(Piece::ground(b)).is_some_and(|(a, b)| a != b)
+    lacks(a, b)
+        || lacks(b, a)
         || differ(a.first(), b.first(), |x, y| x.starts_with(y))
         || differ(a.last(), b.last(), |x, y| x.ends_with(y))
 }

@@ -60,3 +60,22 @@ fn formatting_keeps_comments_and_is_stable() {
     assert_eq!(formatted, "# top\n\nN :: i; N i; . # after\n# within\na: b, c; d.\n\n{ N }: .\n");
     assert_eq!(format(&Source::new("a.wg", &formatted)).unwrap(), formatted);
 }
+
+#[rstest]
+#[case("i i is i", true)]
+#[case("N is i N1", true)]
+#[case("is", true)]
+#[case("start", false)]
+#[case("i is not i", false)]
+fn a_notion_may_have_a_rule_unless_its_marks_rule_that_out(
+    #[case] notion: &str,
+    #[case] may: bool,
+) {
+    let grammar =
+        from_source(&Source::new("a.wg", "N :: N i; . L :: s; t; a; r. N is N1: . L at L: ."))
+            .unwrap();
+    assert_eq!(
+        grammar.has_rule_for(&grammar.question(&Source::new("notion", notion)).unwrap().head),
+        may
+    );
+}

@@ -172,6 +172,9 @@ impl Counters<'_> {
                 }
                 _ => any,
             },
+            (_, Some(("len", Expr { kind: ExprKind::List(items), .. }))) => {
+                (0.0, items.len() as f64)
+            }
             (_, Some(("len", _))) => (0.0, any.1),
             (_, Some(("sum", Expr { kind: ExprKind::Comprehension { element, .. }, .. })))
                 if bounds(element).0 >= 0.0 =>

@@ -1,14 +1,18 @@
 //! A system that has as many assignments as another on each tree, and that a tree automaton has a
 //! better chance to decide: it lacks the attributes that have no say, and its lists are chains.
 
+use super::counters::built_in;
 use super::unroll::unroll;
 use super::written::{Written, implication};
 use agoracle_analysis::assignment::{Definitions, equations, may_be_circular, orient};
-use agoracle_syntax::ag::ast::{Expr, ExprKind};
+use agoracle_syntax::ag::ast::{Expr, ExprKind, Operator};
 use agoracle_syntax::ag::build::*;
 use agoracle_syntax::assignment::ast::{self, File, Item};
 use agoracle_syntax::assignment::{self, Relation, System};
-use agoracle_syntax::{KindId, NodeId, Shape, Slot, Source, Span, Symbol, Tree, TreeBuilder};
+use agoracle_syntax::relational::rewrite;
+use agoracle_syntax::{
+    Arity, KindId, NodeId, Shape, Slot, Source, Span, Symbol, Tree, TreeBuilder,
+};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
@@ -83,7 +87,7 @@ fn essential(system: &System, definitions: &Definitions) -> Vec<Item> {
                 let defined = definitions[kind as usize]
                     .iter()
                     .find(|one| std::ptr::eq(one.relation, relation));
-                let (target, body) =
+                let (target, mut body) =
                     match defined.map(|one| &system.attributes[one.target.attr].name) {
                         Some(name) if !live.contains(name) => {
                             let owner = &system.grammar.shape.kind(kind).name;
@@ -97,6 +101,7 @@ fn essential(system: &System, definitions: &Definitions) -> Vec<Item> {
                         ),
                         _ => (None, written.condition(kind, relation)),
                     };
+                by_fields(system, kind, &mut body);
                 let each = relation.each.map(|list| {
                     (written.index.clone().into(), written.field(kind, list).name.clone().into())
                 });
@@ -127,6 +132,58 @@ fn essential(system: &System, definitions: &Definitions) -> Vec<Item> {
         .into_iter()
         .for_each(|(kind, origin, one)| add_relation(&mut items, system, kind, origin, one));
     items
+}
+
+/// Makes each comprehension over `children`, and its sum or length, one for each field.
+fn by_fields(system: &System, kind: KindId, expr: &mut Expr) {
+    rewrite(expr, &mut Vec::new(), &mut |part, _| {
+        let total = built_in(system, part).filter(|(name, _)| matches!(*name, "sum" | "len"));
+        let ExprKind::Comprehension { element, variable, source, filter } =
+            &total.map_or(&*part, |it| it.1).kind
+        else {
+            return true;
+        };
+        if **source != var("children")
+            || system.grammar.shape.kinds.iter().any(|it| it.field_named("children").is_some())
+        {
+            return true;
+        }
+        let none = if total.is_some() { int(0) } else { list([]) };
+        let fields = system.grammar.shape.kind(kind).fields.iter().filter(|it| it.sort().is_some());
+        let parts = fields.map(|field| {
+            let child = var(&field.name);
+            let whole = |items| total.map_or(Expr::clone(&items), |(name, _)| call(name, [items]));
+            if field.arity.is_list() {
+                return whole(each(
+                    (**element).clone(),
+                    &variable.name,
+                    child,
+                    filter.as_deref().cloned(),
+                ));
+            }
+            let is_there =
+                (field.arity == Arity::Optional).then(|| opposite(equal(child.clone(), null())));
+            let own = match total {
+                Some(("sum", _)) => (**element).clone(),
+                _ => whole(list([(**element).clone()])),
+            };
+            let mut own = when(
+                all(is_there.into_iter().chain(filter.as_deref().cloned())),
+                own,
+                none.clone(),
+            );
+            rewrite(&mut own, &mut Vec::new(), &mut |part, _| {
+                if *part == var(&variable.name) {
+                    part.clone_from(&child);
+                }
+                true
+            });
+            own
+        });
+        *part = chain(if total.is_some() { Operator::Add } else { Operator::Append }, parts)
+            .unwrap_or(none);
+        true
+    });
 }
 
 fn name_read(expr: &Expr) -> Option<Symbol> {

@@ -177,6 +177,9 @@ fn simplify(expr: &mut Expr) {
     *expr = match &expr.kind {
         Binary(Operator::And, a, b) => conjunction([(**a).clone(), (**b).clone()]),
         Binary(Operator::Or, a, b) if is_true(a) || is_true(b) => truth(true),
+        Binary(Operator::NotEqual, node, none) if **node == this() && **none == null() => {
+            truth(true)
+        }
         If(_, a, b) if is_true(a) && is_true(b) => truth(true),
         Let(_, _, body) if is_true(body) => truth(true),
         Call(name, args)

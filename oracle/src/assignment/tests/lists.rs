@@ -42,6 +42,32 @@ fn lists_are_decided(
     assert_eq!(smallest_witness(&system, &found, &others, LIMITS).verdict, Verdict::Holds);
 }
 
+#[rstest]
+#[case("attr s: Int on T; relations T { s := 1 + sum([y.s for y in children]); }", None)]
+#[case("attr s: Int on T; relations T { s := 1 + max([0] ++ [y.s for y in children]); }", None)]
+#[case(
+    "attr a: Int in 0..1 on T; relations T { a == (1 + sum([y.a for y in children])) mod 2; }",
+    None
+)]
+#[case("attr a: Bool on T; relations T { a; len([y for y in children if y.a]) < 3; }", Some(4))]
+#[case(
+    "attr a: Bool on T; relations T { a != any([y.a for y in children]); } root { a; }",
+    Some(2)
+)]
+fn children_are_read_field_by_field(#[case] relations: &str, #[case] size: Option<usize>) {
+    let system = with_lists(relations);
+    let found = decide(&system, LIMITS).unwrap();
+    assert_eq!(
+        (found.without_unique_assignment.as_ref().map(Tree::size), &found.stopped),
+        (size, &None)
+    );
+    assert_eq!(
+        smallest_witness(&system, &found, &[tree(&system, "Maybe(Many([Leaf()]))")], LIMITS)
+            .verdict,
+        Verdict::Holds
+    );
+}
+
 #[test]
 fn an_equation_that_reads_an_optional_child_needs_no_states() {
     let text = "start T; node T(x: T?); attr s: Int on T; relations T { s := if x == null then 1 else x.s + 1; }";

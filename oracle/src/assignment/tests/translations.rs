@@ -96,8 +96,10 @@ fn a_bare_attribute_must_be_true_and_a_value_outside_its_domain_is_no_row() {
     let leaf = tree(&system, "Leaf()");
     let grammar = to_wgrammar(&system, Some(&leaf), LIMITS).unwrap().unwrap();
     let read = wgrammar::from_source(&Source::new("a.wg", &grammar.text)).unwrap();
-    let derived =
-        Replacement::new(&read, &read.start(), 50_000).unwrap().derive(&["leafsymbol".into()]);
+    let derived = Replacement::new(&read, &read.start(), 50_000)
+        .unwrap()
+        .derive(&["leafsymbol".into()], LIMITS.steps)
+        .unwrap();
     assert_eq!(derived["start"].to_string(), "2");
     assert_eq!(grammar.text.lines().filter(|line| line.starts_with("where relation")).count(), 2);
     let starved = to_wgrammar(&system, Some(&leaf), Limits { steps: 10, ..LIMITS }).unwrap();
