@@ -10,8 +10,8 @@ mod blame;
 mod builds;
 mod cases;
 mod causes;
+mod checked;
 mod compile;
-mod declarations;
 mod equations;
 mod eval;
 mod fault;
@@ -35,15 +35,18 @@ mod side;
 mod sides;
 mod summary;
 mod tokens;
+mod translated;
 
 pub use asking::Asked;
 pub use cases::{Cases, NOTATION, project_of};
+pub use checked::Checked;
 pub use eval::Evaluated;
 pub use known::KnownFindings;
 pub use properties::Implementing;
 pub use side::Side;
 pub use sides::Sides;
 pub use summary::Summary;
+pub use translated::{Sources, read_tree};
 
 use crate::jvm::Jdk;
 use agoracle_syntax::read::extension;
@@ -103,17 +106,10 @@ fn plain(message: impl Into<String>) -> Diagnostics {
 
 impl Project {
     pub fn open(path: &Path, options: &Options) -> Result<Project, Diagnostics> {
-        let is_jar = !path.is_dir() && extension(path) == "jar";
-        path.metadata()
-            .map_err(|error| plain(format!("cannot read {}: {error}", path.display())))?;
-        let settings = match path.join(settings::FILE_NAME) {
-            _ if is_jar => Settings::none(path.parent().unwrap_or(path)),
-            _ if !path.is_dir() => Settings::read(path)?,
-            inside if inside.exists() => Settings::read(&inside)?,
-            _ => Settings::none(path),
-        };
-        let files = Files::find(&settings, is_jar.then_some(path))?;
-        let (timeout, flags) = (settings.timeout()?, Flags::of(&settings, &files));
+        let sources = Sources::find(path)?;
+        let declared = sources.declarations();
+        let Sources { settings, files, flags } = sources;
+        let timeout = settings.timeout()?;
         let jdk = Jdk::find().map_err(plain)?;
         let once = Once::new();
         let compiler = Compiler { jdk: &jdk, announce: &|| once.call_once(options.announce) };
@@ -121,16 +117,16 @@ impl Project {
 
         let named = settings.entry.iter().flatten().map(|word| word.get_ref());
         let methods = named.chain(&options.methods).map(|call| questions::name_in(call));
-        let grammars = files.aspects.iter().filter(|one| files::is_grammar(one));
-        let declared = declarations::components(grammars);
+
         let mut hints = Fields::default();
         let prefix = settings.package.as_ref().map(|package| format!("{}.", package.get_ref()));
         hints.texts(prefix.as_slice()).text(built.helper.as_deref().unwrap_or_default());
         hints.texts(&methods.collect_vec()).texts(&files.grafts());
         hints.number(declared.iter().flatten().count());
-        for (kind, components) in declared.iter().flatten() {
-            let parts = components.iter().flat_map(|(name, form)| [&**name, form]);
-            hints.text(kind).texts(&parts.collect_vec());
+        for kind in declared.iter().flatten() {
+            let given = kind.components.iter().filter(|one| !one.is_built);
+            let parts = given.flat_map(|one| [one.name.clone(), format!("{:?}", one.form)]);
+            hints.text(&kind.name).texts(&parts.collect_vec());
         }
         let launcher = Launcher {
             java: jdk.java(),

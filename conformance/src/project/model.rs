@@ -2,6 +2,8 @@
 
 use super::answer::{Failure, How};
 use agoracle_syntax::{Arity, Element, Field, Kind, KindId, Shape, Sort};
+use agoracle_translate::jastadd::schema;
+pub use agoracle_translate::jastadd::schema::Form;
 use itertools::Itertools;
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -9,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub type AttributeId = usize;
 
 /// As the JVM sends it.
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 pub struct Classes {
     pub kinds: Vec<Class>,
     /// Each a name, and the types of the parameters.
@@ -24,7 +26,7 @@ pub struct Classes {
     pub flushes: bool,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 pub struct Class {
     pub name: String,
     pub parent: Option<String>,
@@ -44,14 +46,6 @@ pub struct Component {
     pub class: String,
     /// Those of an enumeration.
     pub constants: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-pub enum Form {
-    Child,
-    List,
-    Opt,
-    Token,
 }
 
 #[derive(Deserialize)]
@@ -117,6 +111,32 @@ impl Model {
     pub fn parse(json: &str) -> Result<Model, String> {
         let classes: Classes = serde_json::from_str(json)
             .map_err(|error| format!("the JVM's account of the classes is unreadable: {error}"))?;
+        Ok(Model::of(classes))
+    }
+
+    /// As far as `.ast` files tell, which is all about the kinds.
+    pub fn declared_by(declarations: &[schema::Declaration]) -> Model {
+        let component = |one: &schema::Component| Component {
+            name: one.name.clone(),
+            form: one.form,
+            class: one.ty.name.clone(),
+            constants: Vec::new(),
+        };
+        let class = |name: &str, parent: Option<&str>| Class {
+            name: name.into(),
+            parent: parent.map(Into::into),
+            ..Class::default()
+        };
+        let kinds = declarations.iter().map(|one| Class {
+            is_concrete: !one.is_abstract,
+            components: one.components.iter().filter(|it| !it.is_built).map(component).collect(),
+            ..class(&one.name, one.parent.as_deref().or(Some("ASTNode")))
+        });
+        let kinds = kinds.chain([class("ASTNode", None)]).collect();
+        Model::of(Classes { kinds, ..Classes::default() })
+    }
+
+    fn of(classes: Classes) -> Model {
         let numbers: BTreeMap<&str, KindId> =
             classes.kinds.iter().map(|one| &*one.name).zip(0..).collect();
         let above =
@@ -134,7 +154,7 @@ impl Model {
         let by_name = |id: &AttributeId| (&model.attributes[*id].name, *id);
         let of_kind = |kind: usize| inherited(kind).sorted_by_key(by_name).dedup().collect();
         model.attributes_of = (0..model.lines.len()).map(of_kind).collect();
-        Ok(model)
+        model
     }
 
     pub fn class(&self, kind: KindId) -> &Class {

@@ -22,8 +22,9 @@ fn inputs(side: &Side) -> &Shape {
     side.project().map_or(side.shape(), |project| &project.inputs().space.shape)
 }
 
-/// Kinds are matched by their names, and fields by their order.
-pub fn common(sides: &[Side; 2]) -> Result<Common, Diagnostic> {
+/// Kinds are matched by their names, and fields by their order. For a project and its own
+/// translation, strings are just what the project takes them for.
+pub fn common(sides: &[Side; 2], is_translation: bool) -> Result<Common, Diagnostic> {
     let first = sides.iter().position(|side| side.project().is_none()).unwrap_or(0);
     let (base, other) = (inputs(&sides[first]), inputs(&sides[1 - first]));
     let twin = |kind: KindId| other.kind_named(&base.kind(kind).name);
@@ -81,6 +82,7 @@ pub fn common(sides: &[Side; 2]) -> Result<Common, Diagnostic> {
                     pending.extend(sort.kinds.iter().filter(|&&kind| seen.insert(kind)));
                 }
                 (name @ Element::Name, Element::Str) => *name = Element::Str,
+                (text @ Element::Str, Element::Name) if is_translation => *text = Element::Name,
                 _ => {}
             }
         }
@@ -96,10 +98,13 @@ pub fn common(sides: &[Side; 2]) -> Result<Common, Diagnostic> {
         .flat_map(|(project, _)| tokens::literal_names(&project.settings, &project.files.code()))
         .collect_vec();
     let mut scalars = match &sides[first] {
+        _ if let Some(project) = sides[1].project().filter(|_| is_translation) => {
+            tokens::scalars(&project.settings, &project.files.code())
+        }
         Side::Grammar(grammar) => Scalars::of_grammars_and(&[grammar], &names),
         Side::Project(_) => Scalars::new(&names, |_| true),
     };
-    if let Side::Grammar(grammar) = &sides[first] {
+    if let (Side::Grammar(grammar), false) = (&sides[first], is_translation) {
         scalars.widen(agoracle_fuzz::trees::Mentions::of(&[grammar]), |_| true);
     }
     let places = seen

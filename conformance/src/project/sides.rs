@@ -15,7 +15,8 @@ use agoracle_fuzz::ag::reveal::Revealer;
 use agoracle_fuzz::trees::Space;
 use agoracle_oracle::Reference;
 use agoracle_oracle::fast::Fast;
-use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::ag::ty::Ty;
+use agoracle_syntax::ag::{Grammar, declared_types};
 use agoracle_syntax::data::{self, Scope};
 use agoracle_syntax::{
     Action, Case, Diagnostic, Diagnostics, KindId, Limits, NodeId, NodeRef, Outcome, Shape, Tree,
@@ -30,18 +31,20 @@ use std::sync::{Arc, Mutex, PoisonError};
 const MOST_TUPLES: usize = 32;
 
 pub struct Sides {
-    sides: [Side; 2],
+    pub(super) sides: [Side; 2],
     /// Its kinds are numbered as those of the grammar are, or else as those of the left project.
     space: Space,
     /// For each side, its own numbers for those kinds.
     kinds: [Vec<KindId>; 2],
     /// One for each overload that both sides have.
-    calls: Vec<[Call; 2]>,
+    pub(super) calls: Vec<[Call; 2]>,
     assumption: Option<(usize, usize)>,
     numbers: Vec<Value>,
     samples: Vec<Tree>,
     left_out: Sampled,
     revealer: Mutex<Option<Revealer>>,
+    /// Of each attribute of the grammar that has records or optional values.
+    types: Vec<Option<Ty>>,
     limits: Limits,
 }
 
@@ -93,8 +96,18 @@ impl Sides {
                 plain(format!("there is no attribute `{name}` without parameters to assume"))
             })
         });
-        let assumption = assumption.transpose()?;
-        let shapes::Common { space, kinds, samples, mut left_out } = shapes::common(&sides)?;
+        let (assumption, common) = (assumption.transpose()?, shapes::common(&sides, false)?);
+        Ok(Sides::of_calls(sides, calls, assumption, common, request.limits))
+    }
+
+    pub(super) fn of_calls(
+        sides: [Side; 2],
+        calls: Vec<[Call; 2]>,
+        assumption: Option<(usize, usize)>,
+        common: shapes::Common,
+        limits: Limits,
+    ) -> Sides {
+        let shapes::Common { space, kinds, samples, mut left_out } = common;
 
         let code = sides.iter().filter_map(Side::project).map(|one| one.files.code()).join("\n");
         let mentioned = space
@@ -142,7 +155,15 @@ impl Sides {
             left_out.insert("nodes".into(), which.into());
         }
         let revealer = Mutex::new(grammar.map(Revealer::new));
-        Ok(Sides {
+        let declared = |grammar: &Arc<Grammar>| {
+            grammar
+                .attributes
+                .iter()
+                .map(|one| declared_types(grammar, &one.name).map(|it| it.1))
+                .collect()
+        };
+        let types = grammar.map(declared).unwrap_or_default();
+        Sides {
             sides,
             space,
             kinds,
@@ -152,8 +173,9 @@ impl Sides {
             samples,
             left_out,
             revealer,
-            limits: request.limits,
-        })
+            types,
+            limits,
+        }
     }
 
     fn has_grammar(&self) -> bool {
@@ -165,12 +187,12 @@ impl Sides {
         self.sides.iter().find(|side| side.project().is_none()).unwrap_or(&self.sides[0]).shape()
     }
 
-    fn input(&self, index: usize, tree: &Tree) -> Result<Option<Input>, String> {
+    pub(super) fn input(&self, index: usize, tree: &Tree) -> Result<Option<Input>, String> {
         let own = renumbered(tree, &self.kinds[index]);
         self.sides[index].input(own)
     }
 
-    fn questions(&self, inputs: &[Input; 2], tree: &Tree) -> Vec<[Question; 2]> {
+    pub(super) fn questions(&self, inputs: &[Input; 2], tree: &Tree) -> Vec<[Question; 2]> {
         let (index, project) = (0..2)
             .find_map(|index| Some((index, self.sides[index].project()?)))
             .expect("one is a project");
@@ -216,7 +238,7 @@ impl Sides {
     }
 
     /// Each outcome, with what keeps it from being compared.
-    fn ask(
+    pub(super) fn ask(
         &self,
         index: usize,
         input: &Input,
@@ -311,7 +333,46 @@ impl Sides {
             }
             _ => (outcome, None),
         };
-        Ok(outcomes.into_iter().map(spelt).collect())
+        let as_objects = |(mut said, question): ((Outcome, _), &Question)| {
+            if let (Outcome::Value(value), Some(ty)) =
+                (&mut said.0, &self.types[question.attribute])
+            {
+                *value = as_in_java(value, ty);
+            }
+            said
+        };
+        Ok(outcomes.into_iter().map(spelt).zip(questions).map(as_objects).collect())
+    }
+}
+
+/// With each record as an object of that class, and each optional value as itself or null.
+fn as_in_java(value: &Value, ty: &Ty) -> Value {
+    match (ty, value) {
+        (Ty::Optional(inner), Value::List(one)) => {
+            one.first().map_or(Value::Null, |it| as_in_java(it, inner))
+        }
+        (Ty::Record(record), _) => {
+            let parts = match value {
+                Value::Tuple(parts) if record.fields.len() > 1 => parts,
+                only => std::slice::from_ref(only),
+            };
+            let fields = record
+                .fields
+                .iter()
+                .zip(parts)
+                .map(|((name, ty), it)| (Value::Text(name.clone()), as_in_java(it, ty)));
+            Value::map(fields.chain([(Value::text("class"), Value::Text(record.name.clone()))]))
+        }
+        (Ty::List(item), Value::List(items)) | (Ty::Set(item), Value::List(items)) => {
+            Value::list(items.iter().map(|it| as_in_java(it, item)))
+        }
+        (Ty::Set(item), Value::Set(items)) => {
+            Value::set(items.iter().map(|it| as_in_java(it, item)))
+        }
+        (Ty::Map(key, item), Value::Map(map)) => {
+            Value::map(map.iter().map(|(k, v)| (as_in_java(k, key), as_in_java(v, item))))
+        }
+        _ => value.clone(),
     }
 }
 

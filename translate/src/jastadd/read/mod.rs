@@ -1,0 +1,6 @@
+//! JastAdd's files as they are written.
+
+pub mod aspects;
+pub mod java;
+pub mod schema;
+pub mod tokens;
