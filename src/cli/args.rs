@@ -183,15 +183,21 @@ pub enum Graphs {
 #[command(after_help = "Example:
   agoracle translate papers/treewalk/binary.ag --to plans")]
 pub struct TranslateArgs {
-    /// An .ag, .iag, .typol or .aas file
+    /// An .ag, .iag, .typol or .aas file, or a JastAdd project
     pub grammar: PathBuf,
     /// The input, for a form that includes it
     pub input: Option<PathBuf>,
     /// From .ag: iag, plans, schemes, aas, or the input as term, json or source.
     /// From .iag: ifadl. From .typol: ag, prolog.
-    /// From .aas: prolog, wgrammar
+    /// From .aas: prolog, wgrammar. From a project: ag
     #[arg(long, value_name = "FORM")]
     pub to: String,
+    /// Translate only what this attribute needs; it can be repeated (projects)
+    #[arg(long, value_name = "NAME")]
+    pub attr: Vec<String>,
+    /// Compare with the compiled code on so many random trees (projects) [default: 300]
+    #[arg(long, value_name = "N")]
+    pub cases: Option<u64>,
     #[command(flatten)]
     pub variables: VariableArgs,
     #[command(flatten)]

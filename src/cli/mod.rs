@@ -18,7 +18,9 @@ mod project;
 mod properties;
 mod prove;
 mod tools;
+mod translated;
 
+use agoracle_conformance::project::is_project;
 use args::{CheckArgs, EvalArgs, TraceArgs, TranslateArgs};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use output::{Done, Exit};
@@ -71,10 +73,16 @@ pub fn run() -> Exit {
 fn dispatch(command: &Command, json: bool) -> Done {
     match command {
         Command::Eval(args) => notation::or_project(&args.question.grammar)?.eval(args, json),
-        Command::Trace(args) => notation::of(&args.question.grammar)?.trace(args, json),
+        Command::Trace(args) => notation::or_project(&args.question.grammar)?.trace(args, json),
         Command::Check(args) => args.sarif.around("check", Some(&args.grammar), || {
             notation::or_project(&args.grammar)?.check(args, json)
         }),
+        Command::Translate(args) if is_project(&args.grammar) => {
+            notation::translate_project(args, json)
+        }
+        Command::Translate(args) if !args.attr.is_empty() || args.cases.is_some() => {
+            Err(output::usage("--attr and --cases are for the translation of a JastAdd project"))
+        }
         Command::Translate(args) => Ok(match notation::of(&args.grammar)?.translate(args)? {
             Ok(text) => print::translation(&args.to, &text, json),
             Err(exit) => exit,

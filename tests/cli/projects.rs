@@ -9,23 +9,29 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// A fresh folder to work in.
-struct Desk(tempfile::TempDir);
+pub struct Desk(tempfile::TempDir);
 
 macro_rules! desk {
     () => {
         match has_jastadd() {
-            true => Desk(tempfile::tempdir().unwrap()),
+            true => Desk::new(),
             false => return,
         }
     };
 }
 
+pub(crate) use desk;
+
 impl Desk {
-    fn path(&self, name: &str) -> PathBuf {
+    pub fn new() -> Desk {
+        Desk(tempfile::tempdir().expect("there is room"))
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
-    fn write(&self, name: &str, text: &str) {
+    pub fn write(&self, name: &str, text: &str) {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), text).unwrap();
     }
@@ -42,7 +48,7 @@ impl Desk {
     }
 
     /// `blocks` with some variants, in a folder of this name.
-    fn blocks(&self, name: &str, variants: &[&str]) {
+    pub fn blocks(&self, name: &str, variants: &[&str]) {
         self.copy(in_repository("papers/jastadd/blocks").as_ref(), name);
         for variant in variants {
             let file = in_repository(&format!("papers/jastadd/variants/{variant}.jrag"));
@@ -50,16 +56,16 @@ impl Desk {
         }
     }
 
-    fn sample(&self, name: &str) {
+    pub fn sample(&self, name: &str) {
         self.copy(in_repository(&format!("tests/cli/project-files/{name}")).as_ref(), name);
     }
 
-    fn run(&self, command: &str) -> Ran {
+    pub fn run(&self, command: &str) -> Ran {
         Ran::of(agoracle().current_dir(&self.0).args(shlex::split(command).unwrap()))
     }
 
     /// Builds a project as its authors would, and keeps only the classes.
-    fn compile(&self, project: &str, flags: &[&str], to: &str) {
+    pub fn compile(&self, project: &str, flags: &[&str], to: &str) {
         let cache = crate::cache().join("libraries");
         let jars =
             cache.read_dir().unwrap().map(|one| one.unwrap().path().join("lib/jastadd-2.3.6.jar"));
@@ -85,7 +91,7 @@ fn detail<'a>(report: &'a Json, symptom: &str) -> &'a str {
 }
 
 #[track_caller]
-fn assert_says(text: &str, parts: &[&str]) {
+pub fn assert_says(text: &str, parts: &[&str]) {
     parts.iter().for_each(|part| assert!(text.contains(part), "no `{part}` in:\n{text}"));
 }
 
@@ -404,15 +410,12 @@ fn a_search_that_can_check_nothing_is_open() {
 
 #[test]
 fn what_is_missing_is_named() {
-    let desk = Desk(tempfile::tempdir().unwrap());
+    let desk = Desk::new();
     desk.write("empty/notes.txt", "");
     assert_says(&desk.run("fuzz empty").exits(2).stderr, &["no .ast file and no classes"]);
     desk.blocks("mine", &[]);
     let mut bare = agoracle();
     bare.current_dir(&desk.0).env("PATH", "").env_remove("JAVA_HOME").args(["fuzz", "mine"]);
     assert_says(&Ran::of(&mut bare).exits(2).stderr, &["install a JDK of version 17"]);
-    assert_says(
-        &desk.run("translate mine --to iag").exits(2).stderr,
-        &["for check, eval, fuzz and equiv"],
-    );
+    assert_says(&desk.run("translate mine --to iag").exits(2).stderr, &["this notation has `ag`"]);
 }

@@ -31,6 +31,7 @@ pub const FILES: &[(&str, &str)] = embedded![
     "jastadd/src/Nodes.jrag",
     "jastadd/src/Reads.java",
     "jastadd/src/Session.java",
+    "jastadd/src/Standalone.java",
     "jastadd/src/Term.java",
     "jvm/agoracle/Adapter.java",
     "jvm/agoracle/Primitives.java",

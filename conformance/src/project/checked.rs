@@ -11,7 +11,7 @@ use agoracle_syntax::ag::Mode;
 use agoracle_syntax::{Diagnostics, ErrorCode, Limits, NodeId, Outcome, Tree, Value};
 use agoracle_translate::jastadd::{Attribute, Translation};
 use itertools::Itertools;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -33,6 +33,8 @@ pub struct Tally {
     /// Those that one side could not give or show in full.
     pub passed_over: u64,
     valued: BTreeSet<usize>,
+    /// The least size of a tree on which each attribute hung. Uncached, it may just be slow.
+    hung: BTreeMap<usize, usize>,
 }
 
 impl Checked {
@@ -68,8 +70,10 @@ impl Checked {
         if common.space.least_size().is_none() {
             return Err(plain("no tree can be built"));
         }
+        let mut sides = Sides::of_calls(sides, calls, None, common, Limits::SEARCH);
+        sides.stops_at_a_hang = true;
         Ok(Checked {
-            sides: Sides::of_calls(sides, calls, None, common, Limits::SEARCH),
+            sides,
             attributes,
             unasked: unasked.into_iter().map(|(_, one)| one.java).collect(),
             rewritten: translation.rewritten.clone(),
@@ -105,6 +109,9 @@ impl Checked {
             ),
             [Outcome::Error(ErrorCode::Index, _), Outcome::Value(_)] => Some(
                 "This is a finding about JastAdd. For an index past the end of a list, its code gives null or throws, depending on how the list was built.",
+            ),
+            _ if !self.rewritten.is_empty() => Some(
+                "This may be a finding about JastAdd. A node that a rewrite moves and does not copy keeps the index that it had, so its inherited attributes may be those of another place.",
             ),
             _ if self.has_two_targets => Some(
                 "This may be a finding about JastAdd. Where one node contributes to one collection at two targets, its code gives each target both values.",
@@ -189,13 +196,19 @@ impl Pair for Checked {
             obstacle.is_none()
                 && !matches!(outcome, Outcome::Limit(_) | Outcome::Error(ErrorCode::NotMonotone, _))
         };
+        let hangs =
+            |nth: usize| self.tally().hung.get(&nth).is_some_and(|&size| size <= tree.size());
         let is_wanted = |said: &(Outcome, _)| {
             is_whole(said)
                 && !matches!(&said.0, Outcome::Value(value) if self.is_shown_apart(value))
         };
         let (count, asked) = (
             questions.len(),
-            questions.into_iter().zip(ours).filter(|it| is_wanted(&it.1)).collect_vec(),
+            questions
+                .into_iter()
+                .zip(ours)
+                .filter(|it| is_wanted(&it.1) && !hangs(it.0.0))
+                .collect_vec(),
         );
         let theirs = self.sides.ask(
             1,
@@ -205,14 +218,18 @@ impl Pair for Checked {
         )?;
         let (scope, mut tally, mut answers) = (self.scope(0, tree), self.tally(), Vec::new());
         for (((nth, both), (mut ours, _)), theirs) in asked.into_iter().zip(theirs) {
-            // Code that hangs where the translation has a value is a difference too.
-            if !is_whole(&theirs)
-                && !matches!((&ours, &theirs.0), (Outcome::Value(_), Outcome::Limit(_)))
-            {
+            if let Outcome::Limit(_) = theirs.0 {
+                tally.hung.insert(nth, tree.size());
+            }
+            if !is_whole(&theirs) {
                 continue;
             }
             if let (Outcome::Value(value), true) = (&mut ours, self.attributes[nth].is_opt) {
                 *value = Value::list(Some(value.clone()).filter(|it| *it != Value::Null));
+            }
+            if let (Outcome::Value(Value::List(items)), true) = (&ours, self.attributes[nth].is_bag)
+            {
+                ours = Outcome::Value(Value::list(items.iter().cloned().sorted()));
             }
             if matches!((&ours, &theirs.0), (Outcome::Value(_), Outcome::Value(_))) {
                 tally.valued.insert(nth);

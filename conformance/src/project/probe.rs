@@ -298,15 +298,24 @@ impl Probe<'_> {
     pub fn alone(&mut self, input: &Fields, questions: &[Question]) -> Result<Vec<Answer>, String> {
         let mut answers = Vec::new();
         while answers.len() < questions.len() {
-            let rest = &questions[answers.len()..];
-            let steps = (0..rest.len()).flat_map(|one| [Step::Fresh(Build::Own), Step::Ask(one)]);
-            let given = self.run(input, rest, &steps.collect::<Vec<_>>())?;
+            let given = self.until_a_hang(input, &questions[answers.len()..])?;
             if given.is_empty() {
                 return Err("the JVM gave no answer".into());
             }
-            answers.extend(given.into_iter().map(|(_, answer)| answer));
+            answers.extend(given);
         }
         Ok(answers)
+    }
+
+    /// As [`alone`](Self::alone), but only until the JVM ends.
+    pub fn until_a_hang(
+        &mut self,
+        input: &Fields,
+        questions: &[Question],
+    ) -> Result<Vec<Answer>, String> {
+        let steps = (0..questions.len()).flat_map(|one| [Step::Fresh(Build::Own), Step::Ask(one)]);
+        let given = self.run(input, questions, &steps.collect::<Vec<_>>())?;
+        Ok(given.into_iter().map(|(_, answer)| answer).collect())
     }
 }
 

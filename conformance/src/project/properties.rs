@@ -36,7 +36,7 @@ impl Implementing {
         project: Project,
     ) -> Result<Self, Diagnostics> {
         let sides = [Side::Grammar(grammar.clone()), Side::Project(Box::new(project))];
-        let common = shapes::common(&sides)?;
+        let common = shapes::common(&sides, false)?;
         let project = sides[1].project().expect("it is one");
         // A graft that the project built could not be asked about, so the grammar builds its own.
         let asked = own.attributes.iter().filter(|one| !matches!(one.mode, Mode::Grafted));

@@ -45,6 +45,8 @@ pub struct Sides {
     revealer: Mutex<Option<Revealer>>,
     /// Of each attribute of the grammar that has records or optional values.
     types: Vec<Option<Ty>>,
+    /// Whether a project's answers end there, and may be fewer than the questions.
+    pub(super) stops_at_a_hang: bool,
     limits: Limits,
 }
 
@@ -174,6 +176,7 @@ impl Sides {
             left_out,
             revealer,
             types,
+            stops_at_a_hang: false,
             limits,
         }
     }
@@ -277,7 +280,11 @@ impl Sides {
                 }),
             )
         };
-        Ok(probe.alone(&input.fields(), questions)?.iter().map(outcome).collect())
+        let answers = match self.stops_at_a_hang {
+            true => probe.until_a_hang(&input.fields(), questions)?,
+            false => probe.alone(&input.fields(), questions)?,
+        };
+        Ok(answers.iter().map(outcome).collect())
     }
 
     fn ask_grammar(

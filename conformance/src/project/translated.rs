@@ -5,6 +5,7 @@ use super::flags::Flags;
 use super::model::Model;
 use super::settings::{self, Settings};
 use super::{Project, kinds, plain};
+use crate::jvm::{Jdk, jastadd_jar};
 use agoracle_equivalence::pairs::renumbered;
 use agoracle_syntax::data::{self, Format};
 use agoracle_syntax::read::extension;
@@ -35,13 +36,19 @@ impl Sources {
         Ok(Sources { flags: Flags::of(&settings, &files), settings, files })
     }
 
+    /// What this machine lacks to build the project, if anything.
+    pub fn lack(&self) -> Option<String> {
+        let needs_jastadd = self.files.are_built && self.files.jastadd.is_none();
+        Jdk::find().err().or_else(|| needs_jastadd.then(jastadd_jar)?.err())
+    }
+
     pub(super) fn declarations(&self) -> Result<Vec<schema::Declaration>, Diagnostic> {
         schema::read(self.files.aspects.iter().filter(|one| files::is_grammar(one)))
     }
 
     pub fn translate(&self, request: &Request) -> Result<Translation, Diagnostics> {
         let Files { aspects, java, .. } = &self.files;
-        if !aspects.iter().map(|one| files::is_grammar(one)).unique().nth(1).is_some() {
+        if aspects.iter().map(|one| files::is_grammar(one)).all_equal() {
             let problem =
                 Diagnostic::plain("only a project's .ast files and aspects can be translated");
             return Err(problem

@@ -93,7 +93,7 @@ impl Notation for Ag {
 
     fn eval(&self, args: &EvalArgs, json: bool) -> Done {
         let by = choose("engine", &args.engine, &ENGINES)?;
-        let (grammar, tree, places) = load(&args.question)?;
+        let (grammar, tree, places, checked) = load(&args.question)?;
         output::guard(&args.html, None)?;
         let script = match &args.script {
             Some(path) => {
@@ -105,7 +105,7 @@ impl Notation for Ag {
                 .collect(),
         };
         let case = Case { grammar, tree, script };
-        let mut exit = Exit::Holds;
+        let mut exit = checked;
         if case.questions().next().is_none() {
             note!("note: there was nothing to answer");
             exit = Exit::Unknown;
@@ -186,7 +186,7 @@ impl Notation for Ag {
     }
 
     fn trace(&self, args: &TraceArgs, json: bool) -> Done {
-        let (grammar, tree, places) = load(&args.question)?;
+        let (grammar, tree, places, checked) = load(&args.question)?;
         output::guard(&args.html, None)?;
         if args.question.attr.is_none() && grammar.declared_attributes().count() != 1 {
             return Err(usage("`trace` follows one question: name its attribute with --attr"));
@@ -206,7 +206,7 @@ impl Notation for Ag {
             print::steps::lost_caching(&setting, &tree, &question, json);
         }
         let (tree, page) = (Arc::new(tree), args.html.as_deref());
-        match json || args.steps || page.is_some() {
+        let traced = match json || args.steps || page.is_some() {
             true => print::steps::trace(
                 setting,
                 tree,
@@ -217,7 +217,8 @@ impl Notation for Ag {
                 json,
             ),
             false => Ok(print::steps::demands(setting, tree, places.as_ref(), &question)),
-        }
+        };
+        Ok(traced?.and(checked))
     }
 
     fn translate(&self, args: &TranslateArgs) -> Translated {
@@ -260,10 +261,15 @@ impl Ag {
     }
 }
 
-fn load(args: &QuestionArgs) -> Result<(Arc<Grammar>, Tree, Option<Places>), Diagnostics> {
+/// For a project it is the translation, and the status is that of its check.
+fn load(args: &QuestionArgs) -> Result<(Arc<Grammar>, Tree, Option<Places>, Exit), Diagnostics> {
+    if agoracle_conformance::project::is_project(&args.grammar) {
+        let (grammar, tree, checked) = super::jastadd::load(args)?;
+        return Ok((grammar, tree, None, checked));
+    }
     let grammar = ag::load(&args.grammar)?;
     let (tree, places) = input_with_places(&grammar, args.input.as_deref())?;
-    Ok((grammar.into(), tree, places))
+    Ok((grammar.into(), tree, places, Exit::Holds))
 }
 
 /// Without `--attr`, every attribute that has no parameters. Without `--at`, every node where an

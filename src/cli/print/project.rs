@@ -1,9 +1,13 @@
 //! `check` on a JastAdd project: what was found in it.
 
 use crate::cli::output::say;
+use crate::cli::translated::count;
 use agoracle_conformance::project::Summary;
 use agoracle_fuzz::campaign::counted;
+use agoracle_syntax::Diagnostics;
+use agoracle_translate::jastadd::{Refusal, Translation};
 use itertools::Itertools;
+use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 
 /// Of a longer list, the rest is left to `--json`.
@@ -78,4 +82,42 @@ pub fn summary(summary: &Summary) {
     }
     skipped("samples", &summary.skipped_samples);
     summary.caching.iter().for_each(|note| say!("caching: {note}"));
+}
+
+/// What of the project translates to `.ag`, and each refusal.
+pub fn translation(translation: &Result<Translation, Diagnostics>) {
+    let translation = match translation {
+        Ok(translation) => translation,
+        Err(errors) => return say!("translates to .ag: nothing; {}", problem(errors)),
+    };
+    say!("translates to .ag: {}", count(translation));
+    let refusals = &translation.refusals;
+    if !refusals.is_empty() {
+        say!("refused:");
+    }
+    refusals.iter().take(MOST_LISTED).for_each(|one| say!("  {}: {}", one.span, one.cause));
+    if refusals.len() > MOST_LISTED {
+        say!("  and {} more, which --json lists", refusals.len() - MOST_LISTED);
+    }
+}
+
+fn problem(errors: &Diagnostics) -> String {
+    let first = &errors.0[0];
+    first.span.source().map(|_| first.span.to_string()).iter().chain([&first.message]).join(": ")
+}
+
+pub fn translation_json(translation: &Result<Translation, Diagnostics>) -> Json {
+    let Translation { equations, attributes, left_out, refusals, .. } = match translation {
+        Ok(translation) => translation,
+        Err(errors) => return json!({ "error": problem(errors) }),
+    };
+    let refusal = |one: &Refusal| json!({ "place": one.span.to_string(), "cause": one.cause, "stops": one.stops });
+    json!({
+        "equations": equations.all,
+        "translated": equations.translated,
+        "kept": equations.kept,
+        "attributes": attributes.iter().map(|one| &one.java).collect_vec(),
+        "left_out": left_out,
+        "refusals": refusals.iter().map(refusal).collect_vec(),
+    })
 }

@@ -16,7 +16,7 @@ pub struct Var(usize);
 pub enum Fact {
     /// Of a string: more than its equality with others matters.
     Spelt,
-    /// Of a collection, as are the next six.
+    /// Of a collection, as are those up to `Stack`.
     List,
     Set,
     /// It is gone through in an order that its members do not decide.
@@ -26,6 +26,8 @@ pub enum Fact {
     Unequal,
     /// It is JastAdd's `List`.
     Children,
+    /// It is the values of a map.
+    Bag,
     Stack,
     /// Of a variable, a parameter or a result, as are the rest.
     Nullable,

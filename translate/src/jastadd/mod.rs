@@ -80,6 +80,8 @@ pub struct Attribute {
     pub kinds: Vec<String>,
     /// Whether it gives an `Opt`, of which the translation has the content.
     pub is_opt: bool,
+    /// Whether it gives the values of a map, which are no list in Java.
+    pub is_bag: bool,
 }
 
 pub struct Refusal {
@@ -245,7 +247,9 @@ fn has_two_targets(translator: &Translator, kept: &BTreeSet<Unit>) -> bool {
 fn attribute(translator: &mut Translator, family: FamilyId) -> Attribute {
     let program = translator.program;
     let head = &program.members[program.families[family].head];
+    let result = translator.signature(program.families[family].head).map(|it| it.result.ty);
     Attribute {
+        is_bag: matches!(result, Ok(types::Ty::Many(var, _)) if translator.facts.has(var, facts::Fact::Bag)),
         java: head.name.clone(),
         params: head.erased_params().collect(),
         name: translator.family_name(family),

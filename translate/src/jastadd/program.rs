@@ -26,6 +26,8 @@ pub struct Class {
     pub name: String,
     pub nature: Nature,
     pub is_concrete: bool,
+    /// Whether it is a class without fields, whose constants are its only objects.
+    pub imitates_enum: bool,
     pub components: Vec<Component>,
     /// Itself and all that it extends and implements, in the order in which members are sought.
     pub line: Vec<ClassId>,
@@ -272,6 +274,18 @@ impl Program {
         for field in aspects.fields {
             let class = self.known(&field.class, &field.ty.span)?;
             self.classes[class].fields.push(field);
+        }
+        for class in self.classes.iter_mut().filter(|it| it.nature == Nature::Value) {
+            let made = format!("new {}()", class.name);
+            let is_constant = |it: &Field| {
+                it.is_static
+                    && it.is_final
+                    && it.initial.as_ref().is_some_and(|code| code.span.text() == made)
+            };
+            if !class.fields.is_empty() && class.fields.iter().all(is_constant) {
+                class.nature = Nature::Enum(class.fields.drain(..).map(|it| it.name).collect());
+                class.imitates_enum = true;
+            }
         }
         self.members.extend(aspects.members);
         // What an aspect says comes before what is generated.

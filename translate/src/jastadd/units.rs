@@ -111,17 +111,20 @@ impl<'p> Translator<'p> {
             }
             _ => Vec::new(),
         };
+        // What a refused member needs may yet teach something that lets it through.
+        let mut before_refusal = Vec::new();
         for &member in &members {
             if !self.pieces.contains_key(&member) {
                 (self.needs, self.lifted) = Default::default();
                 let piece = self.piece(member);
                 let (needs, functions) =
                     (std::mem::take(&mut self.needs), std::mem::take(&mut self.lifted));
+                before_refusal.extend(needs.iter().filter(|_| piece.is_err()).cloned());
                 self.pieces.insert(member, piece.map(|piece| Piece { needs, functions, ..piece }));
             }
         }
         self.units.insert(unit.clone(), members);
-        self.needs_of(&unit).cloned().collect()
+        self.needs_of(&unit).cloned().chain(before_refusal).collect()
     }
 
     pub fn needs_of(&self, unit: &Unit) -> impl Iterator<Item = &Unit> {

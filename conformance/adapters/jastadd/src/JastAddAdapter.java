@@ -22,8 +22,10 @@ import org.jastadd.JastAdd;
 /** The adapter for JastAdd, which generates and compiles each grammar. */
 public final class JastAddAdapter extends Adapter {
   private static final String KEEP = "--keep=";
+  private static final String STANDALONE = "--standalone=";
 
   private final Path folder;
+  private final String standalone;
   private final boolean deletesBatches;
   private final Configuration options;
   private List<Aspect> aspects = List.of();
@@ -41,6 +43,8 @@ public final class JastAddAdapter extends Adapter {
       Runtime.getRuntime().addShutdownHook(new Thread(() -> delete(folder)));
     }
     deletesBatches = keep == null;
+    standalone = flags.stream().filter(it -> it.startsWith(STANDALONE)).findFirst().orElse(null);
+    flags.remove(standalone);
     options = understood(flags);
   }
 
@@ -106,6 +110,12 @@ public final class JastAddAdapter extends Adapter {
     }
     batches++;
     aspects = grammars.stream().map(grammar -> new Aspect(grammar, options.safeLazy())).toList();
+    if (standalone != null) {
+      for (int n = 0; n < aspects.size(); n++) {
+        Standalone.write(aspects.get(n), Path.of(standalone.substring(STANDALONE.length()), "g" + n));
+      }
+      return;
+    }
     Path shared = Files.createDirectories(batch()).resolve("Nodes.jrag");
     try (var resource = getClass().getResourceAsStream("/Nodes.jrag")) {
       Files.copy(resource, shared);

@@ -44,7 +44,7 @@ public final class Wire {
 
   public record Sort(String name, List<String> kinds) {}
 
-  public record Field(String name, String arity, List<String> kinds) {
+  public record Field(String name, JsonElement element, String arity, List<String> kinds) {
     public boolean holdsChildren() {
       return !kinds.isEmpty();
     }
@@ -89,6 +89,8 @@ public final class Wire {
       Expr node,
       String fn,
       List<Expr> args,
+      List<JsonElement> params,
+      JsonElement type,
       List<String> kinds,
       String kind) {}
 

@@ -21,7 +21,7 @@ impl<'p> Body<'_, 'p> {
         let (ty, mut args) = (self.written_type(e.part("type"))?, self.arguments(e)?);
         match ty {
             Ty::Node(class) | Ty::Record(class) => self.construct(class, args, &e.span),
-            Ty::Opt(_) if args.len() < 2 => {
+            Ty::Opt(_) if args.len() < 2 && args.iter().all(|it| it.ty != Ty::Null) => {
                 let content = args.pop().unwrap_or(Value::new(null(), Ty::Null));
                 let slot = Slot::from(ty.parts()[0].built());
                 let expr = if content.ty == Ty::Null {
@@ -38,6 +38,19 @@ impl<'p> Body<'_, 'p> {
         }
     }
 
+    /// Notes that nodes of this class are made, or copied.
+    pub(super) fn note_built(&mut self, class: ClassId) {
+        self.t.var(&Span::default(), 1 + class, &[Fact::Built]);
+    }
+
+    /// Whether all nodes that are ever made are of this class. A term's own class cannot be tested.
+    pub(super) fn builds_only(&mut self, class: ClassId) -> bool {
+        (0..self.t.program.classes.len()).all(|other| {
+            let var = self.t.facts.at(&Span::default(), 1 + other);
+            !self.t.facts.has(var, Fact::Built) || self.t.program.is_below(other, class)
+        })
+    }
+
     fn given(&self, class: ClassId) -> Vec<&'p Component> {
         self.t.program.classes[class].components.iter().filter(|one| !one.is_built).collect()
     }
@@ -47,6 +60,7 @@ impl<'p> Body<'_, 'p> {
         if let Some(member) = self.select(class, "new", &args, span)? {
             return self.invoke(None, member, args, span);
         }
+        self.note_built(class);
         let parts: Vec<Expr> = match args.len() {
             count
                 if !program.holds_nodes(class)
@@ -124,6 +138,9 @@ impl<'p> Body<'_, 'p> {
         mut args: Vec<Value>,
         e: &Syntax,
     ) -> Read<Value> {
+        if ["treeCopy", "fullCopy", "treeCopyNoTransform"].contains(&name) && node.is_present {
+            return Ok(Value::fresh(node.expr, node.ty));
+        }
         let setter = |one: &&Component| {
             let whole = one.getter().replacen("get", "set", 1);
             name == whole

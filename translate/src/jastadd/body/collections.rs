@@ -340,8 +340,12 @@ impl Body<'_, '_> {
             (Ty::Map(var, key, value), "values", []) => {
                 let (_, _, is_ordered) =
                     self.listed(Value::new(null(), Ty::Many(*var, key.clone())), span)?;
-                let facts =
-                    [Fact::List, Fact::Unequal, if is_ordered { Fact::List } else { Fact::Hashed }];
+                let facts = [
+                    Fact::List,
+                    Fact::Unequal,
+                    if is_ordered { Fact::List } else { Fact::Hashed },
+                    Fact::Bag,
+                ];
                 // Until something is known about the map, it would seem to have no order.
                 let is_known =
                     self.t.facts.has(*var, Fact::Hashed) || self.t.facts.has(*var, Fact::Sorted);

@@ -25,6 +25,9 @@ impl Body<'_, '_> {
 
     /// Java lets values of any two types be compared, and finds them unequal.
     pub(super) fn compared(&mut self, one: &Ty, other: &Ty, span: &Span) -> Read<()> {
+        if *one == Ty::Null {
+            return if *other == Ty::Null { Ok(()) } else { self.compared(other, one, span) };
+        }
         let is_null = *other == Ty::Null && matches!(self.t.seen(one), Ty::Node(_) | Ty::Maybe(_));
         match is_null
             || self.t.fit(&other.bare().clone().boxed(), &one.bare().clone().boxed()).is_ok()

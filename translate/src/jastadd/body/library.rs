@@ -158,6 +158,12 @@ impl Body<'_, '_> {
         let truth_of = |expr| Value::new(expr, Ty::Bool);
         Ok(match (&ty, name, &args[..]) {
             (Ty::Opt(_), "isPresent", []) => truth_of(opposite(equal(receiver.expr, null()))),
+            (Ty::Opt(_), "getNumChild", []) => {
+                Value::new(self.fill("if it == null then 0 else 1", [receiver.expr]), INT)
+            }
+            (Ty::Opt(item), "getChild", [first]) if first.expr == int(0) => {
+                Value::new(receiver.expr, (**item).clone())
+            }
             (Ty::Opt(_), "isEmpty", []) => truth_of(equal(receiver.expr, null())),
             (Ty::Opt(item), "get" | "orElseThrow", []) => {
                 Value::new(super::or_fail(receiver.expr), (**item).clone())
@@ -224,6 +230,13 @@ impl Body<'_, '_> {
     ) -> Read<Value> {
         let (name, span) = (&*format!("{class}.{name}"), &e.span);
         Ok(match (name, &args[..]) {
+            ("Objects.requireNonNull", [Value { ty: Ty::Node(_), .. }]) => {
+                Value { expr: self.present(args[0].clone()), is_present: true, ..args.remove(0) }
+            }
+            ("Objects.requireNonNull", [only]) if !only.ty.has_terms() && only.ty != Ty::Null => {
+                let value = self.plain(args.remove(0));
+                Value { ty: value.ty.clone().boxed(), ..value }
+            }
             ("Objects.equals", [_, _]) => self.equals(args.remove(0), args.remove(0), span)?,
             (
                 "String.format",

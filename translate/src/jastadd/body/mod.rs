@@ -295,6 +295,9 @@ impl<'t, 'p> Body<'t, 'p> {
 
     /// The value as it is put in a slot.
     pub fn put(&mut self, value: Value, slot: &Slot, span: &Span) -> Read<Expr> {
+        if matches!(value.hold, Hold::Local(at) if self.locals[at].state == State::Placed) {
+            return refuse(span, "a node that is put in a tree twice");
+        }
         self.release(&value);
         self.convert(value, slot, span)
     }
@@ -309,6 +312,7 @@ impl<'t, 'p> Body<'t, 'p> {
             (Ty::Null, Ty::Node(_) | Ty::Maybe(_) | Ty::Open(_), None) => return Ok(expr),
             (Ty::Null | Ty::Maybe(_), Ty::Node(_) | Ty::Maybe(_), _) => {}
             (Ty::Null | Ty::Maybe(_), _, Some(var)) => self.t.facts.learn(var, Fact::Nullable),
+            (Ty::Maybe(open), _, None) if matches!(**open, Ty::Open(_)) => {}
             (Ty::Null | Ty::Maybe(_), _, None) => {
                 return refuse(span, "a value that may be null, in a collection or a token");
             }

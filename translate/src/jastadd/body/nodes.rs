@@ -230,7 +230,10 @@ impl<'p> Body<'_, 'p> {
     }
 
     /// Terms in place of the nodes.
-    pub(super) fn copied(&self, value: Value) -> Value {
+    pub(super) fn copied(&mut self, value: Value) -> Value {
+        if let Some(Ty::Node(class)) = [&value.ty].into_iter().chain(value.ty.parts()).last() {
+            self.note_built(*class);
+        }
         let is_list = matches!(value.ty, Ty::Many(..));
         let expr =
             self.fill(if is_list { "[copy(one) for one in it]" } else { "copy(it)" }, [value.expr]);

@@ -133,6 +133,9 @@ impl Body<'_, '_> {
     fn identical(&mut self, left: Value, right: Value, span: &Span) -> Read<Expr> {
         match (&left.ty, &right.ty) {
             (Ty::Null, _) if right.ty != Ty::Null => self.identical(right, left, span),
+            (Ty::Term(_), Ty::Null) => {
+                refuse(span, "a test whether a node that is being built is null")
+            }
             (Ty::Term(_), _) | (_, Ty::Term(_)) => {
                 refuse(span, "`==` of a node that has no place yet")
             }
@@ -184,7 +187,8 @@ impl Body<'_, '_> {
             }
             Ty::Many(own, _) if !self.t.facts.has(*own, Fact::Unequal) => {
                 let (items, item) = self.in_order(value, span)?;
-                let each = each(inner(self, var("one"), &item.or_null())?, "one", items, None);
+                let each =
+                    each(self.shown(Value::new(var("one"), item), span)?, "one", items, None);
                 Ok(self.fill(r#""[" ++ join_with(", ", it) ++ "]""#, [each]))
             }
             Ty::Node(class) | Ty::Record(class) | Ty::Enum(class) => {
@@ -193,7 +197,9 @@ impl Body<'_, '_> {
                         let shown = self.invoke(Some(value), member, vec![], span)?;
                         self.shown(shown, span)
                     }
-                    (None, Ty::Enum(_)) => Ok(value.expr),
+                    (None, Ty::Enum(_)) if !self.t.program.classes[*class].imitates_enum => {
+                        Ok(value.expr)
+                    }
                     _ => refuse(
                         span,
                         "the text of an object without `toString`, which shows its hash code",
@@ -219,7 +225,13 @@ impl Body<'_, '_> {
     pub(super) fn instance(&mut self, e: &Syntax) -> Read<Value> {
         let (value, written) = (self.value(e.part("left"))?, TypeName::at(&e.part("right").span)?);
         let program = self.t.program;
-        let test = match (value.ty.bare(), program.class_named(&written.name)) {
+        let class = program.class_named(&written.name);
+        if let (open @ Ty::Open(_), true) =
+            (value.ty.bare(), class.is_some_and(|it| program.holds_nodes(it)))
+        {
+            _ = self.t.fit(open, &Ty::Node(AST_NODE));
+        }
+        let test = match (value.ty.bare(), class) {
             (Ty::Node(_), Some(class)) if program.holds_nodes(class) => {
                 self.test(value.expr, class)
             }
@@ -241,7 +253,11 @@ impl Body<'_, '_> {
         let value = if to.is_primitive() { self.plain(value) } else { value };
         let program = self.t.program;
         match (&value.ty, to) {
+            (Ty::Null, Ty::Node(_)) => Ok(Value::new(value.expr, to.clone())),
             (Ty::Null, _) => Ok(value),
+            (Ty::Maybe(open), _) if matches!(**open, Ty::Open(_)) => {
+                self.cast(Value { ty: (**open).clone(), ..value }, to, span)
+            }
             (Ty::Char, Ty::Int(_)) => Ok(Value { ty: to.clone(), ..code_of_character(value) }),
             (Ty::Int(Width::Long), Ty::Int(Width::Int)) => {
                 Ok(Value::new(call("long_to_int", [value.expr]), INT))
@@ -269,6 +285,9 @@ impl Body<'_, '_> {
                 Ok(Value::new(self.children(holder), to.clone()))
             }
             (Ty::Term(own), Ty::Node(class)) if program.is_below(*own, *class) => Ok(value),
+            (Ty::Term(_), Ty::Node(class)) if self.builds_only(*class) => {
+                Ok(Value { ty: to.built(), ..value })
+            }
             (Ty::Term(_), Ty::Node(class)) => match &value.expr.kind {
                 ExprKind::Call(name, args) if &*name.name == "copy" => Ok(Value {
                     expr: call("copy", [self.checked(args[0].clone(), *class)]),

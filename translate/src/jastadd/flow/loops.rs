@@ -217,7 +217,7 @@ impl Flow<'_> {
                     let ((key, value), own) = (one.remove(0), var(&each.variable));
                     // Of two rounds with one key, the later would win.
                     if !is_ordered && key != own && key != project(own, 0)
-                        || !is_ordered && declared(&each.body).contains(&each.variable)
+                        || !is_ordered && assigned(&each.body).contains(&each.variable)
                     {
                         return Ok(None);
                     }

@@ -165,6 +165,12 @@ impl Tidy {
             ExprKind::If(condition, then, otherwise) => choose(*condition, *then, *otherwise),
             ExprKind::Not(operand) => opposite(*operand),
             ExprKind::Binary(operator, left, right) => operate(*left, operator, *right),
+            ExprKind::Call(ref name, ref args)
+                if &*name.name == "set"
+                    && let ExprKind::List(items) = &args[0].kind =>
+            {
+                ExprKind::Set(items.clone()).into()
+            }
             ExprKind::Call(name, mut args) if ["int32", "int64"].contains(&&*name.name) => {
                 unwrap(&mut args[0], &name.name);
                 call(name.name, args)
@@ -258,6 +264,11 @@ fn operate(left: Expr, operator: Operator, right: Expr) -> Expr {
     match (&left.kind, operator, &right.kind) {
         _ if is_nothing(&left) => right,
         _ if is_nothing(&right) => left,
+        (Call(name, both), Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual, _)
+            if &*name.name == "compare_text" && right == int(0) =>
+        {
+            binary(both[0].clone(), operator, both[1].clone())
+        }
         (List(a), Append, List(b)) => list([&a[..], b].concat()),
         (Set(a), Union, Set(b)) => Set([&a[..], b].concat()).into(),
         (Str(a), Append, Str(b)) => text(&format!("{a}{b}")),
