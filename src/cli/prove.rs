@@ -6,6 +6,7 @@ use super::interrupt::on_interrupt;
 use super::notation::name_of;
 use super::output::{Done, Exit, guard, note, say, usage, write_whole};
 use super::print::proved;
+use super::translated::{self, Check, Side, name_in};
 use agoracle_conformance::project::is_project;
 use agoracle_equivalence::Compared;
 use agoracle_equivalence::prove::{self, Goal, Options, Report, Task, Verdict};
@@ -25,7 +26,7 @@ use std::time::Duration;
   agoracle prove papers/proofs/refactor/before.ag papers/proofs/refactor/after.ag --attr report
   agoracle prove papers/proofs/blocks/lookup.ag --lemmas papers/proofs/blocks/names.lemmas")]
 pub struct ProveArgs {
-    /// An .ag file
+    /// An .ag file, or a JastAdd project
     grammar: PathBuf,
     /// Another, with the same trees
     right: Option<PathBuf>,
@@ -67,8 +68,6 @@ pub struct ProveArgs {
 }
 
 pub fn prove(args: &ProveArgs, json: bool) -> Done {
-    let paths = [&args.grammar].into_iter().chain(&args.right);
-    let grammars = paths.map(|path| load(path)).collect::<Result<Vec<_>, _>>()?;
     let goal = match (&args.right, &args.attr, &args.ends) {
         (Some(_), Some(attr), _) => Goal::Agree(sides_of(attr)),
         (Some(_), None, _) => {
@@ -78,6 +77,20 @@ pub fn prove(args: &ProveArgs, json: bool) -> Done {
         (None, None, Some(attr)) => Goal::Ends(attr.clone()),
         (None, None, None) => Goal::Hold(args.property.clone()),
     };
+    let (grammars, checks) = load(args, &goal)?;
+    if let Some(wrong) = checks.iter().find(|check| check.exit() != Exit::Holds) {
+        match json {
+            true => say!(
+                "{}",
+                serde_json::json!({ "verdict": "unknown", "translations": [wrong.json] })
+            ),
+            false => say!(
+                "No proof was tried, since a translation cannot be relied on.\n{}",
+                wrong.lines.join("\n")
+            ),
+        }
+        return Ok(wrong.exit());
+    }
     let mut task = Task { grammars, lemmas: Default::default(), goal, assume: args.assume.clone() };
     for path in &args.lemmas {
         task.lemmas.decls.extend(ag::load_lemmas(path)?.decls);
@@ -120,9 +133,22 @@ pub fn prove(args: &ProveArgs, json: bool) -> Done {
     bar.finish_and_clear();
     let report = report?;
     match json {
-        true => say!("{}", serde_json::to_string(&report).expect("a report has string keys")),
+        true => {
+            // The report's counts are too large for a JSON value.
+            #[derive(serde::Serialize)]
+            struct Whole<'a> {
+                #[serde(flatten)]
+                report: &'a Report,
+                #[serde(skip_serializing_if = "Vec::is_empty")]
+                translations: Vec<&'a serde_json::Value>,
+            }
+            let whole =
+                Whole { report: &report, translations: checks.iter().map(|it| &it.json).collect() };
+            say!("{}", serde_json::to_string(&whole).expect("a report has string keys"))
+        }
         false => proved::print(&report, args.ends.is_some()),
     }
+    checks.iter().filter(|_| !json).for_each(|check| say!("{}", check.lines.join("\n")));
     args.save_queries.iter().try_for_each(|folder| save(folder, &report))?;
     Ok(match report.verdict {
         Verdict::Proved => Exit::Holds,
@@ -131,11 +157,37 @@ pub fn prove(args: &ProveArgs, json: bool) -> Done {
     })
 }
 
-fn load(path: &Path) -> Result<Arc<Grammar>, Diagnostics> {
-    if is_project(path) || name_of(path)? != "ag" {
-        return Err(usage(format!("prove takes .ag grammars, and {} is none", path.display())));
+/// The grammars, and how the translation of each project among them was checked.
+fn load(args: &ProveArgs, goal: &Goal) -> Result<(Vec<Arc<Grammar>>, Vec<Check>), Diagnostics> {
+    let side = |(nth, path): (usize, &PathBuf)| {
+        let wanted = match goal {
+            Goal::Agree(both) => vec![name_in(&both[nth])],
+            Goal::Ends(attr) => vec![name_in(attr)],
+            Goal::Hold(_) => Vec::new(),
+        };
+        match is_project(path) {
+            true => Ok(Side::Project(path.clone(), wanted)),
+            false if name_of(path)? == "ag" => Ok(Side::Grammar(ag::load(path)?.into())),
+            false => Err(usage(format!(
+                "prove takes .ag grammars and JastAdd projects, and {} is none",
+                path.display()
+            ))),
+        }
+    };
+    let sides: Vec<_> = [&args.grammar]
+        .into_iter()
+        .chain(&args.right)
+        .enumerate()
+        .map(side)
+        .collect::<Result<_, _>>()?;
+    let mut mentioned = Vec::from_iter(args.assume.clone());
+    for path in
+        args.lemmas.iter().filter(|_| sides.iter().any(|side| matches!(side, Side::Project(..))))
+    {
+        let text = &agoracle_syntax::read::read(path)?.text;
+        mentioned.extend(text.split(|c: char| !c.is_alphanumeric() && c != '_').map(String::from));
     }
-    Ok(ag::load(path)?.into())
+    translated::for_a_proof(&sides, &mentioned)
 }
 
 fn save(folder: &Path, report: &Report) -> Result<(), Diagnostics> {

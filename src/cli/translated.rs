@@ -7,11 +7,13 @@ use super::{progress, project};
 use agoracle_conformance::project::{Checked, Project, Sources, read_tree};
 use agoracle_equivalence::{Compared, Report, Verdict, compare};
 use agoracle_fuzz::campaign::{Control, Plan, counted};
-use agoracle_syntax::{Diagnostic, Diagnostics, Tree};
+use agoracle_syntax::ag::Grammar;
+use agoracle_syntax::{Diagnostic, Diagnostics, Element, Tree};
 use agoracle_translate::jastadd::{Request, Translation};
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 /// How many random trees are compared, besides the smallest ones.
@@ -56,11 +58,7 @@ pub fn count(translation: &Translation) -> String {
 }
 
 /// Refuses unless all that is wanted translates.
-pub fn whole(
-    sources: &Sources,
-    path: &Path,
-    request: &Request,
-) -> Result<Translation, Diagnostics> {
+fn whole(sources: &Sources, path: &Path, request: &Request) -> Result<Translation, Diagnostics> {
     let translation = sources.translate(request)?;
     if translation.left_out.is_empty() {
         return Ok(translation);
@@ -81,13 +79,65 @@ pub fn whole(
     Err(Diagnostics([first.with_help(help)].into_iter().chain(refusals).collect()))
 }
 
+/// `lookup`, for `lookup("a")`.
+pub fn name_in(call: &str) -> String {
+    call.split('(').next().unwrap_or(call).trim().into()
+}
+
+pub enum Side {
+    Grammar(Arc<Grammar>),
+    /// With the attributes that are wanted.
+    Project(PathBuf, Vec<String>),
+}
+
+/// Grammars of the same trees, in which source positions are any numbers; and each project's check.
+pub fn for_a_proof(
+    sides: &[Side],
+    mentioned: &[String],
+) -> Result<(Vec<Arc<Grammar>>, Vec<Check>), Diagnostics> {
+    let all = |request: &Request| {
+        let one = |side: &Side| match side {
+            Side::Grammar(grammar) => Ok((grammar.clone(), Vec::new())),
+            Side::Project(path, wanted) => {
+                whole(&Sources::find(path)?, path, &Request { wanted, ..*request })
+                    .map(|it| (it.grammar, it.positions))
+            }
+        };
+        sides.iter().map(one).collect::<Result<(Vec<_>, Vec<_>), _>>()
+    };
+    let mut request = Request { mentioned, ..Request::default() };
+    let (grammars, positions) = all(&request)?;
+    // A string that one side only compares, the other may spell.
+    let has_texts = |grammar: &Arc<Grammar>| {
+        grammar
+            .shape
+            .kinds
+            .iter()
+            .flat_map(|kind| &kind.fields)
+            .map(|field| (field.name.clone(), field.element == Element::Str))
+            .collect_vec()
+    };
+    let fields = grammars.iter().flat_map(has_texts).unique().collect_vec();
+    request.spells_all = !fields.iter().map(|field| &field.0).all_unique();
+    let mut checks = Vec::new();
+    for side in sides {
+        if let Side::Project(path, wanted) = side {
+            checks.push(
+                Translated::open(path, &Request { wanted, ..request })?.check(Vec::new(), None)?.1,
+            );
+        }
+    }
+    let positions = &positions.concat().into_iter().sorted().dedup().collect_vec();
+    Ok((all(&Request { positions, ..request })?.0, checks))
+}
+
 impl<'a> Translated<'a> {
-    pub fn open(path: &'a Path, wanted: &[String]) -> Result<Self, Diagnostics> {
+    pub fn open(path: &'a Path, request: &Request) -> Result<Self, Diagnostics> {
         let sources = Sources::find(path)?;
-        let translation = whole(&sources, path, &Request { wanted, ..Request::default() })?;
+        let translation = whole(&sources, path, request)?;
         let project = match sources.lack() {
             Some(lack) => Err(lack),
-            None => Ok(project::open(path, wanted.into(), false)?),
+            None => Ok(project::open(path, request.wanted.into(), false)?),
         };
         Ok(Translated { path, translation, project })
     }

@@ -58,7 +58,7 @@ impl Answer {
         Answer((!text.is_empty()).then(|| text.into()))
     }
 
-    fn text(&self) -> &str {
+    pub(super) fn text(&self) -> &str {
         self.0.as_deref().unwrap_or_default()
     }
 

@@ -13,8 +13,8 @@ use agoracle_equivalence::{
 };
 use agoracle_fuzz::ag::reveal::Revealer;
 use agoracle_fuzz::trees::Space;
-use agoracle_oracle::Reference;
 use agoracle_oracle::fast::Fast;
+use agoracle_oracle::{Engine, Reference};
 use agoracle_syntax::ag::ty::Ty;
 use agoracle_syntax::ag::{Grammar, declared_types};
 use agoracle_syntax::data::{self, Scope};
@@ -23,12 +23,14 @@ use agoracle_syntax::{
     Value,
 };
 use itertools::Itertools;
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// For one attribute at one node.
 const MOST_TUPLES: usize = 32;
+const MOST_PARSED: usize = 10_000;
 
 pub struct Sides {
     pub(super) sides: [Side; 2],
@@ -47,6 +49,7 @@ pub struct Sides {
     types: Vec<Option<Ty>>,
     /// Whether a project's answers end there, and may be fewer than the questions.
     pub(super) stops_at_a_hang: bool,
+    parsed: Mutex<HashMap<String, Value>>,
     limits: Limits,
 }
 
@@ -177,6 +180,7 @@ impl Sides {
             revealer,
             types,
             stops_at_a_hang: false,
+            parsed: Mutex::default(),
             limits,
         }
     }
@@ -260,10 +264,11 @@ impl Sides {
             Using::Oracle => project.launcher.fresh_probe(bounds.times(3)),
         };
         let outcome = |said: &Said| {
-            let outcome = match said.value(self.terms(), !self.has_grammar()) {
-                Some(value) => Outcome::Value(value),
-                None => project.outcome(said, using == Using::Oracle),
-            };
+            let outcome =
+                match self.parsed(said.text(), || said.value(self.terms(), !self.has_grammar())) {
+                    Some(value) => Outcome::Value(value),
+                    None => project.outcome(said, using == Using::Oracle),
+                };
             let obstacle = match () {
                 () if said.is_partial() => {
                     Some("a value too large, or with a part that cannot be compared".into())
@@ -294,10 +299,41 @@ impl Sides {
         questions: &[Question],
         using: Using,
     ) -> Result<Vec<(Outcome, Option<Obstacle>)>, String> {
-        let mut engine: Box<dyn agoracle_oracle::Engine> = match using {
-            Using::Fast => Box::new(Fast::new(self.limits)),
-            Using::Oracle => Box::new(Reference::new(for_the_oracle(self.limits))),
-        };
+        thread_local! {
+            /// For the grammar and for the revealer's. Each keeps its code from tree to tree.
+            static ENGINES: RefCell<Option<(Limits, [Fast; 2])>> = const { RefCell::new(None) };
+        }
+        if using == Using::Oracle {
+            let [one, other] = &mut [(); 2].map(|()| Reference::new(for_the_oracle(self.limits)));
+            return self.ask_engines(grammar, tree, questions, [one, other]);
+        }
+        ENGINES.with_borrow_mut(|kept| {
+            kept.take_if(|(limits, _)| *limits != self.limits);
+            let (_, [one, other]) =
+                kept.get_or_insert_with(|| (self.limits, [(); 2].map(|()| Fast::new(self.limits))));
+            self.ask_engines(grammar, tree, questions, [one, other])
+        })
+    }
+
+    /// The value that a text stands for. Most come again and again, and parsing a tree is slow.
+    fn parsed(&self, text: &str, parse: impl FnOnce() -> Option<Value>) -> Option<Value> {
+        let mut known = self.parsed.lock().unwrap_or_else(PoisonError::into_inner);
+        if known.len() > MOST_PARSED {
+            known.clear();
+        }
+        known
+            .get(text)
+            .cloned()
+            .or_else(|| parse().inspect(|value| _ = known.insert(text.into(), value.clone())))
+    }
+
+    fn ask_engines(
+        &self,
+        grammar: &Arc<Grammar>,
+        tree: &Tree,
+        questions: &[Question],
+        [engine, revealing]: [&mut dyn Engine; 2],
+    ) -> Result<Vec<(Outcome, Option<Obstacle>)>, String> {
         let ask = |one: &Question| {
             let attr = grammar.attributes[one.attribute].name.clone();
             Action::Ask(agoracle_syntax::Question {
@@ -312,7 +348,7 @@ impl Sides {
             script: questions.iter().map(ask).collect(),
         };
         let outcomes = engine.run(&case).map_err(|failure| format!("{failure:?}"))?.outcomes;
-        let mut built: BTreeMap<NodeRef, Option<String>> = BTreeMap::new();
+        let mut built: BTreeMap<NodeRef, Option<Value>> = BTreeMap::new();
         for value in outcomes
             .iter()
             .filter_map(|one| if let Outcome::Value(value) = one { Some(value) } else { None })
@@ -325,19 +361,20 @@ impl Sides {
             && !built.is_empty()
         {
             let nodes = built.keys().cloned().collect_vec();
-            let terms = revealer.terms(&mut *engine, tree, &nodes).unwrap_or_default();
-            built.extend(nodes.into_iter().zip(terms.into_iter().map(Result::ok)));
+            let terms = revealer.terms(revealing, tree, &nodes).unwrap_or_default();
+            let value = |term: &String| {
+                self.parsed(term, || Some(super::answer::tree_value(&grammar.shape, term)))
+            };
+            built
+                .extend(nodes.into_iter().zip(terms.iter().map(|term| value(term.as_ref().ok()?))));
         }
         let spelt = |outcome: Outcome| match &outcome {
-            Outcome::Value(value) if !built.is_empty() => {
-                match with_trees(value, &built, &grammar.shape) {
-                    Some(value) => (Outcome::Value(value), None),
-                    None => (
-                        outcome,
-                        Some(Obstacle("the tree of a grafted node could not be seen".into())),
-                    ),
+            Outcome::Value(value) if !built.is_empty() => match with_trees(value, &built) {
+                Some(value) => (Outcome::Value(value), None),
+                None => {
+                    (outcome, Some(Obstacle("the tree of a grafted node could not be seen".into())))
                 }
-            }
+            },
             _ => (outcome, None),
         };
         let as_objects = |(mut said, question): ((Outcome, _), &Question)| {
@@ -384,16 +421,10 @@ fn as_in_java(value: &Value, ty: &Ty) -> Value {
 }
 
 /// With its tree in place of each node that is not of the input.
-fn with_trees(
-    value: &Value,
-    terms: &BTreeMap<NodeRef, Option<String>>,
-    shape: &Shape,
-) -> Option<Value> {
-    let inner = |value: &Value| with_trees(value, terms, shape);
+fn with_trees(value: &Value, terms: &BTreeMap<NodeRef, Option<Value>>) -> Option<Value> {
+    let inner = |value: &Value| with_trees(value, terms);
     Some(match value {
-        Value::Node(node) if terms.contains_key(node) => {
-            super::answer::tree_value(shape, terms[node].as_ref()?)
-        }
+        Value::Node(node) if terms.contains_key(node) => terms[node].clone()?,
         Value::List(items) => Value::list(items.iter().map(inner).collect::<Option<Vec<_>>>()?),
         Value::Tuple(items) => Value::tuple(items.iter().map(inner).collect::<Option<Vec<_>>>()?),
         Value::Set(items) => super::answer::set(items.iter().map(inner).collect::<Option<_>>()?),

@@ -5,7 +5,7 @@ use crate::cli::args::{CheckArgs, EvalArgs, QuestionArgs, TraceArgs, TranslateAr
 use crate::cli::output::{Done, Exit, note, say, usage};
 use crate::cli::print;
 use crate::cli::project::{open, refuse_limits};
-use crate::cli::translated::Translated;
+use crate::cli::translated::{Translated, name_in};
 use agoracle_conformance::project::Sources;
 use agoracle_syntax::ag::Grammar;
 use agoracle_syntax::data::Scope;
@@ -89,12 +89,14 @@ fn input(asked: &QuestionArgs) -> Result<&Path, Diagnostics> {
 
 /// What the question needs as a grammar, its input, and how the check of the translation ended.
 pub fn load(asked: &QuestionArgs) -> Result<(Arc<Grammar>, Tree, Exit), Diagnostics> {
-    let names = asked.attr.iter().map(|call| call.split('(').next().unwrap_or(call).trim().into());
-    let (input, translated) =
-        (input(asked)?, Translated::open(&asked.grammar, &Vec::from_iter(names))?);
+    let wanted = &Vec::from_iter(asked.attr.as_deref().map(name_in));
+    let (input, translated) = (
+        input(asked)?,
+        Translated::open(&asked.grammar, &Request { wanted, ..Request::default() })?,
+    );
     let tree = translated.input(input)?;
     let (translation, check) = translated.check(vec![tree.clone()], None)?;
-    if translation.reads_positions {
+    if !translation.positions.is_empty() {
         note!("note: in the translation, every source position is 0");
     }
     Ok((translation.grammar, tree, check.tell()))
@@ -105,7 +107,8 @@ pub fn translate_project(args: &TranslateArgs, json: bool) -> Done {
     args.refuse_input()?;
     refuse_limits(args.limits)?;
     let (translation, check) =
-        Translated::open(&args.grammar, &args.attr)?.check(Vec::new(), args.cases)?;
+        Translated::open(&args.grammar, &Request { wanted: &args.attr, ..Request::default() })?
+            .check(Vec::new(), args.cases)?;
     let text = translation.text()?;
     if json {
         say!("{}", serde_json::json!({ "to": "ag", "text": text, "check": check.json }));

@@ -24,7 +24,7 @@ use agoracle_syntax::{Diagnostic, Diagnostics, Shape, Source, Span, Symbol};
 use itertools::Itertools;
 use names::Names;
 use program::{FamilyId, OPT, Program};
-use read::aspects::Role;
+use read::aspects::{Member, Role};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use units::{Translator, Unit};
@@ -41,14 +41,16 @@ pub struct Sources<'a> {
     pub root: &'a str,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Request<'a> {
     /// The names of attributes or methods. None means every attribute.
     pub wanted: &'a [String],
+    /// Words that may name further attributes, which are wanted too if they translate.
+    pub mentioned: &'a [String],
     /// Whether even strings that are only compared are `Str`.
     pub spells_all: bool,
-    /// Whether each source position that is read is a field of every node, and not 0.
-    pub has_positions: bool,
+    /// The source positions that are fields of every node. Any other is 0.
+    pub positions: &'a [Symbol],
 }
 
 pub struct Translation {
@@ -59,7 +61,8 @@ pub struct Translation {
     pub left_out: Vec<String>,
     pub refusals: Vec<Refusal>,
     pub equations: Equations,
-    pub reads_positions: bool,
+    /// The source positions that it reads.
+    pub positions: Vec<Symbol>,
     /// That of the grammar, with the project's names for all fields.
     pub shape: Shape,
     /// The kinds that have a rewrite.
@@ -131,7 +134,7 @@ pub fn translate(sources: &Sources, request: &Request) -> Result<Translation, Di
         let attributes =
             families.filter(|id| kept.contains(id) || program.families[*id].is_attribute);
         let attributes = attributes.map(|family| attribute(&mut translator, family)).collect();
-        let reads_positions = units.iter().any(|unit| matches!(unit, Unit::Position(_)));
+        let positions = write::positions(&units);
         let has_two_targets = has_two_targets(&translator, &units);
         let entries = write::Writer::write(&mut translator, units, root)?;
         let grammar =
@@ -139,7 +142,10 @@ pub fn translate(sources: &Sources, request: &Request) -> Result<Translation, Di
                 .map_err(ill_typed)?;
         let heads =
             left_out.into_iter().map(|family| &program.members[program.families[family].head]);
-        let left_out = heads.map(|head| format!("{}.{}", head.class, head.name)).collect();
+        let is_asked =
+            |head: &&Member| request.wanted.is_empty() || request.wanted.contains(&head.name);
+        let left_out =
+            heads.filter(is_asked).map(|head| format!("{}.{}", head.class, head.name)).collect();
         let rewritten =
             program.rewrites.iter().flat_map(|&id| &program.classes[program.class_of(id)].kinds);
         let rewritten =
@@ -153,7 +159,7 @@ pub fn translate(sources: &Sources, request: &Request) -> Result<Translation, Di
             left_out,
             refusals,
             equations,
-            reads_positions,
+            positions,
             entries,
         })
     })
@@ -179,7 +185,7 @@ fn wanted(program: &Program, request: &Request) -> Result<Vec<FamilyId>, Diagnos
     }
     let is_wanted = |family: &FamilyId| match request.wanted {
         [] => program.families[*family].is_attribute,
-        names => names.contains(&head(*family).name),
+        names => names.iter().chain(request.mentioned).contains(&head(*family).name),
     };
     Ok(all.filter(is_wanted).collect())
 }

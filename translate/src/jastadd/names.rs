@@ -49,7 +49,15 @@ fn holds(component: &Component) -> String {
         Form::List => "List".into(),
         Form::Token => {
             let mut name = component.ty.name.chars();
-            name.next().into_iter().flat_map(char::to_uppercase).chain(name).collect()
+            let args = component.ty.args.iter().flat_map(|arg| arg.name.chars());
+            let array = "Array".repeat(component.ty.dimensions);
+            name.next()
+                .into_iter()
+                .flat_map(char::to_uppercase)
+                .chain(name)
+                .chain(args)
+                .collect::<String>()
+                + &array
         }
     }
 }

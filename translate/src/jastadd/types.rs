@@ -263,6 +263,12 @@ impl Translator<'_> {
         let ty = self.resolve(&first.unwrap_or(component).ty)?;
         match ty.bare() {
             Ty::Bool | Ty::Int(_) | Ty::Char | Ty::Text(_) | Ty::Enum(_) => Ok(ty),
+            Ty::Many(var, item)
+                if self.facts.has(*var, Fact::List)
+                    && matches!(item.bare(), Ty::Bool | Ty::Int(Width::Big) | Ty::Text(_)) =>
+            {
+                Ok(ty)
+            }
             _ => Err(Diagnostic::new(
                 &component.ty.span,
                 format!("a token of the type `{}`", component.ty.name),

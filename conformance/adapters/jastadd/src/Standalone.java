@@ -96,12 +96,14 @@ final class Standalone {
     if (field.holdsChildren()) {
       return "N";
     }
-    need(field.arity().equals("one"), "a token that is a list");
-    return switch (field.element().getAsString()) {
-      case "Bool" -> "Boolean";
-      case "Int" -> "java.math.BigInteger";
-      default -> "String";
-    };
+    need(!field.isOptional(), "an optional token");
+    String one =
+        switch (field.element().getAsString()) {
+          case "Bool" -> "Boolean";
+          case "Int" -> "java.math.BigInteger";
+          default -> "String";
+        };
+    return field.isList() ? "java.util.ArrayList<" + one + ">" : one;
   }
 
   private String jrag() {
@@ -163,8 +165,9 @@ final class Standalone {
     added.append("  syn Object N.%s() { %s }\n".formatted(method, FAIL));
     for (Wire.Kind kind : grammar.kinds().stream().filter(one -> one.slot(name) >= 0).toList()) {
       String read = "getF" + kind.slot(name);
+      Wire.Field field = kind.fields().get(kind.slot(name));
       String body =
-          kind.fields().get(kind.slot(name)).isList()
+          field.isList() && field.holdsChildren()
               ? "{ ArrayList<N> all = new ArrayList<>(); for (N one : %sList()) all.add(one); return all; }"
               : "= %s();";
       added.append("  eq %s.%s() %s\n".formatted(aspect.classes.of(kind.name()), method, body.formatted(read)));
@@ -314,7 +317,7 @@ final class Standalone {
     StringBuilder body = new StringBuilder("%1$s made = new %1$s(); ".formatted(aspect.classes.of(kind.name())));
     for (Wire.Field field : kind.fields()) {
       String setter =
-          field.isList()
+          field.isList() && field.holdsChildren()
               ? "for (Object one : @%1$d) made.addF%1$d((N) one); "
               : (field.isOptional() ? "made.setF%1$dOpt(new Opt((N) a%1$d)); " : "made.setF%1$d((%2$s) a%1$d); ");
       body.append(setter.formatted(kind.slot(field.name()), typeOf(field)));

@@ -88,6 +88,7 @@ impl<'p> Body<'_, 'p> {
     fn unset(&mut self, component: &Component) -> Read<Expr> {
         Ok(match self.type_of(component)? {
             Ty::Node(_) | Ty::Boxed(_) | Ty::Enum(_) => call(UNSET, []),
+            Ty::Many(..) if component.form == Form::Token => call(UNSET, []),
             ty => self.simplest(&ty),
         })
     }

@@ -51,6 +51,13 @@ pub fn helpers() -> Vec<(Symbol, Decl, Vec<String>)> {
     include_str!("../helpers.ag").split("\n\n").map(one).collect()
 }
 
+pub fn positions(units: &BTreeSet<Unit>) -> Vec<Symbol> {
+    units
+        .iter()
+        .filter_map(|unit| if let Unit::Position(name) = unit { Some(name.clone()) } else { None })
+        .collect()
+}
+
 fn arm(patterns: Vec<Pattern>, body: Expr, span: &Span) -> Arm {
     Arm { patterns, guard: None, body, span: span.clone() }
 }
@@ -110,7 +117,7 @@ impl<'t, 'p> Writer<'t, 'p> {
             .into_iter()
             .map(|kind| writer.t.names.classes[kind].clone())
             .collect();
-        let positions = if writer.t.request.has_positions { writer.positions().len() } else { 0 };
+        let positions = writer.t.request.positions.len();
         writer.entries.iter_mut().for_each(|entry| finish(&mut entry.decl, &kinds, positions));
         Ok(writer.entries)
     }
@@ -150,15 +157,6 @@ impl<'t, 'p> Writer<'t, 'p> {
 
     fn pattern(&self, class: ClassId) -> Pattern {
         if class == AST_NODE { Pattern::Any } else { Pattern::Named(self.sort(class)) }
-    }
-
-    fn positions(&self) -> Vec<Symbol> {
-        self.units
-            .iter()
-            .filter_map(
-                |unit| if let Unit::Position(name) = unit { Some(name.clone()) } else { None },
-            )
-            .collect()
     }
 
     fn add_helpers(&mut self) {

@@ -4,9 +4,10 @@ use super::Writer;
 use crate::jastadd::program::{AST_NODE, CONTAINERS, ClassId, LIST, OPT, PROXY};
 use crate::jastadd::read::schema::Form;
 use crate::jastadd::read::tokens::Read;
-use crate::jastadd::types::Ty;
+
 use crate::jastadd::units::Unit;
 use agoracle_syntax::ag::ast::*;
+use agoracle_syntax::ag::ty::Ty;
 use agoracle_syntax::{Arity, Span, Symbol};
 use itertools::Itertools;
 
@@ -73,19 +74,24 @@ impl Writer<'_, '_> {
                 fields.push(FieldDecl { name: name.into(), element: element.into(), arity })
             };
             for one in class.components.iter().filter(|one| !one.is_built) {
+                let token = (one.form == Form::Token)
+                    .then(|| self.t.token(one).ok())
+                    .flatten()
+                    .map(|ty| self.t.ag(&ty));
                 let element =
                     match program.class_named(&one.ty.name).filter(|_| one.form != Form::Token) {
                         Some(child) => self.t.names.sorts[child].to_string(),
                         None if ["short", "byte"].contains(&&*one.ty.name.to_lowercase()) => {
                             "Int".into()
                         }
-                        None => {
-                            let ty = self.t.token(one).unwrap_or(Ty::Char);
-                            self.t.ag(&ty).to_string()
-                        }
+                        None => token
+                            .as_ref()
+                            .map_or(Ty::Str, |ty| ty.item().unwrap_or(ty.clone()))
+                            .to_string(),
                     };
                 let arity = match one.form {
                     Form::List => Arity::Many,
+                    Form::Token if matches!(token, Some(Ty::List(_))) => Arity::Many,
                     Form::Opt => Arity::Optional,
                     Form::Child | Form::Token => Arity::One,
                 };
@@ -98,8 +104,8 @@ impl Writer<'_, '_> {
                     Arity::Many,
                 );
             }
-            for position in self.positions().into_iter().filter(|_| self.t.request.has_positions) {
-                field(position, "Int".into(), Arity::One);
+            for position in self.t.request.positions {
+                field(position.clone(), "Int".into(), Arity::One);
             }
             let name = self.t.names.classes[kind].clone().into();
             self.add(
@@ -199,8 +205,10 @@ impl Writer<'_, '_> {
     }
 
     pub(super) fn provided(&mut self) {
-        for name in
-            self.positions().into_iter().filter(|_| !self.t.request.has_positions).collect_vec()
+        for name in super::positions(&self.units)
+            .into_iter()
+            .filter(|it| !self.t.request.positions.contains(it))
+            .collect_vec()
         {
             self.add_text(
                 &format!("syn {name}: Int {{ _ => 0 }}"),
