@@ -110,7 +110,8 @@ impl Writer<'_, '_> {
         };
         match declarations[..] {
             _ if program.is_only_inherited(family) => {
-                return Ok(self.inherited(family, head, self.modifier(own.head)));
+                self.inherited(family, head, self.modifier(own.head));
+                return Ok(());
             }
             [only]
                 if matches!(program.members[only].role, Role::Coll { .. })
@@ -143,7 +144,8 @@ impl Writer<'_, '_> {
             cases.push(Case { member, kinds, body, modifier, comment });
         }
         if self.t.builds(family)? {
-            return Ok(self.dispatcher(head, cases));
+            self.dispatcher(head, cases);
+            return Ok(());
         }
         let graft = self.grafts.get(&family).cloned();
         let modifiers =
@@ -252,7 +254,8 @@ impl Writer<'_, '_> {
             head.params.insert(0, Param { name: "self".into(), ty: self.t.ag(&own) });
         }
         head.params.extend(piece.index.map(|name| Param { name: name.into(), ty: Ag::Int }));
-        Ok(self.add_function(head, piece.body.unwrap_or(fail("the method has no code"))))
+        self.add_function(head, piece.body.unwrap_or(fail("the method has no code")));
+        Ok(())
     }
 
     /// A class's own rules are tried before those of the classes above it.

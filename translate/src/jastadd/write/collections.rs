@@ -53,7 +53,8 @@ impl Writer<'_, '_> {
                     .any(|ty| meets(root, &ty.name))
         };
         if root.is_some_and(is_inner) || members.iter().any(|&id| self.surveys(id)) {
-            return Ok(self.survey(declaration, head, root, &members));
+            self.survey(declaration, head, root, &members);
+            return Ok(());
         }
         let top = if self.t.names.is_taken("root") {
             call("top_of", [this()])
@@ -83,7 +84,8 @@ impl Writer<'_, '_> {
         };
         let (contributions, comments) = members.iter().map(contribution).unzip();
         let coll = CollDecl { name: head.name.into(), ty: head.ty, modifier, contributions };
-        Ok(self.add(DeclKind::Coll(coll), &head.span, head.comment, comments))
+        self.add(DeclKind::Coll(coll), &head.span, head.comment, comments);
+        Ok(())
     }
 
     /// Whether it adds a nonterminal attribute to the survey.

@@ -13,14 +13,14 @@ fn commented(lines: &[String]) -> String {
 /// Neighbours that say the same share an arm.
 fn merged(arms: &[Arm], comments: &[Vec<String>]) -> (Vec<Arm>, Vec<Vec<String>>) {
     let comments = comments.iter().cloned().chain(std::iter::repeat(Vec::new()));
-    let merge = |(mut one, said): (Arm, Vec<String>), (next, more): (Arm, Vec<String>)| {
-        if one.body != next.body || !more.is_empty() || one.patterns.len() > 4 {
-            return Err(((one, said), (next, more)));
+    let mut all: Vec<(Arm, Vec<String>)> = Vec::new();
+    for (arm, comment) in arms.iter().cloned().zip(comments) {
+        match all.last_mut().filter(|(last, _)| last.body == arm.body && last.patterns.len() < 5) {
+            Some((last, _)) if comment.is_empty() => last.patterns.extend(arm.patterns),
+            _ => all.push((arm, comment)),
         }
-        one.patterns.extend(next.patterns);
-        Ok((one, said))
-    };
-    arms.iter().cloned().zip(comments).coalesce(merge).unzip()
+    }
+    all.into_iter().unzip()
 }
 
 fn written(entry: &Entry) -> Result<String, Diagnostics> {
