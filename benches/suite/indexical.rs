@@ -1,15 +1,23 @@
-//! How eduction scales, and how soon the laws catch each planted fault.
+//! How eduction scales, what threads and edits save, and how soon the laws catch each planted fault.
 
-use crate::measure::{Usage, agoracle, sized};
+use crate::measure::{Usage, agoracle, process, seconds, sized, thread_seconds};
 use agoracle_fuzz::campaign::nth_case;
 use agoracle_fuzz::indexical::Cases;
 use agoracle_fuzz::planted::indexical::Fault;
 use agoracle_oracle::Verdict;
-use agoracle_oracle::indexical::Trial;
+use agoracle_oracle::indexical::{Eduction, Eductor, Script, Sharing, Trial};
+use agoracle_syntax::data::parse_indexical_script;
+use agoracle_syntax::indexical::{Question, Subject, grammar_from_text};
+use agoracle_syntax::{Limits, Outcome, Source, Value};
 use itertools::Itertools;
+use std::time::Instant;
 
-pub const BENCHMARKS: &[crate::Benchmark] =
-    &[("indexical-scaling", scaling), ("indexical-faults", faults)];
+pub const BENCHMARKS: &[crate::Benchmark] = &[
+    ("indexical-scaling", scaling),
+    ("indexical-threads", threads),
+    ("indexical-edits", edits),
+    ("indexical-faults", faults),
+];
 
 /// The declarations, then as many statements, each of which looks two of them up.
 fn declarations(count: usize) -> (String, String) {
@@ -23,10 +31,21 @@ fn iterations(count: usize) -> (String, String) {
     (format!("n = {count}; rounds = 0; while n > 0 do {body} end;"), count.to_string())
 }
 
+fn example(name: &str) -> String {
+    format!("{}/papers/indexical/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+fn scopes(text: &str) -> Subject {
+    let grammar = std::fs::read_to_string(example("scopes.iag")).unwrap();
+    let grammar = grammar_from_text("scopes.iag", &grammar).unwrap();
+    let tree = grammar.parse(&Source::new("input", text)).unwrap();
+    Subject::Tree(grammar.into(), tree.into())
+}
+
 /// A whole run of `eval`, with its answer checked.
 fn evaluate(grammar: &str, (text, answer): (String, String)) -> Usage {
     let runs = sized(20, 1);
-    let grammar = format!("{}/papers/indexical/{grammar}", env!("CARGO_MANIFEST_DIR"));
+    let grammar = example(grammar);
     let input = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&input, text).unwrap();
     let args = ["eval", &grammar, input.path().to_str().unwrap(), "--ident", "rounds"];
@@ -67,6 +86,81 @@ fn scaling() {
     };
     row("scopes.iag", "declarations", declarations);
     row("while.iag", "iterations", iterations);
+}
+
+/// Only the leader's own processor time means much on a machine that has other work.
+fn threads() {
+    let (text, answer) = declarations(sized(100_000, 100));
+    let (subject, grammar) = (scopes(&text), example("scopes.iag"));
+    let input = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&input, text).unwrap();
+    // Each gives the seconds that count, for so many threads.
+    let whole = |is_pinned: bool, jobs: usize| {
+        let (input, jobs) = (input.path().to_str().unwrap(), jobs.to_string());
+        // SAFETY: it takes no arguments.
+        let core = unsafe { libc::sched_getcpu() }.to_string();
+        let args =
+            ["-c", &core, env!("CARGO_BIN_EXE_agoracle"), "eval", &grammar, input, "--jobs", &jobs];
+        let start = Instant::now();
+        let usage = if is_pinned { process("taskset", &args) } else { agoracle(&args[3..]) };
+        assert_eq!(usage.stdout.trim(), answer);
+        start.elapsed().as_secs_f64()
+    };
+    let evaluation = |jobs: usize| {
+        let (start, leader) = (Instant::now(), thread_seconds());
+        let ((outcome, _eductor), all) = seconds(|| {
+            let mut eductor = Eductor::parallel(&subject, Limits::default(), Sharing::among(jobs));
+            (eductor.answer(&Question::default()), eductor)
+        });
+        assert_eq!(outcome, Outcome::Value(Value::Bool(true)));
+        [start.elapsed().as_secs_f64(), thread_seconds() - leader, all]
+    };
+    let rows: [(&str, &dyn Fn(usize) -> f64); 5] = [
+        ("`eval`, elapsed", &|jobs| whole(false, jobs)),
+        ("`eval` on one core, elapsed", &|jobs| whole(true, jobs)),
+        ("Evaluation alone, elapsed", &|jobs| evaluation(jobs)[0]),
+        ("The same, processor time of the leader", &|jobs| evaluation(jobs)[1]),
+        ("The same, processor time of all threads", &|jobs| evaluation(jobs)[2]),
+    ];
+    println!("| Measure | `--jobs 1` | `--jobs 2` | Ratio |\n| --- | --- | --- | --- |");
+    for (measure, run) in rows {
+        let runs = (0..sized(7, 1)).map(|_| [1, 2].map(run)).collect_vec();
+        let [one, two] = [0, 1].map(|k| {
+            runs.iter()
+                .map(|both| both[k] * 1e3)
+                .sorted_by(f64::total_cmp)
+                .nth(runs.len() / 2)
+                .unwrap()
+        });
+        println!("| {measure} | {one:.0} ms | {two:.0} ms | {:.2} |", one / two);
+    }
+}
+
+/// The edits are to the first declaration, which the first and the last statement read.
+fn edits() {
+    let count = sized(100_000, 100);
+    let subject = scopes(&declarations(count).0);
+    let Subject::Tree(grammar, tree) = &subject else { unreachable!() };
+    let first = format!("/0/0{}/1", "/0".repeat(count - 1));
+    let rows = [
+        ("None: the first question", String::new()),
+        ("The same type again", format!("set {first}/1/lex \"int\"")),
+        ("Another type", format!("set {first}/1/lex \"char\"")),
+        ("The first type back", format!("set {first}/1/lex \"int\"")),
+        ("Another name", format!("set {first}/0/lex \"w\"")),
+    ];
+    let text = rows.iter().map(|(_, edit)| format!("{edit}\nask /\n")).join("");
+    let actions = parse_indexical_script(grammar, tree, &Source::new("script", text)).unwrap();
+    println!(
+        "| Edit | Answer | `ok` evaluated | Other definitions | Steps |\n| --- | --- | --- | --- | --- |"
+    );
+    let (script, mut rows) = (Script { subject, actions, limits: Limits::default() }, rows.iter());
+    Eduction::answer_each(&script, |_, outcome, eductor| {
+        let (mut counts, edit) = (eductor.evaluated(), rows.next().unwrap().0);
+        let (ok, others) = (counts.remove("ok").unwrap_or(0), counts.values().sum::<u64>());
+        let answer = agoracle_syntax::indexical::outcome_text(&outcome);
+        println!("| {edit} | `{answer}` | {ok} | {others} | {} |", eductor.steps());
+    });
 }
 
 fn faults() {

@@ -63,11 +63,15 @@ impl Notation for Indexical {
             return Ok(print::contexts::script(&script, is_oracle, json));
         }
         let question = question(asked, subject, places.as_ref())?;
+        // Threads that share a core would only do some of the work twice.
+        let cores = std::thread::available_parallelism().map_or(usize::MAX, usize::from);
         let session = match args.jobs {
             _ if is_oracle => Reference.open(subject, limits),
-            Some(threads) => Parallel::Threads(threads.into()).open(subject, limits),
+            Some(threads) => Parallel::Threads(cores.min(threads.into())).open(subject, limits),
             None => Eduction.open(subject, limits),
         };
+        // The process is about to end, and need not free a large tree and warehouse piece by piece.
+        let session = Box::leak(session);
         print::contexts::answers(
             subject,
             session,

@@ -3,7 +3,7 @@
 use crate::cli::args::ContextOptions;
 use crate::cli::output::{Done, Exit, is_closed, note, say, usage};
 use agoracle_oracle::Engine;
-use agoracle_oracle::indexical::{Eduction, Reference, Script, Session};
+use agoracle_oracle::indexical::{Eduction, Reference, Script};
 use agoracle_syntax::indexical::{Context, Question, Subject, printer};
 use agoracle_syntax::{Limits, Outcome, Value};
 use itertools::Itertools;
@@ -12,7 +12,7 @@ use serde_json::{Value as Json, json};
 /// With `why`, each answer is explained within those limits.
 pub fn answers<'a>(
     subject: &'a Subject,
-    session: Session,
+    session: &'a mut dyn FnMut(&Question) -> Outcome,
     mut question: Question,
     options: &'a ContextOptions,
     why: Option<Limits>,
@@ -83,7 +83,7 @@ struct Listing<'a> {
     options: &'a ContextOptions,
     why: Option<Limits>,
     json: bool,
-    session: Session,
+    session: &'a mut dyn FnMut(&Question) -> Outcome,
     has_finding: bool,
     /// The limits that were met, and the times that questions were left unasked.
     gaps: usize,

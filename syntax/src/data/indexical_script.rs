@@ -7,10 +7,10 @@
 //! ```
 
 use super::cursor::{Cursor, Parsed};
+use super::script::read_lines;
 use super::term::{read_term, scalar};
 use crate::indexical::{Action, Context, Grammar, Question};
-use crate::{Diagnostics, Edit, NodeId, Source, Tree, edit_in_place};
-use std::borrow::Cow;
+use crate::{Diagnostics, Edit, NodeId, Source, Tree};
 use std::sync::Arc;
 use unicode_ident::is_xid_continue;
 
@@ -20,22 +20,11 @@ pub fn parse_indexical_script(
     tree: &Tree,
     source: &Arc<Source>,
 ) -> Result<Vec<Action>, Diagnostics> {
-    let mut text = Cursor::new(source);
-    let mut tree = Cow::Borrowed(tree);
-    let mut script = Vec::new();
-    while text.skip() < source.text.len() {
-        let start = text.at;
-        let action = read_action(&mut text, grammar, &tree)?;
-        if let Action::Edit(edit) = &action {
-            let edited = edit_in_place(&grammar.shape, tree.to_mut(), edit);
-            edited.map_err(|problem| text.error_since(start, problem))?;
-        }
-        script.push(action);
-        if text.line_goes_on() {
-            return Err(text.expected("the end of the line").into());
-        }
-    }
-    Ok(script)
+    let read = |text: &mut Cursor, tree: &Tree| read_action(text, grammar, tree);
+    read_lines(Cursor::new(source), &grammar.shape, tree, read, |action| match action {
+        Action::Ask(_) => None,
+        Action::Edit(edit) => Some(edit),
+    })
 }
 
 fn read_action(text: &mut Cursor, grammar: &Grammar, tree: &Tree) -> Parsed<Action> {
@@ -58,11 +47,14 @@ fn read_action(text: &mut Cursor, grammar: &Grammar, tree: &Tree) -> Parsed<Acti
             let node = read_node(text, tree)?;
             Action::Edit(Edit::Replace { node, with: read_term(text, &grammar.shape, None)? })
         }
+        "insert" | "remove" | "move" => {
+            let help = "a production's children are fixed, so replace its node";
+            return Err(before.expected("ask, set or replace").with_help(help));
+        }
         other => {
-            let problem = before.expected("ask, set or replace");
-            let problem =
-                problem.with_help("a production's children are fixed, so replace its node");
-            return Err(problem.suggesting(other, ["ask", "set", "replace"]));
+            return Err(before
+                .expected("ask, set or replace")
+                .suggesting(other, ["ask", "set", "replace"]));
         }
     })
 }

@@ -15,8 +15,8 @@ use super::term::read_term;
 use super::{Scope, term};
 use crate::ag::{AttrId, Grammar};
 use crate::{
-    Action, Case, Diagnostics, Edit, NodeId, NodeRef, PathStep, Place, Question, Source, Span,
-    Tree, Value, edit_in_place,
+    Action, Case, Diagnostics, Edit, NodeId, NodeRef, PathStep, Place, Question, Shape, Source,
+    Span, Tree, Value, edit_in_place,
 };
 use std::borrow::Cow;
 
@@ -41,14 +41,28 @@ pub fn parse_script(
     tree: &Tree,
     span: &Span,
 ) -> Result<Vec<Action>, Diagnostics> {
-    let mut text = Cursor::within(span)?;
+    let read = |text: &mut Cursor, tree: &Tree| read_action(text, grammar, tree);
+    read_lines(Cursor::within(span)?, &grammar.shape, tree, read, |action| match action {
+        Action::Ask(_) => None,
+        Action::Edit(edit) => Some(edit),
+    })
+}
+
+/// Reads an action from each line, and makes each edit for those after it.
+pub(super) fn read_lines<A>(
+    mut text: Cursor,
+    shape: &Shape,
+    tree: &Tree,
+    read: impl Fn(&mut Cursor, &Tree) -> Parsed<A>,
+    edit_of: fn(&A) -> Option<&Edit>,
+) -> Result<Vec<A>, Diagnostics> {
     let mut tree = Cow::Borrowed(tree);
     let mut script = Vec::new();
     while text.clone().expect_end().is_err() {
         let start = text.skip();
-        let action = read_action(&mut text, grammar, &tree)?;
-        if let Action::Edit(edit) = &action {
-            let edited = edit_in_place(&grammar.shape, tree.to_mut(), edit);
+        let action = read(&mut text, &tree)?;
+        if let Some(edit) = edit_of(&action) {
+            let edited = edit_in_place(shape, tree.to_mut(), edit);
             edited.map_err(|problem| text.error_since(start, problem))?;
         }
         script.push(action);
