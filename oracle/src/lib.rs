@@ -6,6 +6,7 @@ pub mod assignment;
 pub mod classical;
 pub mod explain;
 pub mod fast;
+pub mod functions;
 pub mod indexical;
 pub mod typol;
 pub mod wgrammar;

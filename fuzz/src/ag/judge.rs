@@ -4,6 +4,7 @@ use super::file;
 use crate::campaign::{CaseFile, Counters, Judgement, Questions};
 use crate::planted::{Fault, Observed, Planted};
 use agoracle_oracle::fast::Fast;
+use agoracle_oracle::functions::{FUNCTION_VALUES, function_values};
 use agoracle_oracle::{AGREEMENT, ANY_ORDER, Check, Engine, Failure, Law, Reference, Run, Verdict};
 use agoracle_oracle::{agreement, any_order, theorems};
 use agoracle_syntax::ag::Grammar;
@@ -168,9 +169,12 @@ impl Judge {
         let (mut checks, mut expected) = if self.checking == Checking::Theorems && !is_large {
             let steps = if is_screened { STEPS_WHEN_SCREENED } else { u64::MAX };
             let budget = if origin == Origin::Given { u64::MAX } else { STEPS_WITH_OTHER_CACHING };
-            let judged =
+            let mut judged =
                 theorems(case, Limits { steps: steps.min(limits.steps), ..limits }, budget);
             judged.rules.iter().for_each(|(&rule, &uses)| counters.add("rules", rule, uses));
+            let uncached = Limits { steps: budget.min(limits.steps), ..limits };
+            let verdict = function_values(case, &judged.expected, uncached);
+            judged.checks.push(Check { law: FUNCTION_VALUES, verdict });
             (judged.checks, judged.expected)
         } else if is_large || is_screened {
             (vec![], vec![UNKNOWN; plain.outcomes.len()])

@@ -14,10 +14,17 @@ impl Setting {
     /// Every declared attribute with parameters has functions as its values. A circular or grafted
     /// one needs its occurrence and so keeps its parameters, as does a collection.
     pub fn with_functions(&self) -> Setting {
+        let mut setting = self.with_all_functions();
+        setting.functions.retain(|&attr, _| !self.core.attributes[attr as usize].params.is_empty());
+        setting
+    }
+
+    /// So has every other, since n.a stands for n.a(unit).
+    pub fn with_all_functions(&self) -> Setting {
         let attributes = (0..).zip(&self.core.attributes).filter(|(_, it)| {
             let is_plain = matches!(it.mode, Mode::Cached | Mode::Uncached);
             let has_arms = matches!(it.definition, Definition::Arms(_));
-            it.role == Role::Declared && !it.params.is_empty() && is_plain && has_arms
+            it.role == Role::Declared && is_plain && has_arms
         });
         let functions = attributes.map(|(attr, it)| (attr, super::context::rho(it))).collect();
         Setting { functions, ..self.clone() }
