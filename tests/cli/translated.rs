@@ -107,3 +107,35 @@ fn refusals_have_a_place_and_a_count() {
         assert_eq!(report["translation"]["refusals"][0]["place"], "mine/counter.jrag:4:32");
     }
 }
+
+#[test]
+fn a_refactoring_is_proved_and_a_slip_is_found() {
+    let desk = desk!();
+    desk.blocks("old", &[]);
+    desk.blocks("wrong", &["shadowing"]);
+    desk.blocks("new", &["sound-refactoring"]);
+    let checked = "agrees with its compiled code on";
+    let wrong = desk.run("prove old wrong --attr decl").exits(1);
+    assert_says(&wrong.stdout, &["differ: the values differ on this tree of 6 nodes", checked]);
+    if agoracle_equivalence::solver::Program::find(None).unwrap().is_none() {
+        assert!(std::env::var_os("CI").is_none(), "CI may skip no test: there is no solver");
+        return eprintln!("skipped the proof: there is no solver");
+    }
+    let lemmas = crate::in_repository("papers/jastadd/sound-refactoring.lemmas");
+    let proved = desk.run(&format!("prove old new --attr decl --lemmas '{lemmas}'")).exits(0);
+    assert_says(
+        &proved.stdout,
+        &["proved: the same value or error", "The translation of new", checked],
+    );
+}
+
+#[test]
+fn a_proof_takes_source_positions_for_any_numbers() {
+    let desk = Desk::new();
+    for (name, node) in [("own", "this"), ("child", "getItem()")] {
+        desk.write(&format!("{name}/A.ast"), "Program ::= Item; Item;");
+        let aspect = format!("aspect A {{ syn int Program.line() = {node}.getStartLine(); }}");
+        desk.write(&format!("{name}/A.jrag"), &aspect);
+    }
+    assert_says(&without_java(&desk, "prove own child --attr line").exits(1).stdout, &["differ"]);
+}

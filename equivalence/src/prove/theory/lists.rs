@@ -133,7 +133,10 @@ pub fn len(list: Term) -> Term {
 }
 
 pub fn contains(list: Term, item: Term) -> Term {
-    fold(Fold::Contains, [list, item])
+    match list.made_by(Op::Sorted) {
+        Some([set]) if matches!(set.ty(), Type::Set(_)) => sets::member(set, item),
+        _ => fold(Fold::Contains, [list, item]),
+    }
 }
 
 pub fn at(list: Term, index: Term) -> Term {

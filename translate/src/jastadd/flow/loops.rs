@@ -81,10 +81,12 @@ impl Flow<'_> {
             }
             _ => None,
         };
+        // A lemma can speak of a function that fills a map, and the prover follows it entry by entry.
+        let fills_a_map = self.typed(&changed).iter().any(|(_, ty)| matches!(ty, Ty::Map(..)));
         match (short, &each.unordered) {
-            (Some(short), _) => Ok(short),
+            (Some(short), _) if !fills_a_map => Ok(short),
             (None, Some(refusal)) => Err(refusal.clone()),
-            (None, None) => {
+            _ => {
                 self.lifted.truncate(lifted);
                 self.recur(each, next, exits)
             }
