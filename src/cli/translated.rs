@@ -14,11 +14,10 @@ use itertools::Itertools;
 use serde_json::{Value as Json, json};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
 /// How many random trees are compared, besides the smallest ones.
 const USUAL_CASES: u64 = 300;
-const MOST_TIME: Duration = Duration::from_secs(30);
+
 const MOST_NAMED: usize = 12;
 
 pub struct Translated<'a> {
@@ -167,8 +166,8 @@ impl<'a> Translated<'a> {
         let (left, right) = ("the translation".into(), format!("the compiled {name}"));
         let subject =
             Compared { left, right, attr: None, assume: None, fingerprint: String::new() };
-        let time = cases.is_none().then_some(MOST_TIME);
-        let plan = Plan { jobs: 1, time, ..Plan::cases(0, cases.unwrap_or(USUAL_CASES)) };
+
+        let plan = Plan { jobs: 1, ..Plan::cases(0, cases.unwrap_or(USUAL_CASES)) };
         let search = |control: &Control| compare(&pair, subject, &plan, control);
         let searched = if cases.is_some() {
             progress::watch(&plan, search)

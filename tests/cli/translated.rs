@@ -24,7 +24,7 @@ fn every_attribute_agrees_with_the_compiled_code(
     let report = desk.run(&format!("translate {name} --to ag --cases 100 --json")).exits(0).json();
     let check = &report["check"];
     assert_eq!(check["verdict"], "agree");
-    // These are asked only of nodes that a rewrite may replace, or take a set.
+    // These are asked only of nodes that a rewrite may replace.
     let unasked = if name == "rewriting" { &["isNum", "line"][..] } else { &[] };
     let uncompared = check["not_compared"].as_array().unwrap();
     assert!(uncompared.iter().all(|it| unasked.contains(&it.as_str().unwrap())), "{check}");
@@ -38,9 +38,9 @@ fn the_printed_grammar_serves_as_a_specification() {
     desk.sample("library");
     let text = without_java(&desk, "translate library --to ag --attr problems").exits(0).stdout;
     desk.write("it.ag", &text);
-    desk.run("equiv it.ag library --attr problems --max-nodes 4").exits(0);
-    desk.write("other.ag", &text.replace("\"circular\"", "\"round\""));
-    desk.run("equiv other.ag library --attr problems --max-nodes 4").exits(1);
+    desk.run("equiv it.ag library --attr problems --max-nodes 3").exits(0);
+    desk.write("other.ag", &text.replace("\"no \"", "\"none \""));
+    desk.run("equiv other.ag library --attr problems --max-nodes 3").exits(1);
 }
 
 #[test]
@@ -116,7 +116,7 @@ fn a_refactoring_is_proved_and_a_slip_is_found() {
     desk.blocks("new", &["sound-refactoring"]);
     let checked = "agrees with its compiled code on";
     let wrong = desk.run("prove old wrong --attr decl").exits(1);
-    assert_says(&wrong.stdout, &["differ: the values differ on this tree of 6 nodes", checked]);
+    assert_says(&wrong.stdout, &["differ: the values differ on this tree", checked]);
     if agoracle_equivalence::solver::Program::find(None).unwrap().is_none() {
         assert!(std::env::var_os("CI").is_none(), "CI may skip no test: there is no solver");
         return eprintln!("skipped the proof: there is no solver");

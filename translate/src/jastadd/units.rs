@@ -5,7 +5,7 @@ use super::body::{Body, UNSET, Value, dot, fail};
 use super::facts::Facts;
 use super::flow::tidy::Tidy;
 use super::names::Names;
-use super::program::{AST_NODE, CONTAINERS, ClassId, FamilyId, MemberId, Program};
+use super::program::{AST_NODE, CONTAINERS, ClassId, FamilyId, MemberId, PROXY, Program};
 use super::read::aspects::{Contribution, Role};
 use super::read::tokens::Read;
 use super::types::Ty;
@@ -211,7 +211,7 @@ impl<'p> Translator<'p> {
                 if CONTAINERS.contains(&class)
                     || class == AST_NODE
                     || !member.result.as_ref().is_some_and(|ty| {
-                        program.class_named(&ty.name).is_some_and(|it| it > 3)
+                        program.class_named(&ty.name).is_some_and(|it| it > PROXY)
                     }) =>
             {
                 return refuse("a rewrite of a list or an option, or to one");

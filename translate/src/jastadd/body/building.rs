@@ -3,7 +3,7 @@
 use super::{Body, Hold, State, UNSET, Value, refuse};
 use crate::jastadd::facts::Fact;
 use crate::jastadd::flow::Step;
-use crate::jastadd::program::{ClassId, MemberId};
+use crate::jastadd::program::{ClassId, MemberId, PROXY};
 use crate::jastadd::read::java::Syntax;
 use crate::jastadd::read::schema::{Component, Form};
 use crate::jastadd::read::tokens::Read;
@@ -64,7 +64,7 @@ impl<'p> Body<'_, 'p> {
         let parts: Vec<Expr> = match args.len() {
             count
                 if !program.holds_nodes(class)
-                    || class < 4
+                    || class <= PROXY
                     || count != 0 && count != components.len() =>
             {
                 return refuse(
