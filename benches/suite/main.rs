@@ -12,6 +12,7 @@ mod indexical;
 mod measure;
 mod peers;
 mod project;
+mod proofs;
 
 type Benchmark = (&'static str, fn());
 
@@ -27,6 +28,7 @@ fn main() {
         assignment::BENCHMARKS,
         fuzzing::BENCHMARKS,
         equivalence::BENCHMARKS,
+        proofs::BENCHMARKS,
         growth::BENCHMARKS,
         peers::BENCHMARKS,
         project::BENCHMARKS,

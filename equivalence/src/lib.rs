@@ -16,6 +16,7 @@ pub mod pairs;
 pub mod process;
 pub mod properties;
 pub mod prove;
+pub mod refactorings;
 mod report;
 mod search;
 pub mod solver;

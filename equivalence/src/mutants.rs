@@ -50,7 +50,7 @@ pub fn mutants(grammar: &Grammar, attr: AttrId) -> Vec<Mutant> {
 }
 
 /// The name and type of an attribute or a function.
-fn head(decl: &Decl) -> Option<(&Symbol, Type)> {
+pub(crate) fn head(decl: &Decl) -> Option<(&Symbol, Type)> {
     match &decl.kind {
         DeclKind::Attr(attr) => Some((&attr.name.name, attr.ty.lowered())),
         DeclKind::Coll(coll) => Some((&coll.name.name, coll.ty.lowered())),
@@ -89,7 +89,7 @@ fn changes(grammar: &Grammar, decl: &Decl) -> Vec<(Change, Span, String, Vec<Dec
     found
 }
 
-fn brief(expr: &Expr) -> String {
+pub(crate) fn brief(expr: &Expr) -> String {
     let text = print::expr(expr).split_whitespace().join(" ");
     match text.char_indices().nth(60) {
         Some((cut, _)) => format!("`{}…`", &text[..cut]),
@@ -204,14 +204,14 @@ fn cut(decl: &Decl, place: usize, depth: usize, default: &Expr) -> Vec<Decl> {
 }
 
 /// The name that an expression reads or calls.
-fn callee(expr: &mut Expr) -> Option<&mut Ident> {
+pub(crate) fn callee(expr: &mut Expr) -> Option<&mut Ident> {
     match &mut expr.kind {
         ExprKind::Var(name) | ExprKind::Call(name, _) | ExprKind::Member(_, name, _) => Some(name),
         _ => None,
     }
 }
 
-fn replaced(decl: &Decl, place: usize, new: &Expr) -> Decl {
+pub(crate) fn replaced(decl: &Decl, place: usize, new: &Expr) -> Decl {
     let mut changed = decl.clone();
     let mut places = 0..;
     visit(&mut changed, &mut |expr| {
@@ -223,7 +223,7 @@ fn replaced(decl: &Decl, place: usize, new: &Expr) -> Decl {
 }
 
 /// Every expression of the equations, in preorder.
-fn visit(decl: &mut Decl, visitor: &mut impl FnMut(&mut Expr)) {
+pub(crate) fn visit(decl: &mut Decl, visitor: &mut impl FnMut(&mut Expr)) {
     let mut pending = decl.bodies_mut();
     pending.reverse();
     while let Some(expr) = pending.pop() {

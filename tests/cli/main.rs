@@ -19,6 +19,7 @@ mod pages;
 mod projects;
 mod prolog;
 mod properties;
+mod proving;
 mod released;
 mod round_trip;
 mod saiga;

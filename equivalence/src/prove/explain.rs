@@ -15,6 +15,7 @@ const ERRORS: [ErrorCode; 9] = {
     use ErrorCode::*;
     [Null, NoArm, NoField, Index, NoKey, DivisionByZero, Domain, Fail, BadTerm]
 };
+const HAS_A_VALUE: &str = "has a value";
 const MOST_READS: usize = 8;
 
 /// A step that failed. Its model need not be a tree, so it is no counterexample.
@@ -41,6 +42,12 @@ pub struct Evaluation {
     pub reads: Vec<String>,
     /// Such as `has a value`.
     pub ends: String,
+}
+
+impl Evaluation {
+    pub fn has_value(&self) -> bool {
+        self.ends == HAS_A_VALUE
+    }
 }
 
 pub struct Explainer<'a> {
@@ -90,7 +97,7 @@ impl Explainer<'_> {
         let errors =
             ERRORS.map(|code| (format!("fails with `{}`", code.name()), Ending::Error(code)));
         let others =
-            [("has a value".into(), Ending::Value), ("never ends".into(), Ending::Endless)];
+            [(HAS_A_VALUE.into(), Ending::Value), ("never ends".into(), Ending::Endless)];
         others
             .into_iter()
             .chain(errors)

@@ -243,9 +243,18 @@ impl<'p> Samples<'p> {
         let of_value =
             |sample: &Sample, value: &Value| classes(&self.worlds[sample.world], value, &call.ty);
         let range = match &call.ty {
-            ty if has_nodes(ty) => Some(Range::Nodes(Classes::just(
-                values().flat_map(|(it, value)| of_value(it, value)),
-            ))),
+            ty if has_nodes(ty) => {
+                // Other arguments may show that a kind which is given is also found elsewhere.
+                let seen = values().flat_map(|(it, value)| of_value(it, value)).map(Class::kind);
+                let seen: BTreeSet<_> = seen.collect();
+                let any = samples
+                    .iter()
+                    .zip(&outcomes)
+                    .filter_map(|(it, outcome)| Some(of_value(it, outcome.as_ref().ok()?)));
+                Some(Range::Nodes(Classes::just(
+                    any.flatten().filter(|it| seen.contains(&it.kind())),
+                )))
+            }
             Type::Int | Type::Rat => [1, 0]
                 .into_iter()
                 .find(|&least| values().all(|it| *it.1 >= Value::number(least)))
@@ -356,6 +365,10 @@ impl Comparison {
     /// Whether both sides had one value on every sample.
     pub fn always_holds(&self) -> bool {
         self.tests.iter().all(|(_, [a, b])| a.is_ok() && a == b)
+    }
+
+    pub fn fail_alike(&self) -> bool {
+        self.tests.iter().all(|(_, [a, b])| a.as_ref().err() == b.as_ref().err())
     }
 
     /// In this strength, wherever the samples allow it.

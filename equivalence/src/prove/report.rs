@@ -8,7 +8,7 @@ use super::strategy::{Agreement, Strategy};
 use crate::pairs::Grammars;
 use crate::properties::{self, Checked};
 use crate::solver::{INSTALL, Program, Solver};
-use crate::{Compared, Difference, Request, compare};
+use crate::{Compared, Counterexample, Difference, Request, compare};
 use agoracle_fuzz::campaign::{Control, Plan};
 use agoracle_syntax::ag::Property;
 use agoracle_syntax::{Diagnostic, Diagnostics, Limits, Outcome, Value};
@@ -112,6 +112,36 @@ pub(super) struct Doubts {
     differ: bool,
 }
 
+impl<'a> Options<'a> {
+    /// For [`attempt`], with no limit on its time and no word of progress.
+    pub fn plain(solver: Program, control: &'a Control) -> Self {
+        Options {
+            solver: Some(solver),
+            time: Duration::MAX,
+            plan: Plan::cases(0, 0),
+            limits: Limits::SEARCH,
+            keeps_queries: false,
+            control,
+            stop: Arc::default(),
+            progress: &|_| {},
+        }
+    }
+}
+
+impl Agreement {
+    /// The law of the prover is that this is never so of what it has proved.
+    pub fn is_refuted_by(self, found: &Counterexample) -> bool {
+        let [left, right] = [&found.left, &found.right].map(|it| it["outcome"] == "value");
+        match self {
+            Agreement::Outcomes => true,
+            Agreement::Values => left || right,
+            Agreement::WhereLeftHasAValue => left,
+            Agreement::WhereRightHasAValue => right,
+            Agreement::WhereBothHaveAValue => left && right,
+        }
+    }
+}
+
 impl Proof {
     pub fn is_whole(&self) -> bool {
         let mut goals = self.lemmas.iter().filter(|it| it.is_goal).peekable();
@@ -203,16 +233,18 @@ pub fn prove(task: &Task, subject: Compared, options: &Options) -> Result<Report
         cases: options.plan.cases.map(|cases| cases.div_ceil(SHORT)),
         ..options.plan.clone()
     };
-    let Some(doubts) = search(&mut report, &short).map_err(Diagnostic::plain)? else {
-        return Ok(report);
-    };
+    let mut doubts = search(&mut report, &short).map_err(Diagnostic::plain)?;
+    if doubts.as_ref().is_some_and(|it| it.assumption) {
+        doubts = search(&mut report, &options.plan).map_err(Diagnostic::plain)?;
+    }
+    let Some(doubts) = doubts else { return Ok(report) };
     report.proof = problem.attempt(options, &doubts);
     if report.proof.is_whole() && !doubts.differ {
         report.verdict = Verdict::Proved;
     } else if !doubts.differ {
         report.verdict =
             if report.proof.agreement.is_some() { Verdict::Partial } else { Verdict::Unknown };
-        if !options.control.is_interrupted() {
+        if !options.control.is_interrupted() && !doubts.assumption {
             search(&mut report, &options.plan).map_err(Diagnostic::plain)?;
         }
     }
@@ -297,7 +329,7 @@ impl Problem {
         let mut strategy = Strategy::new(self, prover);
         let mut proof = Proof { solver: Some(version), ..Proof::default() };
         if self.goals.is_empty() {
-            strategy.facts()
+            strategy.properties()
         } else {
             proof.agreement = strategy.agreement(!doubts.differ)
         }
@@ -308,10 +340,12 @@ impl Problem {
         }
         let Strategy { prover, fates, stuck, .. } = strategy;
         if !proof.is_whole() {
+            // A later lemma may fail only for lack of the first.
             let of_lemmas = fates
                 .into_iter()
                 .filter_map(|it| if let Fate::Stuck(step) = it { Some(step) } else { None });
-            proof.stuck = of_lemmas.chain(stuck).filter(|_| prover.trouble.is_none()).collect();
+            proof.stuck =
+                of_lemmas.take(1).chain(stuck).filter(|_| prover.trouble.is_none()).collect();
             proof.reason = proof.reason.or(prover.trouble);
         }
         let circular = self.program.routines.iter().filter(|it| it.code().is_none());

@@ -8,6 +8,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
+const LONGEST_REPEATED: usize = 120;
+
 pub struct Script<'p> {
     program: &'p Program,
     sorts: FxHashMap<Sort, String>,
@@ -25,7 +27,7 @@ impl<'p> Script<'p> {
     }
 
     pub fn assert(&mut self, formula: Term) {
-        let name = self.name(formula);
+        let name = self.term(formula);
         self.text += &format!("(assert {name})\n");
     }
 
@@ -39,18 +41,31 @@ impl<'p> Script<'p> {
         std::mem::take(&mut self.text)
     }
 
-    pub fn name(&mut self, term: Term) -> Rc<str> {
-        if let Some(name) = self.terms.get(&term) {
-            return name.clone();
-        }
+    /// A long term gets a name at its second use. Others do not, since z3 evaluates every name
+    /// for every model.
+    pub fn term(&mut self, term: Term) -> Rc<str> {
         let parts = term.parts();
-        let args = parts.args.iter().map(|&arg| self.name(arg)).join(" ");
-        let (sort, mut name) = (self.sort(&parts.sort), self.function(&parts));
-        if !args.is_empty() {
-            self.text += &format!("(define-fun t{} () {sort} ({name} {args}))\n", term.0);
-            name = format!("t{}", term.0);
-        }
-        self.terms.entry(term).or_insert(name.into()).clone()
+        let text = match self.terms.get(&term).cloned() {
+            Some(text) if text.len() <= LONGEST_REPEATED || parts.args.is_empty() => return text,
+            Some(text) => {
+                let sort = self.sort(&parts.sort);
+                self.text += &format!("(define-fun t{} () {sort} {text})\n", term.0);
+                format!("t{}", term.0)
+            }
+            None if parts.args.is_empty() => self.function(&parts),
+            None => {
+                let args = parts.args.iter().map(|&arg| self.term(arg)).join(" ");
+                self.sort(&parts.sort);
+                format!("({} {args})", self.function(&parts))
+            }
+        };
+        self.terms.insert(term, text.into());
+        self.terms[&term].clone()
+    }
+
+    /// Of a term that has been used. This adds no command.
+    pub fn mention(&self, term: Term) -> Rc<str> {
+        self.terms[&term].clone()
     }
 
     fn sort(&mut self, sort: &Sort) -> String {

@@ -25,10 +25,6 @@ const INSTANCE: u32 = 1;
 const LAW: u32 = 2;
 const MOST_AT_ONCE: usize = 24;
 
-pub fn tune(name: &str, default: usize) -> usize {
-    std::env::var(format!("TUNE_{name}")).map_or(default, |it| it.parse().unwrap())
-}
-
 const MOST_WORK: u32 = 4_000_000;
 const MOST_TIME: Duration = Duration::from_secs(20);
 
@@ -158,7 +154,6 @@ impl<'a> Step<'a> {
 
     /// Those of its terms that are new, and whose values only the solver knows.
     fn leaves(&mut self, formula: Term) -> Vec<Term> {
-        self.script.name(formula);
         let (mut leaves, mut pending) = (Vec::new(), vec![formula]);
         while let Some(term) = pending.pop() {
             let parts = term.parts();
@@ -167,6 +162,7 @@ impl<'a> Step<'a> {
                 pending.extend(&parts.args);
             }
         }
+        leaves.iter().for_each(|&leaf| _ = self.script.term(leaf));
         leaves
     }
 
@@ -192,10 +188,6 @@ impl<'a> Step<'a> {
             }
             let mut model = Model::default();
             self.ask(&mut model, &self.asked.clone())?;
-            let effort = Effort {
-                levels: tune(&format!("L{}", effort.levels), effort.levels as usize) as u32,
-                formulas: tune(&format!("F{}", effort.formulas), effort.formulas),
-            };
             let may_go_on = self.watched.len() < effort.formulas && !time.is_zero();
             if !may_go_on || !self.advance(&model, effort.levels) {
                 self.ask(&mut model, &probes)?;
@@ -205,7 +197,7 @@ impl<'a> Step<'a> {
     }
 
     fn ask(&mut self, model: &mut Model, terms: &[Term]) -> Result<(), Failure> {
-        let names = terms.iter().map(|&term| self.script.name(term)).collect_vec();
+        let names = terms.iter().map(|&term| self.script.mention(term)).collect_vec();
         model.add(terms, self.solver.values(&names).map_err(Failure::Solver)?);
         Ok(())
     }
@@ -215,10 +207,7 @@ impl<'a> Step<'a> {
         let (before, mut bound) = ((self.told.len(), self.watched.len()), LEVEL);
         for (task, depth) in self.tasks(model, levels * LEVEL, true) {
             let said = self.watched.len() - before.1;
-            let is_enough = said > 0 || self.told.len() > before.0;
-            if depth > bound && (said > 0 || is_enough && tune("FACTS", 1) == 1)
-                || said >= tune("CAP", MOST_AT_ONCE)
-            {
+            if depth > bound && self.told.len() > before.0 || said >= MOST_AT_ONCE {
                 break;
             }
             bound = bound.max(depth.next_multiple_of(LEVEL));

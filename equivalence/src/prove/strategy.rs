@@ -11,6 +11,7 @@ use super::step::Effort;
 use itertools::Itertools;
 use serde::Serialize;
 
+const SMALL_GROUP: usize = 2;
 const FOR_A_FACT: Effort = Effort { levels: 3, formulas: 200 };
 const FOR_A_REFACTORING: Effort = Effort { levels: 3, formulas: 150 };
 const FOR_A_GUESS: Effort = Effort { levels: 5, formulas: 300 };
@@ -89,7 +90,7 @@ impl<'a> Strategy<'a> {
         }
         self.effort = FOR_A_GUESS;
         self.facts();
-        if may_be_full && all(self, &ends) {
+        if may_be_full && (all(self, &ends) || self.more_facts() && all(self, &ends)) {
             return Some(Agreement::Outcomes);
         }
         // A lemma about both grammars may need the equalities that stand without it.
@@ -101,6 +102,12 @@ impl<'a> Strategy<'a> {
             if self.lemmas() && all(self, &ends) {
                 return Some(Agreement::Outcomes);
             }
+        }
+        // To ask less cannot help if the sides seem to fail alike, and got stuck on two values.
+        let on_values = |step: &Stuck| step.sides.len() == 2 && step.sides.iter().all(|it| it.has_value());
+        let fail_alike = self.equalities.iter().flatten().all(Comparison::fail_alike);
+        if proved.is_empty() && fail_alike && !self.stuck.is_empty() && self.stuck.iter().all(on_values) {
+            return None;
         }
         let (stuck, notes) = (std::mem::take(&mut self.stuck), std::mem::take(&mut self.notes));
         let has_value = [0, 1]
@@ -115,15 +122,42 @@ impl<'a> Strategy<'a> {
         agreement
     }
 
+    /// The properties and lemmas of one grammar.
+    pub fn properties(&mut self) {
+        self.facts();
+        if self.open_lemmas().any(|(_, lemma)| lemma.is_goal) {
+            self.more_facts();
+        }
+    }
+
     /// All that is about one grammar, or is no equation.
-    pub fn facts(&mut self) {
-        let program = &self.problem.program;
+    fn facts(&mut self) {
+        let Problem { program, lemmas, .. } = self.problem;
         for group in program.groups.iter().filter(|group| program.routines[group[0]].is_recursive) {
             self.guessed_facts(group);
         }
-        if self.lemmas() && self.endings() {
+        // A large group seldom ends for a simple reason, so it waits for the user's.
+        self.endings(|group| lemmas.is_empty() || group.len() <= SMALL_GROUP);
+        self.lemmas();
+        let proved = lemmas.iter().zip(&self.fates).filter(|(_, fate)| is_proved(fate));
+        let told = proved
+            .flat_map(|(it, _)| it.conjecture.claim.codes())
+            .flat_map(Code::callees)
+            .collect_vec();
+        let is_told_of =
+            |it: &Conjecture| it.claim.codes()[0].callees().any(|id| told.contains(&id));
+        if self.endings(|group| group.len() > SMALL_GROUP && group.iter().any(is_told_of)) {
             self.lemmas();
         }
+    }
+
+    /// The rest of them, which take longer. Tells whether there were any.
+    fn more_facts(&mut self) -> bool {
+        let has_more = !self.problem.lemmas.is_empty() && self.endings(|_| true);
+        if has_more {
+            self.lemmas();
+        }
+        has_more
     }
 
     fn guessed_facts(&mut self, group: &[Id]) {
@@ -147,14 +181,15 @@ impl<'a> Strategy<'a> {
             }
         }
         self.prover.establish(members, |_| true);
-        self.together(&mut may_end, FOR_A_FACT, false);
         self.may_end.push(may_end);
     }
 
-    /// Tries again to show that things end. Tells whether any more do.
-    fn endings(&mut self) -> bool {
+    /// Tries to show that the routines of some groups end. Tells whether any more do.
+    fn endings(&mut self, is_chosen: impl Fn(&[Conjecture]) -> bool) -> bool {
         let (mut groups, before) = (std::mem::take(&mut self.may_end), self.prover.proved.len());
-        groups.iter_mut().for_each(|group| self.together(group, FOR_A_FACT, false));
+        for group in groups.iter_mut().filter(|group| is_chosen(group)) {
+            self.together(group, FOR_A_FACT, false);
+        }
         self.may_end = groups;
         self.prover.proved.len() > before
     }
@@ -399,6 +434,7 @@ impl<'a> Strategy<'a> {
             }
             if let Source::Lemma(index) = source
                 && !matches!(fate, Fate::NotNeeded)
+                && !is_proved(&self.fates[index])
             {
                 self.fates[index] = if is_proved(&fate) { fate } else { Fate::Fell };
             }

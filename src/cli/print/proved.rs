@@ -119,7 +119,7 @@ fn advice(report: &Report) -> Vec<String> {
     let Some(first) = report.proof.stuck.iter().find(|step| step.solver.is_none()) else {
         return Vec::new();
     };
-    let valueless = first.sides.iter().find(|side| side.ends != "has a value");
+    let valueless = first.sides.iter().find(|side| !side.has_value());
     let last = valueless.and_then(|side| side.reads.last());
     let hint = match (&first.sides[..], last) {
         (_, Some(read)) => {

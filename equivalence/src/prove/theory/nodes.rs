@@ -31,6 +31,12 @@ pub enum Class {
     Of(Home, KindId),
 }
 
+impl Class {
+    pub fn kind(self) -> Option<KindId> {
+        if let Class::Root(kind) | Class::Of(_, kind) = self { Some(kind) } else { None }
+    }
+}
+
 /// Just these classes, or all but these.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Classes {
