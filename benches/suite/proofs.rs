@@ -71,7 +71,7 @@ fn examples() {
     }
 }
 
-/// Two of each kind in each grammar, drawn from those that type-check.
+/// One of each kind in each grammar, drawn from those that type-check.
 fn refactored() {
     use Refactoring::*;
     println!("| Refactoring | Tried | Proved |\n| --- | --: | --: |");
@@ -85,7 +85,7 @@ fn refactored() {
             fastrand::Rng::with_seed(0).shuffle(&mut all);
             let checked =
                 all.into_iter().filter_map(|it| Some((ag::check(it.module).ok()?, it.description)));
-            for (changed, description) in checked.take(2) {
+            for (changed, description) in checked.take(1) {
                 tried += 1;
                 if agreement(&[original.clone(), changed.into()], attr, None)
                     != Some(Agreement::Outcomes)

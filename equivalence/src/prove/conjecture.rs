@@ -47,6 +47,7 @@ pub enum Claim {
 pub enum Range {
     /// Of a node, or of each node in a list.
     Nodes(Classes),
+    Nothing,
     AtLeast(u32),
     Texts(Vec<Symbol>),
 }
@@ -115,6 +116,7 @@ impl Conjecture {
             }
             Claim::Gives(_, range) => it.has_value.implies(match range {
                 Range::Nodes(classes) => is_among(classes, it.value),
+                Range::Nothing => truth(false),
                 Range::AtLeast(least) => {
                     let [value, least] = alike([it.value, int(*least)]);
                     less(value, least).not()

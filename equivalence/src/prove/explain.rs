@@ -96,8 +96,7 @@ impl Explainer<'_> {
     fn endings(outcome: Outcome) -> impl Iterator<Item = (String, Term)> {
         let errors =
             ERRORS.map(|code| (format!("fails with `{}`", code.name()), Ending::Error(code)));
-        let others =
-            [(HAS_A_VALUE.into(), Ending::Value), ("never ends".into(), Ending::Endless)];
+        let others = [(HAS_A_VALUE.into(), Ending::Value), ("never ends".into(), Ending::Endless)];
         others
             .into_iter()
             .chain(errors)

@@ -229,8 +229,9 @@ impl<'p> Samples<'p> {
             let passes = |_: &Sample, it: &Outcome| !matches!(it, Err(Halt::Error(own)) if Some(*own) != code);
             tested(Claim::FailsOnly(call.clone(), code), &passes)
         };
+        let is_attribute = matches!(self.program.routines[id].role, Role::Attribute { .. });
         // Operands that can fail in just one way may be swapped.
-        let all = || samples.iter().zip(&outcomes).filter(|(sample, _)| sample.is_seen);
+        let all = || samples.iter().zip(&outcomes).filter(|it| it.0.is_seen || is_attribute);
         let valued: BTreeSet<_> =
             all().filter(|it| it.1.is_ok()).map(|it| it.0.classes.first()).collect();
         let errors = all().filter(|it| valued.contains(&it.0.classes.first()));
@@ -243,6 +244,7 @@ impl<'p> Samples<'p> {
         let of_value =
             |sample: &Sample, value: &Value| classes(&self.worlds[sample.world], value, &call.ty);
         let range = match &call.ty {
+            _ if outcomes.iter().all(Result::is_err) => Some(Range::Nothing),
             ty if has_nodes(ty) => {
                 // Other arguments may show that a kind which is given is also found elsewhere.
                 let seen = values().flat_map(|(it, value)| of_value(it, value)).map(Class::kind);
@@ -271,12 +273,11 @@ impl<'p> Samples<'p> {
         };
         let is_in = |range: &Range, sample: &Sample, value: &Value| match range {
             Range::Nodes(classes) => of_value(sample, value).into_iter().all(|it| classes.has(it)),
+            Range::Nothing => false,
             Range::AtLeast(least) => *value >= Value::number(*least),
             Range::Texts(all) => matches!(value, Value::Text(text) if all.contains(text)),
         };
-        let range = range.filter(|range| {
-            values().all(|(it, value)| is_in(range, it, value)) && values().next().is_some()
-        });
+        let range = range.filter(|range| values().all(|(it, value)| is_in(range, it, value)));
         let gives = range.and_then(|range| {
             let passes = |it: &Sample, outcome: &Outcome| {
                 outcome.iter().all(|value| is_in(&range, it, value))

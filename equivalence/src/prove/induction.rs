@@ -123,10 +123,16 @@ impl Prover<'_> {
             // A goal does no better than the guess that says the same, where that fails in the input.
             let is_fatal = |&one: &usize| {
                 let own = &group[one].conjecture;
-                let says_it = |goal: &Member| goal.conjecture.source == Source::Goal && goal.conjecture.claim.codes() == own.claim.codes();
-                let class = if let Fate::Stuck(stuck) = &fates[one] { stuck.classes[0] } else { None };
-                let is_in_the_input = matches!(class, Some(Class::Root(_) | Class::Of(Home::Input, _)));
-                own.source == Source::Goal || is_in_the_input && failed.len() == 1 && group.iter().any(says_it)
+                let says_it = |goal: &Member| {
+                    goal.conjecture.source == Source::Goal
+                        && goal.conjecture.claim.codes() == own.claim.codes()
+                };
+                let class =
+                    if let Fate::Stuck(stuck) = &fates[one] { stuck.classes[0] } else { None };
+                let is_in_the_input =
+                    matches!(class, Some(Class::Root(_) | Class::Of(Home::Input, _)));
+                own.source == Source::Goal
+                    || is_in_the_input && failed.len() == 1 && group.iter().any(says_it)
             };
             if failed.iter().any(is_fatal) {
                 break;

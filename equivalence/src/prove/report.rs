@@ -20,8 +20,8 @@ use std::time::{Duration, Instant};
 
 /// Before a proof, a search has one in so many of its cases.
 const SHORT: u64 = 20;
-/// Of the arguments of a lemma on one tree. Two lists soon make many thousands.
-const MOST_TUPLES: u128 = 256;
+/// Of the arguments of a lemma on one tree, since two lists soon make thousands. A goal has more.
+const MOST_TUPLES: u128 = 64;
 /// Terms are as deep as the longest list that a grammar spells.
 const STACK: usize = 512 << 20;
 
@@ -265,7 +265,8 @@ impl Problem {
         };
         let property = Property { premise, ..statement.property.clone() };
         let mut claim = properties::Claim::new(grammar, property, assumed, limits);
-        (claim.is_guarded, claim.most_tuples) = (statement.is_lemma, MOST_TUPLES);
+        claim.is_guarded = statement.is_lemma;
+        claim.most_tuples = MOST_TUPLES << (4 * u32::from(lemma.is_goal));
         match lemma.conjecture.claim {
             Claim::Same(..) => claim.refuted_by = |it| *it == Outcome::Value(Value::Bool(false)),
             Claim::Ends(_) => claim.refuted_by = |it| !matches!(it, Outcome::Error(..)),

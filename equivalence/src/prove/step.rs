@@ -8,7 +8,7 @@ use super::model::{Model, is_logic};
 use super::program::{Id, Program};
 use super::script::Script;
 use super::term::{Op, Sort, Term, and};
-use super::theory::{self, nodes};
+use super::theory::{self, nodes, sets};
 use crate::solver::{Limit, Solver, Verdict};
 use agoracle_syntax::Type;
 use itertools::Itertools;
@@ -256,6 +256,13 @@ impl<'a> Step<'a> {
                 _ => LEVEL,
             };
             tasks.push((Task::Define(term), depth + cost));
+            // The members of a set follow from its form, unless another is taken for the same.
+            let is_alone = sets::is_built(parts)
+                && matches!(parts.sort, Sort::Of(Type::Set(_)))
+                && !live.iter().any(|other| other.0 != term && model.is_same(other.0, term));
+            if is_alone {
+                continue;
+            }
             let others = live.iter().take_while(|other| other.2 + LAW <= deepest);
             for (other, its, deep, _) in
                 others.take(if theory::meets_others(parts) { usize::MAX } else { 0 })
@@ -322,7 +329,7 @@ impl<'a> Step<'a> {
             }
         };
         self.done.insert(task);
-        if formula.truth() != Some(true) {
+        if formula.truth() != Some(true) && self.watched.iter().all(|it| it.formula != formula) {
             self.tell(formula);
             self.watch(formula, depth, owner);
         }

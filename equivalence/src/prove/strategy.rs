@@ -104,9 +104,14 @@ impl<'a> Strategy<'a> {
             }
         }
         // To ask less cannot help if the sides seem to fail alike, and got stuck on two values.
-        let on_values = |step: &Stuck| step.sides.len() == 2 && step.sides.iter().all(|it| it.has_value());
+        let on_values =
+            |step: &Stuck| step.sides.len() == 2 && step.sides.iter().all(|it| it.has_value());
         let fail_alike = self.equalities.iter().flatten().all(Comparison::fail_alike);
-        if proved.is_empty() && fail_alike && !self.stuck.is_empty() && self.stuck.iter().all(on_values) {
+        if proved.is_empty()
+            && fail_alike
+            && !self.stuck.is_empty()
+            && self.stuck.iter().all(on_values)
+        {
             return None;
         }
         let (stuck, notes) = (std::mem::take(&mut self.stuck), std::mem::take(&mut self.notes));

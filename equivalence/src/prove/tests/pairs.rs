@@ -114,7 +114,8 @@ fn no_more_is_proved_than_holds(
     assert_eq!(proof.agreement, most, "{proof:?}");
 }
 
-const RARE: &str = "syn a: Int { Pair => left.a, Leaf => if n == 123456 then 1 else 0, _ => 0 }";
+const RARE: &str =
+    "syn a: Int { Pair => left.a, Leaf => if 7 * n == 864192 then 1 else 0, _ => 0 }";
 const PLAIN: &str = "syn a: Int { Pair => left.a, _ => 0 }";
 
 #[rstest]
@@ -129,7 +130,7 @@ const PLAIN: &str = "syn a: Int { Pair => left.a, _ => 0 }";
     ""
 )]
 #[case::other_fixed_points(
-    "syn a: Bool circular(false) { Leaf => a or n == 123456, _ => false }",
+    "syn a: Bool circular(false) { Leaf => a or 7 * n == 864192, _ => false }",
     "syn a: Bool circular(false) { Leaf => a, _ => false }",
     ""
 )]
@@ -159,7 +160,7 @@ fn what_differs_is_not_proved(#[case] left: &str, #[case] right: &str, #[case] l
 #[case(Fault::KeepsWhatFell, RARE, PLAIN)]
 #[case(
     Fault::EndlessDescent,
-    "syn a: Int { Leaf => let x = f(if n == 123456 then -1 else 2); 0 }
+    "syn a: Int { Leaf => let x = f(if 7 * n == 864192 then -1 else 2); 0 }
      fun f(k: Int): Int = if k == 0 then 0 else if k == -9 then f(k) else f(k - 1);",
     "syn a: Int { Leaf => 0 }"
 )]
@@ -189,11 +190,11 @@ fn a_fault_in_the_induction_breaks_the_law(
 #[case::counting("syn a(k: Int): Int { _ => if k <= 0 then 0 else a(k - 1) }", true)]
 #[case::past_zero("syn a(k: Int): Int { _ => if k == 0 then 0 else a(k - 1) }", false)]
 #[case::rare_cycle(
-    "syn a: Int { Pair => left.a, Leaf => if n == 123456 then root.a else 0 }",
+    "syn a: Int { Pair => left.a, Leaf => if 7 * n == 864192 then root.a else 0 }",
     false
 )]
 #[case::ever_more_grafts(
-    "syn g: Node grafted { _ => self } syn a: Int { Leaf => if n == 123456 then g.a else 0 }",
+    "syn g: Node grafted { _ => self } syn a: Int { Leaf => if 7 * n == 864192 then g.a else 0 }",
     false
 )]
 fn ending_is_proved_just_where_it_is_so(#[case] text: &str, #[case] ends: bool) {
@@ -224,17 +225,4 @@ fn nothing_is_proved_of_generated_pairs_that_the_search_tells_apart() {
         told_apart += 1;
     }
     assert!(told_apart >= 10, "{told_apart}");
-}
-
-#[test]
-#[ignore]
-fn dump() {
-    for name in ["picojava/env", "picojava/lookup", "modules/env", "modules/lookup"] {
-        let g = ag::load(format!("../papers/saiga/{name}.ag").as_ref()).unwrap();
-        for (k, m) in mutants(&g, g.attribute_named("decl").unwrap()).iter().enumerate() {
-            let text = format!("// {}\n{}", m.description, ag::print::module(&m.grammar.module));
-            std::fs::write(format!("/tmp/prove/mut/{}-{k}.ag", name.replace('/', "-")), text)
-                .unwrap();
-        }
-    }
 }
