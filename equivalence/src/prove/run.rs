@@ -9,10 +9,12 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// For one question, and for all on one tree.
-const FUEL: u32 = 4_000;
-const ALL_FUEL: u32 = 150_000;
+const FUEL: u32 = 3_000;
+const ALL_FUEL: u32 = 60_000;
+/// After so many limits on one tree, a routine is taken to reach one there always.
+const MOST_LIMITS: u32 = 2;
 const DEEPEST: usize = 80;
-const LIMITS: Limits = Limits { size: 500, bits: 256, ..Limits::SEARCH };
+const LIMITS: Limits = Limits { size: 100, bits: 256, ..Limits::SEARCH };
 
 /// A tree's number, and a node of it. The input is the first, and the named trees follow.
 pub type Node = (usize, NodeId);
@@ -39,14 +41,15 @@ pub struct World<'p> {
     open: Vec<(Call, Option<Value>)>,
     fuel: u32,
     all_fuel: u32,
+    limits: FxHashMap<Option<Id>, u32>,
 }
 
 impl<'p> World<'p> {
     pub fn new(program: &'p Program, input: Tree) -> Self {
         let named = program.grammar.trees.iter().map(|named| named.tree.clone());
         let trees = [input].into_iter().chain(named).map(|tree| (tree.into(), None)).collect();
-        let (grafts, outcomes, calls, open) = Default::default();
-        World { program, trees, grafts, outcomes, calls, open, fuel: 0, all_fuel: ALL_FUEL }
+        let (grafts, outcomes, calls, open, limits) = Default::default();
+        World { program, trees, grafts, outcomes, calls, open, limits, fuel: 0, all_fuel: ALL_FUEL }
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = Node> {
@@ -71,8 +74,12 @@ impl<'p> World<'p> {
     /// `None` once the tree has had its share of work.
     pub fn ask(&mut self, code: &Code, args: &[Value]) -> Option<Outcome> {
         (self.all_fuel > 0).then_some(())?;
+        if self.limits.get(&code.callee()) == Some(&MOST_LIMITS) {
+            return Some(Err(Halt::Limit));
+        }
         self.fuel = FUEL;
         let outcome = self.run(code, &mut args.to_vec());
+        *self.limits.entry(code.callee()).or_default() += u32::from(outcome == Err(Halt::Limit));
         self.all_fuel = self.all_fuel.saturating_sub(FUEL - self.fuel);
         Some(outcome)
     }
