@@ -140,6 +140,11 @@ impl Conjecture {
         Instance { formula: premise.implies(claim), sides }
     }
 
+    /// Whether it says what a list holds.
+    pub fn is_about_items(&self) -> bool {
+        matches!(&self.claim, Claim::Gives(code, Range::Nodes(_)) if code.ty != Type::Node)
+    }
+
     /// What its step must show. A fixed point fails only as one of its rounds does.
     pub fn obligations(&self, program: &Program) -> Vec<Conjecture> {
         let of_equation = |&id: &usize, code| Conjecture {

@@ -183,6 +183,7 @@ impl Prover<'_> {
         self.solver.push();
         let mut step =
             Step::new(program, &mut self.solver, (&measures[0], &own), hypotheses.collect());
+        step.compares = matches!(conjecture.claim, Claim::Same(..));
         step.suppose(and(instances.iter().map(|it| it.formula)).not(), 0);
         if let Some(assumption) = self.assumption {
             step.suppose(Encoder::new(program, &[]).code(assumption).is_true(), 3);

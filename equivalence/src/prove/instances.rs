@@ -10,8 +10,6 @@ use agoracle_syntax::Type;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// How much deeper an instance lies if a parameter had to be chosen.
-const CHOSEN: u32 = 4;
 const MOST_CHOICES: usize = 3;
 
 /// The terms that matter, by what makes them, each with its depth.
@@ -20,6 +18,8 @@ pub struct Sight<'m> {
     pub terms: FxHashMap<Op, Vec<(Term, u32)>>,
     /// The parameters of what is being proved.
     pub own: &'m [Term],
+    /// How much deeper an instance lies if a parameter had to be chosen.
+    pub chosen: u32,
 }
 
 pub struct Triggers {
@@ -78,7 +78,7 @@ impl Triggers {
             }
         }
         let completed = found.into_iter().unique().flat_map(|(binding, depth)| {
-            let depth = depth + if binding.contains(&None) { CHOSEN } else { 0 };
+            let depth = depth + if binding.contains(&None) { sight.chosen } else { 0 };
             let choices = binding.iter().zip(&self.types);
             let choices =
                 choices.map(|(bound, ty)| bound.map_or_else(|| sight.choices(ty), |it| vec![it]));

@@ -7,10 +7,10 @@ use super::instances::{Sight, Triggers};
 use super::model::{Model, is_logic};
 use super::program::{Id, Program};
 use super::script::Script;
-use super::term::{Op, Sort, Term, and};
-use super::theory::{self, nodes, sets};
+use super::term::{Literal, Op, Sort, Term, and};
+use super::theory::{self, Fold, lists, nodes, sets};
 use crate::solver::{Limit, Solver, Verdict};
-use agoracle_syntax::Type;
+use agoracle_syntax::{NodeRef, Type};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -84,6 +84,21 @@ pub struct Step<'a> {
     pub used: BTreeSet<usize>,
     /// How many models the solver has given.
     pub rounds: usize,
+    /// Whether it is about two sides. Lemmas then matter more than what lists hold.
+    pub compares: bool,
+    /// How many of the watched formulas only state a guess.
+    guesses: usize,
+}
+
+/// Whether the model takes it for an empty list, or for a part of a named tree. A call on that
+/// soon ends.
+fn is_known(model: &Model, named: &[Term], term: Term) -> bool {
+    let parts = term.parts();
+    match &parts.sort {
+        Sort::Of(ty @ Type::List(_)) if model.is_same(term, lists::nil(ty)) => true,
+        _ if named.iter().any(|&node| model.is_same(node, term)) => true,
+        _ => matches!(parts.op, Op::Held | Op::Parent) && is_known(model, named, parts.args[0]),
+    }
 }
 
 impl<'a> Step<'a> {
@@ -119,6 +134,8 @@ impl<'a> Step<'a> {
             reads,
             used,
             rounds,
+            compares: false,
+            guesses: 0,
         };
         let trees = nodes::of_every_tree(program);
         if program.uses.spelling {
@@ -188,7 +205,7 @@ impl<'a> Step<'a> {
             }
             let mut model = Model::default();
             self.ask(&mut model, &self.asked.clone())?;
-            let may_go_on = self.watched.len() < effort.formulas && !time.is_zero();
+            let may_go_on = self.watched.len() - self.guesses < effort.formulas && !time.is_zero();
             if !may_go_on || !self.advance(&model, effort.levels) {
                 self.ask(&mut model, &probes)?;
                 return Err(Failure::Model(model));
@@ -232,8 +249,13 @@ impl<'a> Step<'a> {
             let terms = model.relevant(watched.formula, ty, &mut seen).into_iter();
             live.extend(terms.map(|term| (term, term.parts(), watched.depth, watched.owner)));
         }
+        let aside = if self.compares { 2 * LEVEL } else { LEVEL };
         let is_on_tour = matches!(self.measure, Measure::Tour { .. });
-        let mut sight = Sight { model, terms: FxHashMap::default(), own: self.own };
+        let mut sight = Sight { model, terms: FxHashMap::default(), own: self.own, chosen: aside };
+        let named = live
+            .iter()
+            .filter(|it| matches!(it.1.op, Op::Literal(Literal::Node(NodeRef::Named(..)))));
+        let named = named.map(|it| it.0).collect_vec();
         let mut tasks = Vec::new();
         for &(term, ref parts, depth, owner) in &live {
             if self.has_facts.insert(term) {
@@ -252,7 +274,15 @@ impl<'a> Step<'a> {
                 _ if !is_all => continue,
                 Op::Value(id) if owner == Some(id) => SELF_CALL,
                 Op::Value(id) if !program.routines[id].is_recursive => PLAIN_CALL,
+                Op::Value(_) if parts.args.iter().any(|&it| is_known(model, &named, it)) => {
+                    PLAIN_CALL
+                }
                 Op::Literal(_) | Op::Held | Op::Field(_) | Op::Children => PLAIN_CALL,
+                Op::Value(id) if program.routines[id].sides == [true; 2] => aside,
+                Op::Append | Op::Fold(Fold::Only(_)) => aside,
+                Op::Equal if parts.args[0].parts().sort == Sort::Of(Type::list(Type::Node)) => {
+                    aside
+                }
                 _ => LEVEL,
             };
             tasks.push((Task::Define(term), depth + cost));
@@ -274,6 +304,7 @@ impl<'a> Step<'a> {
         }
         for (index, (hypothesis, triggers)) in self.hypotheses.iter().enumerate() {
             let cost = match hypothesis.conjecture.source {
+                Source::Guess if self.compares && hypothesis.conjecture.is_about_items() => aside,
                 Source::Guess => INSTANCE,
                 _ if is_all => LAW,
                 _ => continue,
@@ -328,10 +359,12 @@ impl<'a> Step<'a> {
                 formula
             }
         };
+        let is_guess = matches!(task, Task::State(index, _) if self.hypotheses[index].0.conjecture.source == Source::Guess);
         self.done.insert(task);
         if formula.truth() != Some(true) && self.watched.iter().all(|it| it.formula != formula) {
             self.tell(formula);
             self.watch(formula, depth, owner);
+            self.guesses += usize::from(is_guess);
         }
     }
 }

@@ -16,7 +16,7 @@ const FOR_A_FACT: Effort = Effort { levels: 3, formulas: 200 };
 const FOR_A_REFACTORING: Effort = Effort { levels: 3, formulas: 150 };
 const FOR_A_GUESS: Effort = Effort { levels: 5, formulas: 300 };
 const FOR_A_FIRST_TRY: Effort = Effort { levels: 4, formulas: 200 };
-const FOR_A_LEMMA: Effort = Effort { levels: 7, formulas: 400 };
+const FOR_A_LEMMA: Effort = Effort { levels: 7, formulas: 500 };
 
 /// What is proved of two attributes, at every node of every input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -128,6 +128,7 @@ fn at_the_root(text: &str, fault: Option<Fault>) -> Option<Found> {
     r#"let s = set([it.name for it in right.items]); (s - {left.name}, len(s & {"x"}))"#
 )]
 #[case("[(Int, Int)]", "sorted(map([(it.n, 1) for it in right.items]) | {2: left.n})")]
+#[case("[(Int, Int)]", "sorted({3: 1, 2: left.n})")]
 #[case("Int", r#"{left.name: 1}["y"]"#)]
 #[case("(Bool, Bool)", "([left.n, 1] < [left.n], (true, 1) <= (true, left.n))")]
 #[case("(Node, Node, Int)", "(spare.left.root, right.items[1].parent, spare.left.n)")]

@@ -15,6 +15,7 @@ pub use nodes::{Class, Classes, Home};
 
 use super::program::Program;
 use super::term::{Op, Parts, Term, and};
+use agoracle_syntax::Type;
 
 /// What needs no other term to be looked into.
 pub fn facts(program: &Program, term: Term) -> Term {
@@ -68,6 +69,9 @@ pub fn may_meet(
         (Op::Value(_), _) if a.op == b.op && one < other => {
             let differing = || a.args.iter().zip(&b.args).filter(|(a, b)| !is_same(**a, **b));
             differing().count() > 0 && differing().all(|(arg, _)| values::has_sets(&arg.ty()))
+        }
+        _ if sets::is_built(a) && matches!(one.ty(), Type::Map(..)) => {
+            b.op == Op::Get && is_about(one)
         }
         _ => (a.op == Op::Least || sets::is_built(a)) && sets::key_in(other, b).is_some(),
     }

@@ -98,10 +98,7 @@ pub fn of_a_key(whole: Term, key: Term) -> Option<Term> {
     let is_there = member(keys(whole), key);
     Some(match whole.ty() {
         Type::Set(_) => raw(Op::Member, [whole, key], Type::Bool).is(is_there),
-        _ => and([
-            raw(Op::Keys, [whole], keys(whole).ty()).is(keys(whole)),
-            is_there.implies(raw_get(whole, key).is(get(whole, key))),
-        ]),
+        _ => is_there.implies(raw_get(whole, key).is(get(whole, key))),
     })
 }
 
