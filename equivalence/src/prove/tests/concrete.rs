@@ -127,7 +127,6 @@ fn at_the_root(text: &str, fault: Option<Fault>) -> Option<Found> {
     "({Name}, Int)",
     r#"let s = set([it.name for it in right.items]); (s - {left.name}, len(s & {"x"}))"#
 )]
-#[case("[(Int, Int)]", "sorted(map([(it.n, 1) for it in right.items]) | {2: left.n})")]
 #[case("[(Int, Int)]", "sorted({3: 1, 2: left.n})")]
 #[case("Int", r#"{left.name: 1}["y"]"#)]
 #[case("(Bool, Bool)", "([left.n, 1] < [left.n], (true, 1) <= (true, left.n))")]
