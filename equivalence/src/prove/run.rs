@@ -20,6 +20,8 @@ const LIMITS: Limits = Limits { size: 100, bits: 256, ..Limits::SEARCH };
 pub type Node = (usize, NodeId);
 pub type Value = syntax::Value<Node>;
 pub type Outcome = Result<Value, Halt>;
+/// The owner and the attribute.
+type Graft = (Node, Symbol);
 type Call = (Id, Vec<Value>);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +33,7 @@ pub enum Halt {
 
 pub struct World<'p> {
     program: &'p Program,
-    /// Each graft with its owner and its attribute.
-    trees: Vec<(Arc<Tree>, Option<(Node, Symbol)>)>,
+    trees: Vec<(Arc<Tree>, Option<Graft>)>,
     grafts: FxHashMap<(Symbol, Vec<Value>), usize>,
     outcomes: FxHashMap<Call, Outcome>,
     /// The calls that have outcomes, in order.
