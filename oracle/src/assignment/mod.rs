@@ -1,19 +1,22 @@
 //! The laws of attribute assignment systems. Each takes what it judges as an argument.
 
+mod decide;
 #[cfg(test)]
 mod tests;
 
+pub use decide::decide;
+
 use crate::{Check, Engine, Law, Reference, Verdict};
-use agoracle_evaluator::assignment::{Witnesses, explore, explore_weighted, why_no_automaton};
+use agoracle_evaluator::assignment::Witnesses;
 use agoracle_evaluator::demand::{self, Evaluator};
 use agoracle_semantics::{assignment, wgrammar::Replacement};
-use agoracle_syntax::assignment::{Input, Instance, Solved, System};
+use agoracle_syntax::assignment::{Instance, Solved, System};
 use agoracle_syntax::classical::{Classical, Place, Site};
 use agoracle_syntax::data::{Scope, term};
 use agoracle_syntax::{
     Action, Case, Limits, NodeId, NodeRef, Outcome, Question, Source, Tree, Value, ag, wgrammar,
 };
-use agoracle_translate::assignment::{Oriented, Reduced, WGrammar};
+use agoracle_translate::assignment::{Oriented, WGrammar};
 use itertools::{Itertools, izip};
 
 /// Theorem 1: the two solvers agree on whether there is an assignment, on how many there are, and
@@ -151,32 +154,6 @@ pub fn grammar_assigns(
         _ => differs(format!("whether there is one is {}", scope.outcome_text(&holds))),
     };
     Check { law: GRAMMAR_ASSIGNS, verdict }
-}
-
-/// The witnesses by a tree automaton, or else why there is none.
-pub fn decide(system: &System, limits: Limits) -> Result<Witnesses, String> {
-    let obstacle = why_no_automaton(system);
-    // An equation that reads an optional child may fail, which would make its values a part of the states.
-    let equations = system.relations.iter().flatten().filter(|one| system.fixed_by(one).is_some());
-    let may_fail =
-        equations.flat_map(|one| one.right.inputs()).any(|it| matches!(it, Input::Window(_)));
-    if obstacle.is_none() && !may_fail {
-        return Ok(explore(system, limits));
-    }
-    let reduced =
-        Reduced::of(system).and_then(|it| why_no_automaton(&it.system).map_or(Ok(it), Err));
-    let reduced = match (reduced, obstacle) {
-        (Ok(reduced), _) => reduced,
-        (Err(_), None) => return Ok(explore(system, limits)),
-        (Err(why), Some(_)) => return Err(why),
-    };
-    let mut found = explore_weighted(&reduced.system, &reduced.links, limits);
-    for tree in
-        [&mut found.without_assignment, &mut found.without_unique_assignment].into_iter().flatten()
-    {
-        *tree = reduced.original(&system.grammar.shape, tree);
-    }
-    Ok(found)
 }
 
 pub fn meets_relations(instance: &Instance, solved: &Solved, limits: Limits) -> Check {

@@ -92,3 +92,21 @@ fn what_no_automaton_can_follow_is_named(#[case] of_many: &str, #[case] wanted: 
         decide(&with_lists(&format!("{BIT} relations Many {{ {of_many} }}")), LIMITS).unwrap_err();
     assert!(why.contains(wanted), "{why}");
 }
+
+#[rstest]
+#[case("fun f(ns: [Int]): Int = f(ns);", false)]
+#[case("fun f(ns: [Int]): Int = g(ns); fun g(ns: [Int]): Int = f(ns);", false)]
+#[case("fun f(ns: [Int]): Int = len([1 for n in ns if ns != [] and f(ns) > 0]);", false)]
+#[case("fun f(ns: [Int]): Int = len(range(len(ns)));", true)]
+#[case("fun f(ns: [Int]): Int = if ns == [] then 0 else f(tail(ns));", true)]
+fn an_attribute_that_is_not_computed_must_be_seen_to_end(
+    #[case] functions: &str,
+    #[case] is_decided: bool,
+    #[values("", "xs: [T]")] fields: &str,
+) {
+    let text = format!(
+        "start T; node T({fields}); attr s: Int on T; relations T {{ s := f([1]); }} {functions}"
+    );
+    let found = decide(&from_source(&Source::new("a.aas", text)).unwrap(), LIMITS);
+    assert_eq!(found.is_ok(), is_decided, "{found:?}");
+}
