@@ -46,7 +46,7 @@ fn what_has_no_sure_meaning_is_refused_at_its_place() {
             "something else holds",
         ),
         (
-            "syn int Item.a() { ArrayList<Object> all = new ArrayList<>(), row = new ArrayList<>(); while (hasNext()) { row.add(this); all.add(row); } return 0; }",
+            "syn int Item.a() { ArrayList<Object> all = new ArrayList<>(); ArrayList<Item> row = new ArrayList<>(); while (hasNext()) { row.add(this); all.add(row); } return 0; }",
             "while",
             "handed it on",
         ),
@@ -107,8 +107,8 @@ fn what_has_no_sure_meaning_is_refused_at_its_place() {
             "may take two for one",
         ),
         (
-            "# public int hashCode() { return a; } public boolean equals(Object o) { return ((V) o).a == a; } } syn boolean Item.a() = new V(1).equals(new V(2));",
-            "new V(1)",
+            "# public int hashCode() { return a; } public boolean equals(Object o) { return ((V) o).a == a; } } syn Set<V> Item.a() = new HashSet<V>();",
+            "new HashSet",
             "not that of its content",
         ),
         ("syn int Item.a() = 1 +;", "", "this is not Java"),
