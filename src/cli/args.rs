@@ -183,13 +183,13 @@ pub enum Graphs {
 #[command(after_help = "Example:
   agoracle translate papers/treewalk/binary.ag --to plans")]
 pub struct TranslateArgs {
-    /// An .ag, .iag, .typol or .aas file, or a JastAdd project
+    /// An .ag, .iag, .typol, .aas or .wg file, or a JastAdd project
     pub grammar: PathBuf,
     /// The input, for a form that includes it
     pub input: Option<PathBuf>,
     /// From .ag: iag, plans, schemes, aas, or the input as term, json or source.
-    /// From .iag: ifadl. From .typol: ag, prolog.
-    /// From .aas: prolog, wgrammar. From a project: ag
+    /// From .iag: ifadl. From .typol: ag, oriented, cag, prolog.
+    /// From .aas: ag, prolog, wgrammar. From .wg: prolog. From a project: ag
     #[arg(long, value_name = "FORM")]
     pub to: String,
     /// Translate only what this attribute needs; it can be repeated (projects)
