@@ -417,5 +417,5 @@ fn what_is_missing_is_named() {
     let mut bare = agoracle();
     bare.current_dir(&desk.0).env("PATH", "").env_remove("JAVA_HOME").args(["fuzz", "mine"]);
     assert_says(&Ran::of(&mut bare).exits(2).stderr, &["install a JDK of version 17"]);
-    assert_says(&desk.run("translate mine --to iag").exits(2).stderr, &["this notation has `ag`"]);
+    assert_says(&desk.run("translate mine --to iag").exits(2).stderr, &["unknown form `iag`"]);
 }

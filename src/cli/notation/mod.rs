@@ -93,7 +93,7 @@ pub fn of(path: &Path) -> Result<&'static dyn Notation, Diagnostics> {
     let found = GRAMMARS.into_iter().find(|one| one.extensions().contains(&&*extension));
     found.ok_or_else(|| {
         let (what, help) = match is_project(path) {
-            true => ("a grammar's file", "a JastAdd project is for check, eval, fuzz and equiv, and for trace and translate"),
+            true => ("a grammar's file", "a JastAdd project is for check, eval, trace, translate, fuzz, equiv and prove"),
             false => (
                 "named as a grammar",
                 "a grammar's name ends in .ag, .iag, .ifadl, .typol, .aas or .wg; a JastAdd project is a folder, a .jar or an agoracle.toml",
