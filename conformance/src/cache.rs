@@ -27,7 +27,7 @@ pub fn key(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
         hash.update((part.len() as u64).to_le_bytes());
         hash.update(part);
     }
-    format!("{:x}", hash.finalize())[..32].to_owned()
+    hash.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// The folder for `name` and `key`, which `build` fills if no earlier call has.
