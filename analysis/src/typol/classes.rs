@@ -120,11 +120,10 @@ impl<'p> Analysis<'p> {
 
     /// The pairs of rules of one judgement that a node of one kind may meet.
     fn rivals(&self) -> impl Iterator<Item = (usize, usize)> {
-        let pairs = self
-            .program
-            .judgements
-            .iter()
-            .flat_map(|one| one.rules.iter().copied().tuple_combinations());
+        let pairs =
+            self.program.judgements.iter().flat_map(|one| {
+                one.rules.iter().copied().array_combinations().map(|[a, b]| (a, b))
+            });
         pairs.filter(|&(a, b)| exclusion::share_a_kind(&self.productions[a], &self.productions[b]))
     }
 

@@ -207,6 +207,6 @@ pub fn surely_overlap(a: &Production, b: &Production) -> bool {
         && equated.iter().all(|one| shaped.iter().all(|other| are_apart(other, one)))
         && equated
             .iter()
-            .tuple_combinations()
-            .all(|(a, b)| route(a) == route(b) || (are_apart(a, b) && are_apart(b, a)))
+            .array_combinations()
+            .all(|[a, b]| route(a) == route(b) || (are_apart(a, b) && are_apart(b, a)))
 }

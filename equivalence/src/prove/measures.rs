@@ -61,7 +61,8 @@ pub fn integers(conjecture: &Conjecture) -> Vec<Measure> {
     let gaps = ints
         .iter()
         .cloned()
-        .tuple_combinations()
+        .array_combinations()
+        .map(|[a, b]| (a, b))
         .chain(ints.iter().cloned().cartesian_product(bounds.collect_vec()));
     let gaps = gaps.map(|(low, high)| Code::apply(Primitive::Subtract, [high, low], Type::Int));
     ints.iter().cloned().chain(gaps).take(4).map(Measure::Size).collect()

@@ -103,7 +103,7 @@ impl<'t> Trial<'t> {
             Outcome::Value(value) => *value != Value::Eod,
             _ => false,
         });
-        let pairs = values.collect_vec().into_iter().tuple_combinations();
+        let pairs = values.collect_vec().into_iter().array_combinations().map(|[a, b]| (a, b));
         Verdict::of_all(pairs.map(|((one, first), (other, second))| {
             let named = claimed.variables.iter().find(|(name, _)| Some(name) == one.attr.as_ref());
             let varies = named.map_or(&claimed.result, |(_, varies)| varies);

@@ -244,7 +244,7 @@ fn has_two_targets(translator: &Translator, kept: &BTreeSet<Unit>) -> bool {
         let aimed = translator.units[unit].iter().filter_map(|id| {
             Some((program.class_of(*id), translator.pieces[id].as_ref().ok()?.target.as_ref()?))
         });
-        aimed.tuple_combinations().any(|((a, one), (b, other))| {
+        aimed.array_combinations().any(|[(a, one), (b, other)]| {
             one != other && (program.is_below(a, b) || program.is_below(b, a))
         })
     })

@@ -435,8 +435,8 @@ pub fn of_two_siblings(program: &Program, [one, other]: [Term; 2], is_mirrored: 
     let by_field = shape.kind_ids().map(|of| {
         let fields = shape.kind(of).fields.iter().filter(|it| it.sort().is_some());
         let pairs = fields
-            .tuple_combinations()
-            .map(|(a, b)| and([in_field(first, a), in_field(second, b)]));
+            .array_combinations()
+            .map(|[a, b]| and([in_field(first, a), in_field(second, b)]));
         and([has_kind(parent(one), &[of]), or(pairs)])
     });
     let in_one_list = and([

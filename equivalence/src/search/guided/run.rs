@@ -65,7 +65,7 @@ impl Run {
             self.links += usize::from(same.len() > 1);
             let fields = same.iter().map(|one| one.1).dedup_with_count().collect_vec();
             links.extend(fields.iter().filter(|one| one.0 > 1).map(|one| (one.1, one.1)));
-            links.extend(fields.iter().map(|one| one.1).tuple_combinations::<(_, _)>());
+            links.extend(fields.iter().map(|one| one.1).array_combinations().map(|[a, b]| (a, b)));
         }
         let Features { single, aimed } = &mut self.features;
         let counted = links.into_iter().sorted_unstable().dedup_with_count();

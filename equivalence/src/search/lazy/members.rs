@@ -69,7 +69,7 @@ fn unions(
         return vec![1];
     };
     let barred = others(name).collect_vec();
-    let mut pairs = barred.iter().tuple_combinations().map(|(&a, &b)| ordered(a, b));
+    let mut pairs = barred.iter().array_combinations().map(|[&a, &b]| ordered(a, b));
     if let Some((kept, gone)) = pairs.find(|pair| pair.1 >= literals && !distinct.contains(pair)) {
         let renamed = |name: u32| if name == gone { kept } else { name };
         let united = distinct.iter().map(|pair| ordered(renamed(pair.0), renamed(pair.1)));

@@ -252,7 +252,12 @@ impl<'a> Explorer<'a> {
             }
         }
         let pairs = match seen.is_incomplete {
-            true => (0..literals).chain(names_read).unique().tuple_combinations().collect(),
+            true => (0..literals)
+                .chain(names_read)
+                .unique()
+                .array_combinations()
+                .map(|[a, b]| (a, b))
+                .collect(),
             false => self.numbered(family, &seen.unequal),
         };
         for pair in pairs.into_iter().map(|(first, second)| ordered(first, second)) {

@@ -137,7 +137,7 @@ impl Definer<'_> {
     /// Reports two refinements without an order that have arms or contributions for one node.
     fn check_layers(&mut self, layers: &[Layer]) {
         let shape = self.names.shape;
-        for (&earlier, &later) in layers.iter().tuple_combinations() {
+        for [&earlier, &later] in layers.iter().array_combinations() {
             if !are_unordered(earlier, later) {
                 continue;
             }
