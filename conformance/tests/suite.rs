@@ -27,7 +27,7 @@ fn assert_current(path: &str, content: &str) {
     let difference = stored
         .lines()
         .zip_longest(content.lines())
-        .find(|lines| lines.clone().both().is_none_or(|(stored, current)| stored != current));
+        .find(|lines| lines.both().is_none_or(|(stored, current)| stored != current));
     assert_eq!(difference, None, "{} is stale: run with UPDATE_EXPECTED=1", path.display());
 }
 

@@ -8,8 +8,10 @@ use std::path::{Component, Path, PathBuf};
 const GRAMMARS: [&str; 6] = ["ag", "iag", "ifadl", "typol", "aas", "wg"];
 
 /// Besides grammars, the files that people write for agoracle or keep from it.
-const INPUTS: [&str; 11] =
-    ["term", "json", "edit", "script", "vars", "case", "ast", "jrag", "jadd", "java", "toml"];
+const INPUTS: [&str; 12] = [
+    "term", "json", "edit", "script", "lemmas", "vars", "case", "ast", "jrag", "jadd", "java",
+    "toml",
+];
 
 /// Refuses outputs that would lose something, or could not be written. Call it once the inputs
 /// are loaded and before the work starts. The files that `commands` name count as inputs.
