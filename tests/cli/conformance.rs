@@ -169,3 +169,14 @@ fn serve_reads_lines_up_to_a_depth(#[case] depth: usize, #[case] exit: i32, #[ca
     let ran = Ran::of(agoracle().arg("serve").stdin(requests)).exits(exit);
     assert!((ran.stdout + &ran.stderr).contains(said));
 }
+
+#[test]
+fn the_suite_has_the_examples_as_they_are() {
+    let read = |path: &str| fs::read_to_string(crate::in_repository(path)).unwrap();
+    let copies = crate::docs::files("conformance/suite/papers".as_ref());
+    assert!(!copies.is_empty());
+    for copy in &copies {
+        let example = copy.strip_prefix("conformance/suite").unwrap().to_str().unwrap();
+        assert_eq!(read(copy.to_str().unwrap()), read(example), "copy {example} into the suite");
+    }
+}

@@ -30,7 +30,8 @@ macro_rules! embedded {
 
 const SHAPES: &[(&str, &str)] =
     embedded!("../../suite/shapes/": "blocks.ag", "graph.ag", "lists.ag", "pairs.ag");
-const PAPERS: &[(&str, &str)] = embedded!("../../../papers/":
+/// Copies of the examples, since a package cannot reach outside its folder.
+const PAPERS: &[(&str, &str)] = embedded!("../../suite/papers/":
     "extensions/liveness.ag",
     "saiga/minleaf.ag",
     "saiga/picojava/common.ag",

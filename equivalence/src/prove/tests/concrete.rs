@@ -15,6 +15,7 @@ use agoracle_syntax::{
     Action, Case, Limits, NodeRef, Outcome, Question, Source, Type, Value, data,
 };
 use itertools::Itertools;
+use rayon::prelude::*;
 use rstest::rstest;
 use std::time::{Duration, Instant};
 
@@ -173,16 +174,15 @@ fn a_fault_in_the_encoder_forbids_the_outcome(#[case] fault: Fault, #[case] text
 
 #[test]
 fn generated_grammars_have_just_their_outcomes() {
-    let Some(mut solver) = solver::Program::for_a_test().map(Solver::new) else { return };
-    let mut all = Vec::new();
-    for seed in 0..60 {
+    let Some(program) = solver::Program::for_a_test() else { return };
+    let of_seed = |seed: u64| {
         let case = generated(seed);
-        for question in case.questions().filter(|_| case.tree.size() <= 12).take(1) {
-            let found = check(&mut solver, &case, question, None);
-            assert_ne!(found, Some(Found::Forbidden), "grammar {seed}, {question:?}");
-            all.extend(found);
-        }
-    }
+        let question = case.questions().find(|_| case.tree.size() <= 12)?;
+        let found = check(&mut Solver::new(program.clone()), &case, question, None);
+        assert_ne!(found, Some(Found::Forbidden), "grammar {seed}, {question:?}");
+        found
+    };
+    let all: Vec<Found> = (0..60).into_par_iter().filter_map(of_seed).collect();
     let counts = all.iter().counts();
     assert!(all.len() >= 20 && counts[&Found::Determined] * 4 >= all.len() * 3, "{counts:?}");
 }
